@@ -1,0 +1,54 @@
+"""The progress bar, on standard error."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..context import Incumbent
+from ..jit import compiling
+from ..supervision import Watcher
+
+COMPILING = "Compiling the search. This happens once and takes up to half a minute."
+
+
+def describe(incumbent: Incumbent) -> str:
+    parts = [incumbent.note] if incumbent.note else []
+    if (best := incumbent.decomposition) and incumbent.problem:
+        score = f"{incumbent.problem.measure.name} {incumbent.score:.4f}"
+        parts.append(f"best: {best.blocks} blocks, border {best.border_size:,}, {score}")
+    if incumbent.lower_bound:
+        parts.append(f"bound {incumbent.lower_bound:,}")
+    return " · ".join(parts)
+
+
+@contextmanager
+def progress() -> Iterator[Watcher]:
+    """A watcher that announces compilation and, on a terminal, draws a bar."""
+    announced = False
+
+    def announce(incumbent: Incumbent) -> None:
+        nonlocal announced
+        if compiling.active and not announced:
+            announced = True
+            print(COMPILING, file=sys.stderr)
+
+    if not sys.stderr.isatty():
+        yield announce
+        return
+
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = BarColumn(16), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("reading", total=None)
+
+        def draw(incumbent: Incumbent) -> None:
+            announce(incumbent)
+            bar.update(task, description=describe(incumbent))
+            if incumbent.fraction is not None:
+                bar.update(task, total=1.0, completed=min(incumbent.fraction, 0.99))
+
+        yield draw

@@ -1,0 +1,133 @@
+"""`decompose`: from a file or object to a verified, measured result."""
+
+from __future__ import annotations
+
+import os
+import time
+from dataclasses import replace
+from typing import Any
+
+from .clock import Clock
+from .context import Context, Incumbent
+from .decomposition import Decomposition
+from .errors import InputError, PluginError
+from .files import read_matrix, read_result
+from .interfaces import Decomposer, Partitioner, Refiner
+from .matrix import Matrix
+from .mixture import MAX_NESTING
+from .plugins import registry
+from .problem import Form, Problem, pose
+from .reductions import to_form_of, without_pinned
+from .result import Result
+from .settings import Settings
+from .solving import usable_start
+from .supervision import Watcher, supervise
+
+Start = Decomposition | Result | str | os.PathLike[str] | None
+
+BLOCK_SEARCH = "structure"
+"""The method that takes over without `blocks`, or with `by_name`. It calls `settings.method`."""
+
+
+def decompose(
+    source: object, blocks: int | None = None, *, start: Start = None, **settings: Any
+) -> Result:
+    """Permute a matrix into `blocks` independent blocks and a small border.
+
+    `source` is a path, a SciPy or NumPy matrix, or a Pyomo or HiGHS model; it is never changed.
+    `start` is a decomposition, result or file to improve. The other keywords are the fields of
+    `Settings`, named as the flags of `decomp run`. Ctrl-C returns the best result so far.
+
+    Raises `InputError` for input that cannot be used, and `PluginError` for a plugin's fault.
+    """
+    return run(source, Settings.from_keywords({"blocks": blocks, **settings}), start)
+
+
+def run(
+    source: object, settings: Settings, start: Start = None, watcher: Watcher | None = None
+) -> Result:
+    began = time.monotonic()
+    with Clock(settings.time_limit) as clock:
+        method = _checked_method(settings)
+        matrix = read_matrix(source, settings.options)
+        if not (matrix.rows and matrix.columns):
+            raise InputError(f"{matrix.name} has no rows or no columns, so it has no blocks.")
+        given = _read_start(start, matrix)
+        if given and not settings.blocks:
+            settings = replace(settings, blocks=given.blocks, load=settings.load or "loose")
+        method, settings = _completed(settings, method, matrix)
+        problem = pose(matrix, settings)
+        if given and (fault := problem.violation(given, loads=False)):
+            raise InputError(f"The start cannot be used: {fault}.")
+        pinning = without_pinned(problem, settings.border)
+        reshaping = to_form_of(method, pinning.problem)
+        if reason := pinning.problem.impossibility() or reshaping.problem.impossibility():
+            raise InputError(reason)
+        context = Context(
+            settings,
+            start=usable_start(reshaping, usable_start(pinning, given)),
+            _clock=clock,
+            _incumbent=Incumbent(reshaping.problem),
+        )
+        result = supervise(method, reshaping.problem, context, watcher)
+    result = _measured(pinning.restore(reshaping.restore(result)), problem)
+    seconds = round(time.monotonic() - began, 3)
+    return replace(result, settings=settings, seconds=seconds, stopped=clock.reason)
+
+
+def _checked_method(settings: Settings) -> Decomposer:
+    """Look every name up before the matrix is read, so that a typo costs no time."""
+    plugins = registry()
+    method = plugins.get(Decomposer, settings.method)
+    if settings.partitioner:
+        plugins.get(Partitioner, settings.partitioner)
+    if settings.refine not in (None, "none"):
+        plugins.get(Refiner, str(settings.refine))
+    options = {key: value for key, value in settings.options.items() if key != MAX_NESTING.name}
+    plugins.check_options(options, method.name)
+    return method
+
+
+def _completed(
+    settings: Settings, method: Decomposer, matrix: Matrix
+) -> tuple[Decomposer, Settings]:
+    """The method that runs, and the settings with its defaults filled in."""
+    settings = replace(settings, form=str(settings.form or method.forms[0]))
+    if settings.by_name or not (settings.blocks or method.chooses_blocks):
+        if Form.ARROWHEAD in method.forms and len(method.forms) == 1:
+            to_form_of(method, pose(matrix, settings))  # refuses a form that it cannot give
+        if settings.by_name or registry().find(Decomposer, BLOCK_SEARCH):
+            method = registry().get(Decomposer, BLOCK_SEARCH)
+        else:
+            usual = max(2, int(min(matrix.shape) ** 0.3))
+            settings = replace(settings, blocks=min(usual, *matrix.shape))
+    if settings.measure is None:
+        settings = replace(
+            settings,
+            measure=registry().get(Decomposer, settings.method).default_measure
+            if settings.blocks
+            else method.default_measure,
+        )
+    return method, settings
+
+
+def _read_start(start: Start, matrix: Matrix) -> Decomposition | None:
+    if start is None:
+        return None
+    if not isinstance(start, Decomposition | Result):
+        start = read_result(start, matrix)
+    given = start.decomposition if isinstance(start, Result) else start
+    if given is None:
+        raise InputError("The start holds no decomposition.")
+    if given.matrix.fingerprint != matrix.fingerprint:
+        raise InputError("The start belongs to another matrix.")
+    return Decomposition(matrix, given.row_blocks, given.column_blocks, given.blocks)
+
+
+def _measured(result: Result, problem: Problem) -> Result:
+    result = replace(result, problem=problem)
+    if not result.decomposition:
+        return result
+    if fault := problem.violation(result.decomposition):
+        raise PluginError(f"The result failed its last check: {fault}.")
+    return replace(result, measures=result.scores(result.decomposition))

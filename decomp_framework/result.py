@@ -1,0 +1,200 @@
+"""The outcome of a run, and its JSON form."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .decomposition import Decomposition
+from .errors import DecompError, InputError
+from .matrix import Matrix
+from .measure import Measure
+from .plugins import registry
+from .settings import Settings
+
+if TYPE_CHECKING:
+    from .problem import Problem
+
+FORMAT_VERSION = 1
+
+
+class Status(StrEnum):
+    """`OPTIMAL` and `INFEASIBLE` need a proof, which is always about the border size."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    NOT_FOUND = "not_found"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A method fills in the fields up to `alternatives`; the kernel adds the others."""
+
+    status: Status
+    decomposition: Decomposition | None = None
+    lower_bound: int | None = None
+    message: str = ""
+    """For people: what was found, or why nothing was and what to try."""
+    details: Mapping[str, Any] = field(default_factory=dict)
+    alternatives: tuple[Decomposition, ...] = ()
+    problem: Problem | None = None
+    measures: Mapping[str, float] = field(default_factory=dict)
+    settings: Settings | None = None
+    seconds: float = 0.0
+    stopped: str | None = None
+    """"time limit" or "interrupted" if the run was cut short."""
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}: {self.decomposition or self.message}>"
+
+    @property
+    def border_size(self) -> int | None:
+        return self.decomposition.border_size if self.decomposition else None
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the border that the lower bound does not account for."""
+        if self.border_size is None or self.lower_bound is None:
+            return None
+        return (self.border_size - self.lower_bound) / max(self.border_size, 1)
+
+    def scores(self, decomposition: Decomposition) -> dict[str, float]:
+        """The run's own measure and the usual ones, for this or an alternative decomposition."""
+        measures = [self.problem.measure] if self.problem else []
+        measures += [measure for measure in registry().all(Measure) if measure.always_reported]
+        by_name: dict[str, float] = {}
+        for measure in measures:
+            if measure.name not in by_name:
+                by_name[measure.name] = measure(decomposition)
+        return by_name
+
+    def write(self, *paths: str | os.PathLike[str]) -> None:
+        """Write files whole or not at all. Each suffix picks the format."""
+        from .files import write_result
+
+        write_result(self, paths)
+
+    def _repr_png_(self) -> bytes | None:
+        from .files import picture
+
+        return picture(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` prints it."""
+        if not self.problem:
+            raise DecompError("Only a result that `decompose` returned can be stored.")
+        problem, matrix = self.problem, self.problem.matrix
+        if problem.blocks is None and self.decomposition:
+            problem = problem.with_blocks(self.decomposition.blocks)
+        return {
+            "format_version": FORMAT_VERSION,
+            "status": str(self.status),
+            "message": self.message,
+            "matrix": {
+                "name": matrix.name,
+                "rows": matrix.rows,
+                "columns": matrix.columns,
+                "nonzeros": matrix.nonzeros,
+                "fingerprint": matrix.fingerprint,
+            },
+            "form": str(problem.form),
+            "load": problem.load._asdict(),
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "measures": dict(self.measures),
+            "details": _plain(self.details),
+            "settings": self.settings.to_dict() if self.settings else None,
+            "seconds": self.seconds,
+            "stopped": self.stopped,
+            **_labels(self.decomposition),
+            "blocks": problem.blocks,
+            "alternatives": [
+                {**_labels(other), "measures": self.scores(other)} for other in self.alternatives
+            ],
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], matrix: Matrix) -> Result:
+        """A stored result, tied to its matrix again. The labels are not verified here."""
+        try:
+            version = data["format_version"]
+            if version != FORMAT_VERSION:
+                raise InputError(
+                    f"This result has format version {version}; this decomp reads up to "
+                    f"{FORMAT_VERSION}. Upgrade decomp to open it."
+                )
+            stored = data.get("matrix", {})
+            if stored.get("fingerprint", matrix.fingerprint) != matrix.fingerprint:
+                raise InputError(
+                    f"This result is for another matrix: {stored['name']} "
+                    f"({stored['rows']} × {stored['columns']}, {stored['nonzeros']} nonzeros) "
+                    f"differs in its pattern from {matrix.name}."
+                )
+            return _restored(data, matrix)
+        except InputError:
+            raise
+        except KeyError as error:
+            raise InputError(f"This is not a decomp result: it lacks the key {error}.") from None
+        except (TypeError, ValueError, AttributeError, OverflowError) as error:
+            raise InputError(f"This result cannot be used: {error}.") from None
+
+
+def _restored(data: Mapping[str, Any], matrix: Matrix) -> Result:
+    from .problem import Load, pose
+
+    def decomposition(part: Mapping[str, Any]) -> Decomposition:
+        return Decomposition(matrix, part["row_blocks"], part["column_blocks"], part["blocks"])
+
+    asked = Settings(
+        blocks=data["blocks"], form=data["form"], load="loose", allow_empty_blocks=True
+    )
+    settings = Settings.from_keywords(data["settings"]) if data.get("settings") else None
+    try:
+        problem = pose(matrix, replace(asked, measure=settings.measure if settings else None))
+    except InputError:  # the run's measure was a script's own, or its plugin is gone
+        problem = pose(matrix, asked)
+    if "load" in data:
+        problem = replace(problem, load=Load(**{k: int(v) for k, v in data["load"].items()}))
+    return Result(
+        Status(data["status"]),
+        None if data["row_blocks"] is None else decomposition(data),
+        data.get("lower_bound"),
+        data.get("message", ""),
+        data.get("details", {}),
+        tuple(decomposition(part) for part in data.get("alternatives", ())),
+        problem,
+        data.get("measures", {}),
+        settings,
+        data.get("seconds", 0.0),
+        data.get("stopped"),
+    )
+
+
+def _labels(decomposition: Decomposition | None) -> dict[str, Any]:
+    if decomposition is None:
+        return dict.fromkeys(("blocks", "border_size", "row_blocks", "column_blocks"))
+    return {
+        "blocks": decomposition.blocks,
+        "border_size": decomposition.border_size,
+        "row_blocks": decomposition.row_blocks.tolist(),
+        "column_blocks": decomposition.column_blocks.tolist(),
+    }
+
+
+def _plain(value: Any) -> Any:
+    """A method's details as strict JSON, which has no NumPy types and no infinity."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if np.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)

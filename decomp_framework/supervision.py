@@ -1,0 +1,53 @@
+"""Runs a method on a thread of its own, so that the time limit and Ctrl-C always hold."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+
+from .clock import now
+from .context import Context, Incumbent
+from .interfaces import Decomposer
+from .problem import Problem
+from .result import Result
+from .solving import best_so_far, solve
+
+Watcher = Callable[[Incumbent], None]
+
+_TICK = 0.05
+_GRACE_SECONDS = 0.5
+_GRACE_SHARE = 0.05
+
+
+def supervise(
+    method: Decomposer, problem: Problem, context: Context, watcher: Watcher | None
+) -> Result:
+    """The method's result; or its best offer, if it is still busy a moment after the stop."""
+    outcome: Future[Result] = Future()
+    finished = threading.Event()
+
+    def work() -> None:
+        try:
+            outcome.set_result(solve(method, problem, context))
+        except BaseException as error:
+            outcome.set_exception(error)
+        finished.set()
+
+    grace = min(max(_GRACE_SECONDS, _GRACE_SHARE * (context.settings.time_limit or 0)), 3.0)
+    give_up = math.inf
+    threading.Thread(target=work, name="decomp", daemon=True).start()
+    while now() < give_up:
+        try:
+            if finished.wait(_TICK):
+                return outcome.result()
+            if watcher:
+                watcher(context._incumbent)
+            if context.stopped:
+                give_up = min(give_up, now() + grace)
+        except KeyboardInterrupt:
+            if context.stopped:
+                break
+            context._clock.stop("interrupted")
+    return best_so_far(context._incumbent, method)

@@ -1,0 +1,153 @@
+"""Worker processes for native code that may crash, print, or ignore its time limit.
+
+They are plain subprocesses: `multiprocessing` would import the user's script again.
+"""
+
+from __future__ import annotations
+
+import atexit
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from .errors import DecompError, Stopped
+
+_TICK = 0.02
+# The worker sees the caller's sys.path, so it imports what the caller would. Ctrl-C is the
+# caller's to handle.
+_BOOT = (
+    "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "sys.path[:] = pickle.load(sys.stdin.buffer); "
+    "from decomp_framework.worker import serve; serve()"
+)
+
+
+class Worker:
+    """One process that answers one call at a time."""
+
+    def __init__(self) -> None:
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (lives as long as the process)
+        self._process: Any = subprocess.Popen(
+            [sys.executable, "-P", "-c", _BOOT],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+        )
+        self._greeting = pickle.dumps(sys.path)
+        _running.add(self)
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def call(self, request: bytes, stopped: Callable[[], bool]) -> tuple[bool, Any]:
+        replies: list[tuple[bool, Any]] = []
+
+        def exchange() -> None:
+            with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
+                self._process.stdin.write(self._greeting)
+                self._greeting = b""
+                self._process.stdin.write(request)
+                self._process.stdin.flush()
+                replies.append(pickle.load(self._process.stdout))
+
+        talk = threading.Thread(target=exchange, daemon=True)
+        talk.start()
+        while talk.is_alive() and not stopped():
+            talk.join(_TICK)
+        if replies:
+            return replies[0]
+        if stopped():
+            self.end()
+            raise Stopped("The run was stopped before this step had an answer.")
+        cause = self._cause_of_death()
+        self.end()
+        raise ChildProcessError(f"its worker process {cause}")
+
+    def _cause_of_death(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(1)
+        code = self._process.returncode or 0
+        self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 300))
+        words = " ".join(self._log.read().decode(errors="replace").split())
+        how = f"crashed ({signal.strsignal(-code)})" if code < 0 else f"exited with status {code}"
+        return f"{how}: {words}" if words else how
+
+    def end(self) -> None:
+        _running.discard(self)
+        self._process.kill()
+        self._process.wait()
+        for stream in (self._process.stdin, self._process.stdout, self._log):
+            with suppress(OSError):
+                stream.close()
+
+
+_running: set[Worker] = set()
+_idle: list[Worker] = []
+
+
+def call_isolated(
+    function: Callable[..., Any], arguments: tuple[Any, ...], stopped: Callable[[], bool]
+) -> Any:
+    """Run a module-level function in an idle worker, which is killed once `stopped()` holds."""
+    if stopped():
+        raise Stopped("The run was stopped before this step began.")
+    request = pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL)
+    worker = _take_worker()
+    succeeded, value = worker.call(request, stopped)
+    _idle.append(worker)
+    if not succeeded:
+        raise value
+    return value
+
+
+def _take_worker() -> Worker:
+    while True:
+        try:
+            worker = _idle.pop()
+        except IndexError:
+            return Worker()
+        if worker.alive:
+            return worker
+        worker.end()
+
+
+@atexit.register
+def end_workers() -> None:
+    _idle.clear()
+    for worker in list(_running):
+        worker.end()
+
+
+def _disown_workers() -> None:
+    _idle.clear()
+    _running.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown_workers)
+
+
+def serve() -> None:
+    """The worker's loop. Whatever native code prints goes to the log, not into the replies."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+        function, arguments = pickle.load(sys.stdin.buffer)
+        try:
+            reply = (True, function(*arguments))
+        except (DecompError, MemoryError) as error:
+            reply = (False, error)
+        except Exception as error:  # native exception types seldom survive pickling
+            reply = (False, RuntimeError(f"{type(error).__name__}: {error}"))
+        pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
+        replies.flush()
+        del function, arguments, reply

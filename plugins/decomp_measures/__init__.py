@@ -1,0 +1,1 @@
+"""The quality measures of the thesis and of GCG."""
