@@ -54,6 +54,10 @@ class Format(Component):
         """The bytes to store. The kernel writes them, whole or not at all."""
         raise NotImplementedError
 
+    def write_matrix(self, matrix: Matrix, path: Path) -> Output:
+        """The bytes of a matrix, with its model data where the format holds them."""
+        raise NotImplementedError
+
 
 def _formats_that(action: str) -> list[Format]:
     formats = registry().all(Format)
@@ -96,9 +100,9 @@ def read_result(path: str | os.PathLike[str], matrix: object) -> Result:
         return reader.read_result(file, read_matrix(matrix))
 
 
-def writer_for(path: Path) -> Format:
+def writer_for(path: Path, action: str = "write") -> Format:
     """The format that a suffix picks. Refuses a path that plainly cannot be written."""
-    writers = {suffix: f for f in reversed(_formats_that("write")) for suffix in f.suffixes}
+    writers = {suffix: f for f in reversed(_formats_that(action)) for suffix in f.suffixes}
     if path.suffix.lower() not in writers:
         raise unknown_name("output suffix", path.suffix, writers)
     if path.is_dir() or not path.parent.is_dir():
@@ -122,6 +126,16 @@ def write_result(result: Result, paths: Iterable[str | os.PathLike[str]]) -> Non
     write_whole(files)
     for note in notes:
         warnings.warn(note, DecompWarning, stacklevel=3)
+
+
+def write_matrix(matrix: Matrix, path: str | os.PathLike[str]) -> None:
+    """Write a matrix or model whole or not at all. The suffix picks the format."""
+    writer = writer_for(Path(path), "write_matrix")
+    with blame(writer):
+        output = writer.write_matrix(matrix, Path(path))
+    write_whole(output.files)
+    for note in output.notes:
+        warnings.warn(note, DecompWarning, stacklevel=2)
 
 
 def write_whole(files: Mapping[Path, bytes]) -> None:
