@@ -1,0 +1,1 @@
+"""KaHyPar, Mt-KaHyPar and METIS, each run in a worker process."""
