@@ -1,0 +1,1 @@
+"""Shuffled instances whose structure is known: `decomp generate`."""
