@@ -72,7 +72,8 @@ def run(
         result = supervise(method, reshaping.problem, context, watcher)
     result = _measured(pinning.restore(reshaping.restore(result)), problem)
     seconds = round(time.monotonic() - began, 3)
-    return replace(result, settings=settings, seconds=seconds, stopped=clock.reason)
+    path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+    return replace(result, settings=settings, seconds=seconds, stopped=clock.reason, source=path)
 
 
 def _checked_method(settings: Settings) -> Decomposer:

@@ -48,7 +48,9 @@ class Result:
     settings: Settings | None = None
     seconds: float = 0.0
     stopped: str | None = None
-    """"time limit" or "interrupted" if the run was cut short."""
+    """Why the run was cut short, if it was: "time limit" or "interrupted"."""
+    source: str | None = None
+    """The path that the matrix was read from, as it was given."""
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.decomposition or self.message}>"

@@ -1,0 +1,23 @@
+"""Names with their indices stripped: the families of a model's rows or columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from .matrix import Indices
+
+_INDEX = re.compile(r"(?<=\[)[^\[\]]+(?=\])|(?<=\()[^()]+(?=\))|\d+")
+
+
+def name_families(names: Iterable[str]) -> tuple[list[str], Indices]:
+    """The families as `--border` patterns, in order of appearance, and the family of each name.
+
+    >>> name_families(["demand[3,north]", "x_1_2", "demand[4,south]"])
+    (['demand[*]', 'x_*_*'], array([0, 1, 0], dtype=int32))
+    """
+    numbers: dict[str, int] = {}
+    families = [numbers.setdefault(_INDEX.sub("*", name), len(numbers)) for name in names]
+    return list(numbers), np.array(families, dtype=np.int32)
