@@ -1,0 +1,1 @@
+"""`auto`, and the refiners: multilevel starts and annealing on the true objective."""

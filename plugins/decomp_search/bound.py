@@ -1,0 +1,37 @@
+"""A lower bound on the border size, in linear time."""
+
+import numpy as np
+
+from decomp_framework import compiled
+
+from .goal import Goal, Graph, Longs
+
+
+def lower_bound(graph: Graph, goal: Goal) -> int:
+    """The better of two arguments: the blocks' total room, and pieces too large for a block."""
+    room = np.minimum(goal.most, goal.lines - (goal.blocks - 1) * goal.least)
+    homeless = int(np.maximum(goal.lines - goal.blocks * room, 0).sum())
+    return max(homeless, _oversized_pieces(graph, room))
+
+
+@compiled
+def _oversized_pieces(graph: Graph, room: Longs) -> int:
+    """Count disjoint connected sets that exceed a block's room: each has a line in the border."""
+    starts, neighbours, rows = graph
+    count = len(starts) - 1
+    used, queue = np.zeros(count, dtype=np.bool_), np.empty(count, dtype=np.int32)
+    pieces = 0
+    for root in range(count):
+        if used[root]:
+            continue
+        used[root], queue[0] = True, root
+        head, size, height = 0, 1, int(root < rows)
+        while head < size and height <= room[0] and size - height <= room[1]:
+            for at in range(starts[queue[head]], starts[queue[head] + 1]):
+                other = neighbours[at]
+                if not used[other] and height <= room[0] and size - height <= room[1]:
+                    used[other], queue[size] = True, other
+                    size, height = size + 1, height + (other < rows)
+            head += 1
+        pieces += height > room[0] or size - height > room[1]
+    return pieces

@@ -1,0 +1,24 @@
+"""How much work a search gets. Work is counted in visits of a nonzero, never in seconds."""
+
+from typing import NamedTuple
+
+from decomp_framework import Matrix
+
+_EFFORT = {"fast": 0.2, "normal": 1.0, "thorough": 10.0}
+
+
+class Budget(NamedTuple):
+    """Each round makes one attempt on each thread."""
+
+    rounds: int
+    work: int
+
+
+def budget_for(matrix: Matrix, effort: str, share: float = 1.0) -> Budget:
+    """Small matrices get many short attempts, large ones a few; the total grows sublinearly."""
+    size = matrix.nonzeros + 2 * sum(matrix.shape)
+    scale = _EFFORT[effort] * share
+    total = scale * min(7e4 * size, 4e7 + 2500 * size**0.85)
+    work = min(300 * size, 6000 * size**0.7) * min(scale, scale**0.25)
+    rounds = max(1, min(round(total / work), round(40 * scale)))
+    return Budget(rounds, max(int(total / rounds), 20_000))

@@ -1,0 +1,159 @@
+"""Simulated annealing on a level's cells, with the exact gain of each move.
+
+A net is a line, or several alike. It is in a block while all its cells are, else in the border.
+"""
+
+import numpy as np
+
+from decomp_framework import compiled
+
+from .coarsening import Level
+from .goal import Flag, Floats, Goal, Ints, Longs
+from .pricing import DARK, LEAST, SHORTAGE, appraise, new_prices, reprice, worth
+from .rng import below, tolerance
+
+_STAGES = 24
+_MOVE_COST = 16
+_LARGEST_GROUP = 24
+
+# Columns of the net table. Each block has a random code, and a net keeps the sum of its cells'
+# codes: it lies in a block if that is the block's code times its size, for any number of blocks.
+_SUM, _SIZE, _ROWS, _COLUMNS = range(4)
+
+
+@compiled
+def _change(loads: Longs, prices: Floats, block: int, rows: int, columns: int) -> float:
+    """What a block gains by taking in this many rows and columns."""
+    gain: float = prices[0, DARK] * (
+        loads[0, block] * loads[1, block] - (loads[0, block] + rows) * (loads[1, block] + columns)
+    )
+    for side, step in ((0, rows), (1, columns)):
+        load, least = loads[side, block], prices[side, LEAST]
+        gain += worth(prices, side, load + step) - worth(prices, side, load)
+        gain += prices[side, SHORTAGE] * (max(least - load, 0.0) - max(least - load - step, 0.0))
+    return gain
+
+
+@compiled
+def anneal_cells(
+    level: Level, goal: Goal, start: Ints, work: int, heat: float, seed: int, stop: Flag
+) -> tuple[Ints, float]:
+    """The best blocks for the cells seen while cooling from `heat`, and their value."""
+    cell_starts, cell_nets, cell_lines, net_starts, pins, net_lines = level
+    cells, net_count, blocks = len(start), len(net_starts) - 1, goal.blocks
+    labels, state = start.copy(), np.uint64(seed)
+    codes = np.empty(blocks, dtype=np.int64)
+    for block in range(blocks):
+        state, codes[block] = below(state, 1 << 31)
+    nets, loads = np.zeros((net_count, 4), dtype=np.int64), np.zeros((2, blocks + 1), np.int64)
+    cut, place = np.empty(net_count, dtype=np.int32), np.empty(net_count, dtype=np.int32)
+    cut_size = 0
+    for side in range(2):
+        loads[side, blocks] = goal.lines[side]
+        for cell in range(cells):
+            loads[side, labels[cell]] += cell_lines[cell, side]
+            loads[side, blocks] -= cell_lines[cell, side]
+    for net in range(net_count):
+        for at in range(net_starts[net], net_starts[net + 1]):
+            nets[net, _SUM] += codes[labels[pins[at]]]
+        nets[net, _SIZE] = net_starts[net + 1] - net_starts[net]
+        block = labels[pins[net_starts[net]]]
+        whole = nets[net, _SUM] == nets[net, _SIZE] * codes[block]
+        for side in range(2):
+            nets[net, _ROWS + side] = net_lines[net, side]
+            loads[side, block] += net_lines[net, side] * whole
+            loads[side, blocks] -= net_lines[net, side]
+        if not whole:
+            cut[cut_size], place[net] = net, cut_size
+            cut_size += 1
+    prices, missing = new_prices(goal), np.zeros(2, dtype=np.int64)
+    best, best_value = labels.copy(), appraise(goal, loads)
+    group = np.empty(2 * _LARGEST_GROUP, dtype=np.int32)
+    targets = np.empty(2 * _LARGEST_GROUP, dtype=np.int32)
+
+    for stage in range(_STAGES):
+        reprice(goal, loads, prices, missing)
+        temperature = heat * 0.15 ** (stage / (_STAGES - 3)) if stage < _STAGES - 2 else 0.0
+        left = work // _STAGES
+        while left > 0 and not stop[0]:
+            left -= _MOVE_COST
+            state, kind = below(state, 16)
+            size = 1
+            if kind < 14 and cut_size:
+                state, net = below(state, cut_size)
+                first, span = net_starts[cut[net]], nets[cut[net], _SIZE]
+                state, at = below(state, span)
+                target = labels[pins[first + at]]
+                size, wanted = 0, _LARGEST_GROUP if kind < 3 else 1
+                state, at = below(state, span)
+                for _ in range(min(span, 8 * wanted)):
+                    left -= 1
+                    at = at + 1 if at + 1 < span else 0
+                    if labels[pins[first + at]] != target:
+                        group[size] = pins[first + at]
+                        size += 1
+                        if size == wanted:
+                            break
+                if size == 0 or size == _LARGEST_GROUP:
+                    continue
+            else:
+                state, group[0] = below(state, cells)
+                state, target = below(state, blocks)
+                state, block = below(state, blocks)
+                if loads[kind % 2, block] < loads[kind % 2, target]:
+                    target = block
+                if target == labels[group[0]]:
+                    continue
+            state, floor = tolerance(state, temperature)
+
+            # All but the group's last cell move on trial. If the last fails, they are queued again
+            # with their old blocks as targets.
+            for at in range(size):
+                targets[at] = target
+            gain, head, end = 0.0, 0, size
+            while head < end:
+                cell, target = group[head], targets[head]
+                source = labels[cell]
+                old, new = codes[source], codes[target]
+                rows_out = rows_in = cell_lines[cell, 0]
+                columns_out = columns_in = cell_lines[cell, 1]
+                left -= cell_starts[cell + 1] - cell_starts[cell] + 4
+                for at in range(cell_starts[cell], cell_starts[cell + 1]):
+                    net = cell_nets[at]
+                    breaks = nets[net, _SUM] == nets[net, _SIZE] * old
+                    closes = nets[net, _SUM] + new - old == nets[net, _SIZE] * new
+                    rows_out += breaks * nets[net, _ROWS]
+                    columns_out += breaks * nets[net, _COLUMNS]
+                    rows_in += closes * nets[net, _ROWS]
+                    columns_in += closes * nets[net, _COLUMNS]
+                head += 1
+                if head <= size:
+                    gain += _change(loads, prices, source, -rows_out, -columns_out)
+                    gain += _change(loads, prices, target, rows_in, columns_in)
+                    if head == size and gain < floor:
+                        end = 2 * size - 1
+                        continue
+                    group[size + head - 1], targets[size + head - 1] = cell, source
+                labels[cell] = target
+                loads[0, source] -= rows_out
+                loads[1, source] -= columns_out
+                loads[0, target] += rows_in
+                loads[1, target] += columns_in
+                left -= cell_starts[cell + 1] - cell_starts[cell]
+                for at in range(cell_starts[cell], cell_starts[cell + 1]):
+                    net = cell_nets[at]
+                    if nets[net, _SUM] == nets[net, _SIZE] * old:
+                        cut[cut_size], place[net] = net, cut_size
+                        cut_size += 1
+                    nets[net, _SUM] += new - old
+                    if nets[net, _SUM] == nets[net, _SIZE] * new:
+                        cut_size -= 1
+                        last = cut[cut_size]
+                        cut[place[net]], place[last] = last, place[net]
+
+        value = appraise(goal, loads)
+        if value >= best_value:
+            best_value = value
+            for cell in range(cells):
+                best[cell] = labels[cell]
+    return best, best_value

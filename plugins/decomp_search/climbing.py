@@ -1,0 +1,59 @@
+"""Hill climbing for measures that have no incremental form: each step asks the measure itself."""
+
+import numpy as np
+
+from decomp_framework import BORDER, Context, Decomposition, Problem
+
+from .goal import Goal, Graph, Ints
+from .settling import labels_of, settle
+
+_STEPS = {"fast": 200, "normal": 1500, "thorough": 15_000}
+# Above this many nonzeros, the steps become fewer as each becomes dearer.
+_FULL_SIZE = 10_000
+
+
+def climb(
+    problem: Problem, graph: Graph, goal: Goal, start: Decomposition, context: Context
+) -> Decomposition:
+    """Take random steps, and keep each that is feasible and no worse."""
+    rng = np.random.default_rng(context.settings.seed)
+    steps = _STEPS[context.settings.effort] * min(1, _FULL_SIZE / (problem.matrix.nonzeros + 1))
+    best, best_score = start, problem.measure(start)
+    for _ in range(max(int(steps), 10)):
+        if context.stopped or best_score == 1:
+            break
+        labels = _step(graph, goal, labels_of(best), rng)
+        found: Decomposition | None = Decomposition(
+            problem.matrix, labels[: graph.rows], labels[graph.rows :], goal.blocks
+        )
+        if found and problem.violation(found):
+            found = settle(problem.matrix, graph, goal, labels)
+        if found and (score := problem.measure(found)) >= best_score:
+            best, best_score = found, score
+            context.offer(best)
+    return best
+
+
+def _step(graph: Graph, goal: Goal, labels: Ints, rng: np.random.Generator) -> Ints:
+    """Move one line. Neighbours in other blocks go to the border, or follow if they may not."""
+    border = np.flatnonzero(labels == BORDER)
+    line = int(
+        rng.choice(border) if len(border) and rng.random() < 0.5 else rng.integers(len(labels))
+    )
+    near = labels[graph.neighbours[graph.starts[line] : graph.starts[line + 1]]]
+    near = near[near != BORDER]
+    if labels[line] != BORDER and goal.may_border[int(line >= graph.rows)] and rng.random() < 0.7:
+        labels[line] = BORDER
+        return labels
+    follows = labels[line] == BORDER and len(near)
+    target = rng.choice(near) if follows else rng.integers(goal.blocks)
+    labels[line], movers = target, [line]
+    for mover in movers:
+        others = graph.neighbours[graph.starts[mover] : graph.starts[mover + 1]]
+        others = others[(labels[others] != BORDER) & (labels[others] != target)]
+        if goal.may_border[int(mover < graph.rows)]:
+            labels[others] = BORDER
+        else:
+            labels[others] = target
+            movers += others.tolist()
+    return labels

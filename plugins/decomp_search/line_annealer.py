@@ -1,0 +1,232 @@
+"""Simulated annealing on the rows and columns themselves.
+
+A move puts one line in a block. Each neighbour in another block either follows it or goes to the
+border, so the block condition always holds. How far neighbours follow varies from move to move,
+from not at all to a whole component.
+"""
+
+import numpy as np
+
+from decomp_framework import BORDER, compiled
+
+from .goal import Flag, Floats, Goal, Graph, Ints, Longs
+from .pricing import DARK, LEAST, LEVEL, PRICE, SHORTAGE, appraise, new_prices, reprice, worth
+from .rng import below, tolerance
+
+_STAGES = 60
+_MOVE_COST = 12
+_LARGEST_COMPONENT = 400
+_WHOLE_COMPONENT = 1 << 20
+
+
+@compiled
+def _transfer(
+    loads: Longs, missing: Longs, prices: Floats, side: int, source: int, target: int
+) -> float:
+    """Count one line as moved, and return what that gains."""
+    pool = loads.shape[1] - 1
+    gain, short = 0.0, max(missing[side], 0)
+    for step in range(-1, 2, 2):
+        block = target if step > 0 else source
+        if block == BORDER:
+            continue
+        load = loads[side, block]
+        loads[side, block] = load + step
+        if block == pool:
+            gain += step * prices[side, PRICE]
+            missing[side] -= step
+        else:
+            gain += worth(prices, side, load + step) - worth(prices, side, load)
+            gain -= step * prices[side, DARK] * loads[1 - side, block]
+            missing[side] -= step * (min(load, load + step) < prices[side, LEAST])
+    total: float = gain + prices[side, SHORTAGE] * (short - max(missing[side], 0))
+    return total
+
+
+@compiled
+def take_stock(graph: Graph, blocks: int, labels: Ints) -> tuple[Ints, Longs]:
+    """Label the floating lines `blocks`. Returns each line's neighbours inside, and the loads."""
+    inside = np.zeros(len(labels), dtype=np.int32)
+    loads = np.zeros((2, blocks + 1), dtype=np.int64)
+    for line in range(len(labels)):
+        if labels[line] != BORDER:
+            for at in range(graph.starts[line], graph.starts[line + 1]):
+                inside[line] += labels[graph.neighbours[at]] != BORDER
+            if inside[line] == 0:
+                labels[line] = blocks
+            loads[int(line >= graph.rows), labels[line]] += 1
+    return inside, loads
+
+
+@compiled
+def anneal_lines(
+    graph: Graph, goal: Goal, start: Ints, work: int, heat: float, seed: int, stop: Flag
+) -> Ints:
+    """The best labels seen while cooling from `heat`, over about `work` visits of a neighbour."""
+    starts, neighbours, rows = graph
+    count, pool, may_border = len(start), goal.blocks, goal.may_border
+    labels = start.copy()
+    inside, loads = take_stock(graph, pool, labels)
+    prices, missing = new_prices(goal), np.zeros(2, dtype=np.int64)
+    best, best_value = labels.copy(), appraise(goal, loads)
+
+    border, place = np.empty(count, dtype=np.int32), np.empty(count, dtype=np.int32)
+    border_size = 0
+    for line in range(count):
+        if labels[line] == BORDER:
+            border[border_size], place[line] = line, border_size
+            border_size += 1
+    # A move is tried on `labels` and `loads`, and this journal takes it back.
+    moved, came_from = np.empty(count, dtype=np.int32), np.empty(count, dtype=np.int32)
+    depth = np.empty(count, dtype=np.int32)
+    state = np.uint64(seed)
+
+    for stage in range(2 * _STAGES):
+        if stage >= _STAGES and best_value >= 0:
+            break  # the stages past these are overtime, for loads that are still amiss
+        reprice(goal, loads, prices, missing)
+        cooled = min(stage / (_STAGES - 3), 1.0)
+        temperature = heat * (0.25**cooled) if not _STAGES - 3 <= stage < _STAGES else 0.0
+        left = work // _STAGES
+        while left > 0 and not stop[0]:
+            left -= _MOVE_COST
+            state, kind = below(state, 64)
+            state, style = below(state, 16)
+            if kind < 54 and border_size:
+                state, line = below(state, border_size)
+                line = border[line]
+            else:
+                state, line = below(state, count)
+            source, side = labels[line], int(line >= rows)
+            reach = 0 if style < 11 else 1 if style < 14 else 2 if style < 15 else _WHOLE_COMPONENT
+            if source != BORDER and style < 4:
+                reach = _WHOLE_COMPONENT
+
+            target, walker = BORDER, line
+            for _ in range(3 if kind % 16 and (source == BORDER or kind % 2) else 0):
+                if starts[walker + 1] > starts[walker]:
+                    state, at = below(state, starts[walker + 1] - starts[walker])
+                    other = neighbours[starts[walker] + at]
+                    if labels[other] != BORDER and labels[other] != pool:
+                        target = labels[other]
+                        break
+                    walker = line if source == BORDER else other
+            if target < 0 or target == source:
+                state, target = below(state, pool)
+                state, other = below(state, pool)
+                if loads[side, other] < loads[side, target]:
+                    target = other
+                if style == 4 and source == BORDER and may_border[1 - side]:
+                    target = pool
+                elif 4 <= style < 8 and source != BORDER and may_border[side]:
+                    target = BORDER
+            if target == source:
+                continue
+
+            state, floor = tolerance(state, temperature)
+            # Later steps of a move can win a little back, so give up only clearly below the floor.
+            hopeless = floor - 0.2
+            short_rows, short_columns = missing[0], missing[1]
+            if max(short_rows, short_columns) > 0:
+                hopeless -= prices[1 - side, SHORTAGE]
+            if reach == _WHOLE_COMPONENT:
+                hopeless -= 2.0
+            gain = _transfer(loads, missing, prices, side, source, target)
+            moved[0], came_from[0], depth[0], labels[line] = line, source, 0, target
+            size, head, whole = 1, 0, True
+            while head < size and whole:
+                mover, origin, level = moved[head], came_from[head], depth[head] + 1
+                head += 1
+                leaves = labels[mover] == BORDER
+                far = int(mover < rows)
+                if leaves:
+                    # Lines that hang on this one alone will float, which only a crowded block or
+                    # a shortage rewards.
+                    crowded = loads[far, origin] > prices[far, LEVEL]
+                    if origin == pool or not (crowded or missing[far] > 0 or prices[far, DARK] > 0):
+                        continue
+                elif labels[mover] == pool and head > 1:
+                    continue
+                for at in range(starts[mover], starts[mover + 1]):
+                    left -= 1
+                    other = neighbours[at]
+                    label = labels[other]
+                    if label == BORDER:
+                        continue
+                    if leaves:
+                        if label != origin or inside[other] != 1:
+                            continue
+                        goes = pool
+                    elif target == pool:
+                        goes = BORDER
+                    elif label == target:
+                        continue
+                    elif (
+                        label == pool
+                        or level <= reach
+                        or not may_border[far]
+                        or (inside[other] == 1 and origin != BORDER)
+                    ):
+                        goes = target
+                    else:
+                        goes = BORDER
+                    left -= 2
+                    gain += _transfer(loads, missing, prices, far, label, goes)
+                    moved[size], came_from[size], depth[size] = other, label, level
+                    labels[other] = goes
+                    size += 1
+                    if (gain < hopeless and not leaves) or (
+                        level > 1 and reach > 0 and size > _LARGEST_COMPONENT
+                    ):
+                        whole = False
+                        break
+
+            if not whole or gain < floor:
+                missing[0], missing[1] = short_rows, short_columns
+                for at in range(size - 1, -1, -1):
+                    mover = moved[at]
+                    side = int(mover >= rows)
+                    if labels[mover] != BORDER:
+                        loads[side, labels[mover]] -= 1
+                    if came_from[at] != BORDER:
+                        loads[side, came_from[at]] += 1
+                    labels[mover] = came_from[at]
+                continue
+
+            for at in range(size):
+                mover = moved[at]
+                if labels[mover] == BORDER:
+                    border[border_size], place[mover] = mover, border_size
+                    border_size += 1
+                    left -= starts[mover + 1] - starts[mover]
+                    for edge in range(starts[mover], starts[mover + 1]):
+                        other = neighbours[edge]
+                        inside[other] -= 1
+                        label = labels[other]
+                        # The entering line's edges are counted below, so its neighbours wait.
+                        if inside[other] == 0 and 0 <= label < pool and label != target:
+                            _transfer(loads, missing, prices, int(mover < rows), label, pool)
+                            labels[other] = pool
+            if source == BORDER:
+                border_size -= 1
+                last = border[border_size]
+                border[place[line]], place[last] = last, place[line]
+                inside[line] = 0
+                for edge in range(starts[line], starts[line + 1]):
+                    other = neighbours[edge]
+                    inside[other] += 1
+                    inside[line] += labels[other] != BORDER
+            for at in range(size):
+                mover = moved[at]
+                if inside[mover] == 0 and 0 <= labels[mover] < pool:
+                    _transfer(loads, missing, prices, int(mover >= rows), labels[mover], pool)
+                    labels[mover] = pool
+
+        value = appraise(goal, loads)
+        if value >= best_value:
+            best_value = value
+            for line in range(count):
+                best[line] = labels[line]
+        if stop[0]:
+            break
+    return best

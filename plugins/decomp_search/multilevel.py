@@ -1,0 +1,123 @@
+"""One multilevel cycle: merge cells, anneal the few large ones, then split and anneal again."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from decomp_framework import BORDER
+
+from .cell_annealer import anneal_cells
+from .coarsening import Level, cluster, contract, line_labels, masses, owners, pack
+from .goal import NUMBER, Flag, Floats, Goal, Graph, Ints, Longs
+
+_LEAST_SHRINKING = 0.95
+_COARSEST_TRIES = 3
+
+
+class Style(NamedTuple):
+    """The choices that make one cycle differ from the next."""
+
+    row_bias: float
+    """A nonzero joins its row if that is shorter than this many times its column."""
+    cells_per_block: float
+    penalty: float
+    heat: float
+
+
+def first_level(graph: Graph, rank: Floats) -> tuple[Level, Ints, Ints]:
+    """The finest level, the cell of each adjacency entry, and the line that owns each cell."""
+    entry_cells, cell_owners = owners(graph, rank)
+    lines, cells = np.zeros((len(rank), 2), dtype=np.int32), len(cell_owners)
+    lines[: graph.rows, 0] = lines[graph.rows :, 1] = 1
+    same, nothing = np.arange(cells, dtype=np.int32), np.zeros((cells, 2), dtype=np.int32)
+    return (
+        contract(graph.starts, entry_cells, lines, nothing, same, cells),
+        entry_cells,
+        cell_owners,
+    )
+
+
+def ranks(graph: Graph, goal: Goal, row_bias: float) -> Floats:
+    """Each nonzero joins its shorter line (the medium-grain model of Pelt and Bisseling).
+
+    A side that may not be in the border takes all nonzeros, so that its lines are never cut.
+    """
+    rank = np.diff(graph.starts).astype(np.float64)
+    rank[: graph.rows] /= row_bias
+    if not goal.may_border.all():
+        rank[: graph.rows], rank[graph.rows :] = goal.may_border
+    return rank
+
+
+def cycle(
+    graph: Graph,
+    goal: Goal,
+    style: Style,
+    parents: Sequence[Ints],
+    work: int,
+    rng: np.random.Generator,
+    stop: Flag,
+) -> Ints:
+    """New labels. With parents, it starts from the first and merges only where all agree."""
+    rank = ranks(graph, goal, style.row_bias)
+    if parents and goal.may_border.all():
+        rank[parents[0] == BORDER] += rank.max() + 1
+    level, entry_cells, cell_owners = first_level(graph, rank)
+    families = np.zeros(len(cell_owners), dtype=np.int64)
+    for parent in reversed(parents):
+        labels = parent[cell_owners]
+        families = families * (goal.blocks + 1) + np.where(labels == BORDER, goal.blocks, labels)
+    levels, merges, families = _coarsen(level, goal, style, families, rng, stop)
+    del level
+    sizes = np.array([len(level.pins) + len(level.cell_lines) for level in levels]) ** 0.7
+    shares = (work * sizes / (sizes.sum() + sizes[-1] * (_COARSEST_TRIES - 1))).astype(int).tolist()
+
+    def anneal(level: Level, start: Ints, share: int, warmth: float) -> tuple[Ints, float]:
+        spans = np.diff(level.net_starts)
+        lines_per_cell = (level.net_lines.sum(axis=1) @ np.minimum(spans, 8)) / len(start)
+        heat = warmth * style.heat * float(np.sqrt(max(lines_per_cell, 1.0)))
+        return anneal_cells(level, goal, start, share, heat, int(rng.integers(2**62)), stop)
+
+    level, share = levels.pop(), shares.pop()
+    if parents:
+        labels = (families % (goal.blocks + 1)).astype(np.int32)
+        labels[labels == goal.blocks] = rng.integers(goal.blocks)
+        labels, _ = anneal(level, labels, share * _COARSEST_TRIES, 1.0)
+    else:
+        mass = masses(level, block_shares(goal))
+        tries = []
+        for _ in range(_COARSEST_TRIES):
+            order = np.argsort(-mass * rng.uniform(0.5, 1, len(mass)))
+            tries.append(anneal(level, pack(level, order, mass, goal.blocks, 1.0), share, 2.0))
+        labels, _ = max(tries, key=lambda outcome: outcome[1])
+    while levels:
+        labels, _ = anneal(levels.pop(), labels[merges.pop()], shares.pop(), 1.0)
+    return line_labels(graph, entry_cells, labels)
+
+
+def block_shares(goal: Goal) -> Floats:
+    """How much of an average block one row and one column are."""
+    return 0.5 * goal.blocks / goal.lines
+
+
+def _coarsen(
+    level: Level, goal: Goal, style: Style, families: Longs, rng: np.random.Generator, stop: Flag
+) -> tuple[list[Level], list[Ints], Longs]:
+    levels, merges = [level], []
+    counting = goal.weights[NUMBER]
+    prices = counting / goal.lines.sum() + (1 - counting) / goal.lines
+    mass = masses(level, block_shares(goal))
+    while len(mass) > 1.5 * style.cells_per_block * goal.blocks and not stop[0]:
+        most, seed = 1 / style.cells_per_block, int(rng.integers(2**62))
+        order = rng.permutation(len(mass))
+        merged, cells = cluster(level, order, mass, most, families, prices, style.penalty, seed)
+        if cells > _LEAST_SHRINKING * len(mass):
+            break
+        level = contract(*level[3:], level.cell_lines, merged, cells)
+        mass, coarse = np.bincount(merged, mass).astype(float), np.empty(cells, dtype=np.int64)
+        coarse[merged] = families
+        families = coarse
+        levels.append(level)
+        merges.append(merged)
+    return levels, merges, families

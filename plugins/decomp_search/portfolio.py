@@ -1,0 +1,201 @@
+"""The search: rounds of attempts, first from scratch and then from the best found so far.
+
+Attempts are planned between rounds from seeded generators, so threads never change the answer by
+finishing in another order.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from decomp_framework import BORDER, Context, Decomposition, Partitioner, Problem, Stopped, registry
+
+from .attempts import empty_start, partitioner_start, random_style
+from .budget import budget_for
+from .climbing import climb
+from .goal import BALANCE, INCREMENTAL, NUMBER, WHITE, Goal, Graph, Ints, goal_of, split_measure
+from .line_annealer import anneal_lines, take_stock
+from .multilevel import cycle
+from .settling import best_caps, labels_of, settle
+
+Rng = np.random.Generator
+
+_POPULATION = 6
+_FRESH_SHARE = 0.45
+_REFINING_SHARE = 0.3
+_REPAIR_TRIES = 6
+
+
+class Candidate(NamedTuple):
+    score: float
+    decomposition: Decomposition
+
+
+Attempt = Callable[[Goal, int, Rng], Ints]
+
+
+class Portfolio:
+    """One search on one problem."""
+
+    def __init__(self, problem: Problem, context: Context, blocks: int) -> None:
+        self._free_count = problem.blocks is None
+        self._asked, self._context = problem, context
+        self._problem = problem.with_blocks(blocks)
+        self._matrix, self._settings = problem.matrix, context.settings
+        weights, self._opaque = split_measure(problem.measure)
+        self.graph = Graph(*problem.matrix.adjacency(), problem.matrix.rows)
+        self.goal = goal_of(self._problem, blocks, weights)
+        self.attempts = 0
+        self._lanes = max(2, self._settings.threads)
+        self._population: list[Candidate] = []
+
+    def explore(self, bound: int) -> list[Decomposition]:
+        """Distinct decompositions, the best first. Stops early at a border of `bound`."""
+        rounds, work = budget_for(self._matrix, self._settings.effort)
+        fresh = max(1, round(_FRESH_SHARE * rounds))
+        if start := self._context.start:
+            self._admit_start(start, work)
+        for number in range(2 * rounds):
+            if self._context.stopped or self._proved(bound):
+                break
+            if number >= rounds and self._population:
+                break  # the rounds past these are overtime, while nothing is feasible
+            plan = self._fresh if number < fresh or not self._population else self._offspring
+            self._round([plan(self.attempts + lane) for lane in range(self._lanes)], work)
+            self._context.report("searching", fraction=(number + 1) / rounds)
+        return self._finished()
+
+    def improve(self, start: Decomposition) -> Decomposition | None:
+        rounds, work = budget_for(self._matrix, self._settings.effort, _REFINING_SHARE)
+        self._admit_start(start, work)
+        for _ in range(rounds):
+            if self._context.stopped:
+                break
+            plan = self._offspring if self._population else self._fresh
+            self._round([plan(self.attempts + lane) for lane in range(self._lanes)], work)
+        return next(iter(self._finished()), None)
+
+    def repair(self, start: Decomposition) -> Decomposition | None:
+        self._admit_start(start, budget_for(self._matrix, "fast", _REFINING_SHARE).work)
+        return self._population[0].decomposition if self._population else None
+
+    def _admit_start(self, start: Decomposition, work: int) -> None:
+        """Take a given decomposition in, after ever hotter repairs if it breaks the loads."""
+        if not self._problem.violation(start):
+            self._admit(start)
+        for heat in np.geomspace(0.15, 1.0, _REPAIR_TRIES // 2):
+            if not self._population:
+                self._round([partial(self._reheat, labels_of(start), heat)] * 2, work)
+
+    def _proved(self, bound: int) -> bool:
+        counts_lines = (
+            self.goal.weights[NUMBER] == 1 and len(self._population) >= self._settings.top
+        )
+        return bool(counts_lines and self._population[0].decomposition.border_size <= bound)
+
+    def _finished(self) -> list[Decomposition]:
+        found = [candidate.decomposition for candidate in self._population]
+        if found and self._opaque and self._settings.refine != "none":
+            problem = self._asked.with_blocks(found[0].blocks)
+            goal = goal_of(problem, found[0].blocks, self.goal.weights)
+            found[0] = climb(problem, self.graph, goal, found[0], self._context)
+        return found
+
+    def _round(self, attempts: list[Attempt], work: int) -> None:
+        def run(lane: int) -> Decomposition | None:
+            number = self.attempts + lane
+            rng = np.random.default_rng([self._settings.seed, number])
+            goal = self._goal_for(number, rng)
+            try:
+                found = self._settled(goal, attempts[lane](goal, work, rng), work, rng)
+            except Stopped:
+                return None
+            if found:
+                self._context.offer(found)
+            return found
+
+        for found in self._context.map(run, range(len(attempts))):
+            if found:
+                self._admit(found)
+        self.attempts += len(attempts)
+
+    def _admit(self, found: Decomposition) -> None:
+        """Keep the best few. An equal one replaces its like, which lets the search drift."""
+        new = Candidate(self._asked.measure(found), found)
+        others = [old for old in self._population if old.score != new.score]
+        ranked = sorted([new, *others], key=lambda candidate: -candidate.score)
+        self._population = ranked[: max(_POPULATION, self._settings.top)]
+
+    def _goal_for(self, number: int, rng: Rng) -> Goal:
+        """A measure that we cannot follow move by move is stood in for by random mixtures."""
+        if not self._opaque:
+            return self.goal
+        guess = np.eye(len(INCREMENTAL))[NUMBER]
+        if number:
+            guess = rng.dirichlet(np.full(len(INCREMENTAL), 0.5))
+        return self.goal._replace(weights=self.goal.weights + self._opaque * guess)
+
+    def _fresh(self, number: int) -> Attempt:
+        def attempt(goal: Goal, work: int, rng: Rng) -> Ints:
+            graph, style = self.graph, random_style(rng, number)
+            if not self._matrix.nonzeros or (number % 6 == 5):
+                return self._reheat(empty_start(graph, goal, rng), 0.7, goal, work, rng)
+            if self._uses_partitioner(number):
+                labels = partitioner_start(graph, goal, style, rng, self._context)
+            else:
+                labels = cycle(graph, goal, style, [], work // 2, rng, self._context.stop_flag)
+            return self._reheat(labels, rng.uniform(0.2, 0.6), goal, work // 2, rng)
+
+        return attempt
+
+    def _uses_partitioner(self, number: int) -> bool:
+        if self._settings.partitioner:
+            return number % 2 == 0
+        installed = any(not part.unavailable() for part in registry().all(Partitioner))
+        return self._settings.effort == "thorough" and number % 6 == 4 and installed
+
+    def _offspring(self, number: int) -> Attempt:
+        population = [candidate.decomposition for candidate in self._population]
+
+        def attempt(goal: Goal, work: int, rng: Rng) -> Ints:
+            first = min(rng.integers(len(population), size=3)) if number % 2 else 0
+            parent, mate = population[first], population[rng.integers(len(population))]
+            labels, heat = labels_of(parent), rng.uniform(0.2, 0.6)
+            goal = goal._replace(blocks=parent.blocks)
+            if rng.random() < 0.6 and self._matrix.nonzeros:
+                parents = [labels, labels_of(mate)] if mate.blocks == parent.blocks else [labels]
+                style, work = random_style(rng, number), work // 2
+                labels = cycle(self.graph, goal, style, parents, work, rng, self._context.stop_flag)
+            return self._reheat(labels, heat, goal, work, rng)
+
+        return attempt
+
+    def _reheat(self, labels: Ints, heat: float, goal: Goal, work: int, rng: Rng) -> Ints:
+        if self._settings.refine == "none":
+            heat, work = 0.0, work // 20
+        if self._free_count and goal.weights[WHITE]:
+            goal = goal._replace(blocks=2 * goal.blocks + 8, least=np.zeros(2, dtype=np.int64))
+        seed, stop = int(rng.integers(2**62)), self._context.stop_flag
+        labels = anneal_lines(self.graph, goal, labels, work, float(heat), seed, stop)
+        # Floating lines get any block here; `take_stock` finds them again.
+        return np.where(labels == goal.blocks, 0, labels).astype(np.int32)
+
+    def _settled(self, goal: Goal, labels: Ints, work: int, rng: Rng) -> Decomposition | None:
+        if self._free_count and goal.weights[WHITE]:
+            goal, labels = self._without_spare_blocks(goal, labels)
+        if goal.weights[BALANCE]:
+            goal = goal._replace(most=best_caps(self.graph, goal, labels))
+            if not self._free_count:
+                labels = self._reheat(labels, 0.15, goal, work // 8, rng)
+        found = settle(self._matrix, self.graph, goal, labels)
+        return None if self._free_count and found and self._asked.violation(found) else found
+
+    def _without_spare_blocks(self, goal: Goal, labels: Ints) -> tuple[Goal, Ints]:
+        blocks = int(labels.max(initial=0)) + 1
+        _, loads = take_stock(self.graph, blocks, labels)
+        used = loads[0, :blocks] > 0
+        renumbered = np.append(np.cumsum(used) - 1, [0, BORDER]).astype(np.int32)
+        count = max(int(used.sum()), 1)
+        return goal_of(self._asked.with_blocks(count), count, goal.weights), renumbered[labels]

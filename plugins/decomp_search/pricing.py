@@ -1,0 +1,129 @@
+"""What a line in a block is worth, so that a move is judged without the whole measure.
+
+The annealers work in short stages. Before each, the measure is linearised at the current loads.
+`loads[side, block]` counts lines; the extra last block holds the floating ones, which touch only
+the border and so can fill any block later. Load bounds are soft, with rising penalties.
+"""
+
+import numpy as np
+
+from decomp_framework import compiled
+
+from .goal import AREA, BALANCE, NUMBER, WHITE, Floats, Goal, Longs
+
+# Columns of a price table, which has a row for each side.
+PRICE, LEAST, MOST, LEVEL, SLOPE, EXCESS, SHORTAGE, DARK, OVER_PRESSURE, UNDER_PRESSURE = range(10)
+
+# Where the border is open, a surplus line is merely lost; this much more makes it leave.
+_SURPLUS = 0.15
+_RISE, _FALL, _MOST_PRESSURE = 1.35, 0.93, 1e6
+
+
+@compiled
+def new_prices(goal: Goal) -> Floats:
+    prices = np.zeros((2, 10))
+    for side in range(2):
+        prices[side, LEAST], prices[side, MOST] = goal.least[side], goal.most[side]
+        prices[side, OVER_PRESSURE] = prices[side, UNDER_PRESSURE] = 0.5
+    return prices
+
+
+@compiled
+def _survey(goal: Goal, loads: Longs, side: int) -> tuple[int, int, int, int]:
+    """Lines that would stay in blocks, the largest block, the surplus and the shortage."""
+    blocks, most = goal.blocks, goal.most[side]
+    kept = largest = surplus = shortage = 0
+    for block in range(blocks):
+        load = loads[side, block]
+        kept += min(load, most)
+        largest = max(largest, min(load, most))
+        surplus += max(load - most, 0)
+        shortage += max(goal.least[side] - load, 0)
+    kept = min(kept + loads[side, blocks], blocks * most)
+    return kept, max(largest, -(-kept // blocks), 1), surplus, shortage - loads[side, blocks]
+
+
+@compiled
+def appraise(goal: Goal, loads: Longs) -> float:
+    """The measure at these loads; below zero, by the lines amiss, if they cannot be settled."""
+    rows, height, row_surplus, row_shortage = _survey(goal, loads, 0)
+    columns, width, column_surplus, column_shortage = _survey(goal, loads, 1)
+    amiss = max(row_shortage, 0) + max(column_shortage, 0)
+    amiss += row_surplus * (not goal.may_border[0]) + column_surplus * (not goal.may_border[1])
+    area, dark = float(rows) * columns, 0.0
+    for block in range(goal.blocks):
+        dark += min(loads[0, block], height) * min(loads[1, block], width)
+    whole, weights = float(goal.lines[0]) * goal.lines[1], goal.weights
+    value: float = (
+        weights[NUMBER] * (rows + columns) / (goal.lines[0] + goal.lines[1])
+        + (weights[AREA] * area + weights[WHITE] * (area - dark)) / whole
+        + weights[BALANCE] * area / (float(height) * width * goal.blocks * goal.blocks)
+    )
+    return value - 2.0 * amiss
+
+
+@compiled
+def _level(loads: Longs, side: int, blocks: int, largest: int, above: float) -> float:
+    """The load that about `above` blocks exceed, smoothed over a few lines."""
+    width, low, high = max(1.0, 0.04 * largest), -1.0, float(largest)
+    for _ in range(14):
+        middle, count = (low + high) / 2, 0.0
+        for block in range(blocks):
+            count += min(max((min(loads[side, block], largest) - middle) / width, 0.0), 1.0)
+        low, high = (middle, high) if count >= above else (low, middle)
+    return low
+
+
+@compiled
+def reprice(goal: Goal, loads: Longs, prices: Floats, missing: Longs) -> None:
+    """Fill in `prices`, with a typical border line as the unit, and each side's `missing` lines."""
+    blocks, lines, weights = goal.blocks, goal.lines, goal.weights
+    surveys = (_survey(goal, loads, 0), _survey(goal, loads, 1))
+    whole = float(lines[0]) * lines[1]
+    per_area = weights[BALANCE] / (float(surveys[0][1]) * surveys[1][1] * blocks * blocks)
+    balance = per_area * surveys[0][0] * surveys[1][0]
+    per_area += (weights[AREA] + weights[WHITE]) / whole
+    worth = count = 0.0
+    for side in range(2):
+        kept, largest = surveys[side][0], surveys[side][1]
+        others = max(surveys[1 - side][0], 0.02 * lines[1 - side])
+        price = (weights[NUMBER] + 1e-3) / (lines[0] + lines[1]) + per_area * others
+        prices[side, LEVEL], prices[side, SLOPE] = largest, 0.0
+        if balance > 0:
+            # Balance depends on the largest block alone, which gives most moves no signal. So the
+            # cost of one more line in it is shared among the few largest blocks.
+            above = min(max(1.0, 1.5 * balance / (largest * price)), float(blocks))
+            prices[side, LEVEL] = max(_level(loads, side, blocks, largest, above), kept / blocks)
+            prices[side, SLOPE] = balance / (largest * above)
+        if kept == blocks * goal.most[side] < lines[side] and balance == 0:
+            price *= 0.3  # every block is full, so lines of this side are to spare
+        prices[side, PRICE] = price
+        outside = lines[side] - kept + 0.1 * goal.may_border[side]
+        worth, count = worth + price * outside, count + outside
+    unit = worth / count
+    dearest = max(prices[0, PRICE], prices[1, PRICE]) / unit
+    for side in range(2):
+        surplus, missing[side] = surveys[side][2], surveys[side][3]
+        for pressure, amiss in ((OVER_PRESSURE, surplus), (UNDER_PRESSURE, missing[side])):
+            changed = prices[side, pressure] * (_RISE if amiss > 0 else _FALL)
+            prices[side, pressure] = min(max(changed, 0.02), _MOST_PRESSURE)
+        prices[side, PRICE] /= unit
+        prices[side, SLOPE] /= unit
+        prices[side, DARK] = weights[WHITE] / whole / unit
+        prices[side, SHORTAGE] = prices[side, UNDER_PRESSURE] * dearest
+        if goal.may_border[side]:
+            prices[side, EXCESS] = _SURPLUS * prices[side, PRICE]
+        else:
+            prices[side, EXCESS] = prices[side, OVER_PRESSURE] * dearest - prices[side, PRICE]
+
+
+@compiled
+def worth(prices: Floats, side: int, load: int) -> float:
+    """What one block's rows, or its columns, are worth, before any shortage."""
+    kept = min(float(load), prices[side, MOST])
+    value: float = (
+        prices[side, PRICE] * kept
+        - prices[side, SLOPE] * max(kept - prices[side, LEVEL], 0.0)
+        - prices[side, EXCESS] * (load - kept)
+    )
+    return value
