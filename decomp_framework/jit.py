@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_FLAGS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 class _CompileWatch:
     """Adds up the time that Numba spends compiling. Loading from the cache does not count."""
@@ -59,8 +61,12 @@ def compiled(function: F) -> F:
     Beside a read-only install, Numba caches in the user's cache folder. If that is read-only too,
     the function is compiled in each process.
     """
-    njit = _numba().njit
     try:
-        return cast(F, njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(F, _numba().njit(cache=True, **_FLAGS)(function))
     except RuntimeError:
-        return cast(F, njit(nogil=True, error_model="numpy")(function))
+        return cast(F, _numba().njit(**_FLAGS)(function))
+
+
+def inlined(function: F) -> F:
+    """A helper that only compiled code can call. It is quicker to compile and costs no call."""
+    return cast(F, _numba().njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))

@@ -6,6 +6,7 @@ A net is a line, or several alike. It is in a block while all its cells are, els
 import numpy as np
 
 from decomp_framework import compiled
+from decomp_framework.jit import inlined
 
 from .coarsening import Level
 from .goal import Flag, Floats, Goal, Ints, Longs
@@ -21,7 +22,7 @@ _LARGEST_GROUP = 24
 _SUM, _SIZE, _ROWS, _COLUMNS = range(4)
 
 
-@compiled
+@inlined
 def _change(loads: Longs, prices: Floats, block: int, rows: int, columns: int) -> float:
     """What a block gains by taking in this many rows and columns."""
     gain: float = prices[0, DARK] * (

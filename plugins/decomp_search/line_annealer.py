@@ -8,6 +8,7 @@ from not at all to a whole component.
 import numpy as np
 
 from decomp_framework import BORDER, compiled
+from decomp_framework.jit import inlined
 
 from .goal import Flag, Floats, Goal, Graph, Ints, Longs
 from .pricing import DARK, LEAST, LEVEL, PRICE, SHORTAGE, appraise, new_prices, reprice, worth
@@ -19,7 +20,7 @@ _LARGEST_COMPONENT = 400
 _WHOLE_COMPONENT = 1 << 20
 
 
-@compiled
+@inlined
 def _transfer(
     loads: Longs, missing: Longs, prices: Floats, side: int, source: int, target: int
 ) -> float:

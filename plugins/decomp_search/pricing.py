@@ -8,6 +8,7 @@ the border and so can fill any block later. Load bounds are soft, with rising pe
 import numpy as np
 
 from decomp_framework import compiled
+from decomp_framework.jit import inlined
 
 from .goal import AREA, BALANCE, NUMBER, WHITE, Floats, Goal, Longs
 
@@ -19,7 +20,7 @@ _SURPLUS = 0.15
 _RISE, _FALL, _MOST_PRESSURE = 1.35, 0.93, 1e6
 
 
-@compiled
+@inlined
 def new_prices(goal: Goal) -> Floats:
     prices = np.zeros((2, 10))
     for side in range(2):
@@ -117,7 +118,7 @@ def reprice(goal: Goal, loads: Longs, prices: Floats, missing: Longs) -> None:
             prices[side, EXCESS] = prices[side, OVER_PRESSURE] * dearest - prices[side, PRICE]
 
 
-@compiled
+@inlined
 def worth(prices: Floats, side: int, load: int) -> float:
     """What one block's rows, or its columns, are worth, before any shortage."""
     kept = min(float(load), prices[side, MOST])

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from decomp_framework import compiled
+from decomp_framework.jit import inlined
 
 
-@compiled
+@inlined
 def below(state: np.uint64, count: int) -> tuple[np.uint64, int]:
     """The next state, and a number from 0 to `count` − 1 (Knuth's 64-bit congruence)."""
     state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
@@ -13,7 +13,7 @@ def below(state: np.uint64, count: int) -> tuple[np.uint64, int]:
     return state, np.int64(drawn)  # type: ignore[return-value]
 
 
-@compiled
+@inlined
 def tolerance(state: np.uint64, temperature: float) -> tuple[np.uint64, float]:
     """The next state, and the worst change that Metropolis's rule accepts this time."""
     state, drawn = below(state, 1 << 24)
