@@ -70,6 +70,14 @@ class Decomposition:
     def columns_of(self, block: int) -> NDArray[np.intp]:
         return np.flatnonzero(self.column_blocks == block)
 
+    def constraints_of(self, block: int) -> list[Any]:
+        """The rows of a block or of `BORDER`, as a live model's constraints or else as names."""
+        return [self.matrix.constraints[row] for row in self.rows_of(block).tolist()]
+
+    def variables_of(self, block: int) -> list[Any]:
+        """The columns of a block or of `BORDER`, as a live model's variables or else as names."""
+        return [self.matrix.variables[column] for column in self.columns_of(block).tolist()]
+
     @property
     def row_permutation(self) -> NDArray[np.intp]:
         """The original index of each row of the permuted matrix: block by block, border last."""

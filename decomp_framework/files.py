@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -73,7 +74,8 @@ def _reader(source: Source, action: str) -> Format:
     if readers and source.suffix in readers[0].suffixes:
         return readers[0]
     known = ", ".join(reader.name for reader in readers)
-    raise InputError(f"{source.name} is in none of the formats that can be read here: {known}.")
+    what = "a matrix or model" if action == "read_matrix" else "a decomposition"
+    raise InputError(f"{source.name} is not {what} in any format that decomp reads: {known}.")
 
 
 def read_matrix(source: object, options: Mapping[str, object] | None = None) -> Matrix:
@@ -92,12 +94,14 @@ def read_matrix(source: object, options: Mapping[str, object] | None = None) -> 
     return Matrix(source)
 
 
-def read_result(path: str | os.PathLike[str], matrix: object) -> Result:
+def read_result(
+    path: str | os.PathLike[str], matrix: object, options: Mapping[str, object] | None = None
+) -> Result:
     """A stored result or another tool's decomposition of `matrix`, not yet verified."""
-    file = Source(path)
+    file = Source(path, options)
     reader = _reader(file, "read_result")
     with blame(reader):
-        return reader.read_result(file, read_matrix(matrix))
+        return reader.read_result(file, read_matrix(matrix, options))
 
 
 def writer_for(path: Path, action: str = "write") -> Format:
@@ -111,27 +115,59 @@ def writer_for(path: Path, action: str = "write") -> Format:
     return writers[path.suffix.lower()]
 
 
+def check_outputs(paths: Iterable[Path], inputs: Iterable[str | None]) -> None:
+    """Refuse, before any work is done, outputs that cannot be written or would replace an input."""
+    existing = [name for name in inputs if name and os.path.exists(name)]  # noqa: PTH110
+    for path in paths:
+        writer_for(path)
+        if path.exists() and any(map(path.samefile, existing)):
+            raise InputError(f"-o {path} would overwrite the input. Choose another name.")
+
+
+@contextmanager
+def _writing(writer: Format, path: Path) -> Iterator[None]:
+    try:
+        with blame(writer):
+            yield
+    except InputError as error:
+        raise InputError(f"Cannot write {path}: {error}") from None
+
+
 def write_result(result: Result, paths: Iterable[str | os.PathLike[str]]) -> None:
+    """Write each file whole or not at all. One format's refusal does not cost the other files."""
     files: dict[Path, bytes] = {}
     notes: list[str] = []
+    refusals: list[str] = []
     for path in map(Path, paths):
         writer = writer_for(path)
         if writer.needs_decomposition and not result.decomposition:
             notes.append(f"{path} was not written, because there is no decomposition.")
             continue
-        with blame(writer):
-            output = writer.write(result, path)
+        try:
+            with _writing(writer, path):
+                output = writer.write(result, path)
+        except InputError as refusal:
+            refusals.append(str(refusal))
+            continue
+        if clashes := [
+            other
+            for other in output.files
+            if files.get(other, output.files[other]) != output.files[other]
+        ]:
+            raise InputError(f"Two outputs would be written to {clashes[0]}. Choose another name.")
         files.update(output.files)
         notes += output.notes
     write_whole(files)
     for note in notes:
         warnings.warn(note, DecompWarning, stacklevel=3)
+    if refusals:
+        raise InputError(" ".join(refusals))
 
 
 def write_matrix(matrix: Matrix, path: str | os.PathLike[str]) -> None:
     """Write a matrix or model whole or not at all. The suffix picks the format."""
     writer = writer_for(Path(path), "write_matrix")
-    with blame(writer):
+    with _writing(writer, Path(path)):
         output = writer.write_matrix(matrix, Path(path))
     write_whole(output.files)
     for note in output.notes:

@@ -27,7 +27,8 @@ class Matrix:
     """A sparse matrix with names, and model data where the source had them.
 
     The input is copied. Repeated entries are summed and zeros are dropped. `csr` and `csc` are
-    read-only SciPy arrays with sorted 32-bit indices.
+    read-only SciPy arrays with sorted 32-bit indices. `constraints` and `variables` are a live
+    model's own objects, one for each row and column.
     """
 
     def __init__(
@@ -38,6 +39,8 @@ class Matrix:
         row_names: Sequence[str] | None = None,
         column_names: Sequence[str] | None = None,
         model: Model | None = None,
+        constraints: Sequence[Any] | None = None,
+        variables: Sequence[Any] | None = None,
     ) -> None:
         self.csr = _canonical(entries)
         self.shape: tuple[int, int] = (int(self.csr.shape[0]), int(self.csr.shape[1]))
@@ -49,6 +52,11 @@ class Matrix:
             if names is not None and len(names) != count:
                 raise InputError(f"{len(names)} names were given for {count} rows or columns.")
         self._row_names, self._column_names = row_names, column_names
+        self._constraints, self._variables = constraints, variables
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A live model stays in its own process.
+        return {**self.__dict__, "_constraints": None, "_variables": None}
 
     def __repr__(self) -> str:
         return f"<Matrix {self.name}: {self.rows} × {self.columns}, {self.nonzeros} nonzeros>"
@@ -62,6 +70,16 @@ class Matrix:
     def column_names(self) -> Sequence[str]:
         """The source's names, or c0, c1, …"""
         return _names(self._column_names, "c", self.columns)
+
+    @property
+    def constraints(self) -> Sequence[Any]:
+        """The live model's constraint for each row; without such a model, the row names."""
+        return self.row_names if self._constraints is None else self._constraints
+
+    @property
+    def variables(self) -> Sequence[Any]:
+        """The live model's variable for each column; without such a model, the column names."""
+        return self.column_names if self._variables is None else self._variables
 
     @cached_property
     def csc(self) -> sp.csc_array:

@@ -40,7 +40,7 @@ def check(
     options = shared.parse_options(option)
     registry().check_options(options)
     matrix = read_matrix(file, options)
-    given = read_result(stored, matrix)
+    given = read_result(stored, matrix, options)
     if not (found := given.decomposition):
         raise InputError(f"{stored} holds no decomposition: its status is {given.status}.")
     bounds = given.problem.load._asdict() if given.problem and not load else {}
@@ -51,12 +51,14 @@ def check(
         "max_columns": max_columns,
     }
     bounds |= {name: value for name, value in asked.items() if value is not None}
+    narrowest = "arrowhead" if len(found.border_columns) else "bordered"
     settings = Settings(
         blocks=found.blocks or None,
-        form=form or (given.problem and given.problem.form) or None,
+        form=form or (given.problem.form if given.problem else narrowest),
         load=load or "loose",
         allow_empty_blocks=not load,
         measure=measure or (given.problem and given.problem.measure) or None,
+        options=options,
         **bounds,
     )
     problem = pose(matrix, settings)

@@ -1,126 +1,284 @@
-"""The formats. Each loads its reader or writer on first use."""
+"""The formats. Each loads its reader or writer on first use, since every run loads this file."""
 
-import io
+from __future__ import annotations
+
 import json
-from array import array
+import re
+import sys
+from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
-import scipy.sparse as sp
+from decomp_framework import (
+    Decomposition,
+    Format,
+    InputError,
+    Matrix,
+    Output,
+    Result,
+    Source,
+    Status,
+)
 
-from decomp_framework import Format, InputError, Matrix, Model, Output, Result, Source
+
+def _starts(source: Source, pattern: str, comment: str = "") -> bool:
+    """Whether the text starts with a pattern, after blank lines and comment lines."""
+    skipped = rf"(?:\s++|{re.escape(comment)}.*+)*+" if comment else r"\s*+"
+    return bool(re.match(skipped + pattern, source.head, re.IGNORECASE))
+
+
+def _output(path: Path, content: bytes | dict[Path, bytes], notes: Iterable[str]) -> Output:
+    files = content if isinstance(content, dict) else {path: content}
+    return Output(files, tuple(f"{path} {note}." for note in notes))
+
+
+def _found(result: Result) -> Decomposition:
+    assert result.decomposition  # the kernel skips these writers otherwise
+    return result.decomposition
+
+
+def _is_instance(live: object, module: str, *names: str) -> bool:
+    """`isinstance` without an import: a module that is not loaded has no instances."""
+    loaded = sys.modules.get(module)
+    return bool(loaded) and isinstance(live, tuple(getattr(loaded, name) for name in names))
+
+
+def _permuted(result: Result) -> Matrix:
+    from .program import Program
+
+    found = _found(result)
+    program = Program.of(found.matrix).permuted(found.row_permutation, found.column_permutation)
+    if found.matrix.model:
+        return program.to_matrix()
+    return Matrix(
+        program.linear,
+        name=program.name,
+        row_names=program.row_names,
+        column_names=program.column_names,
+    )
+
+
+class Mps(Format):
+    """MPS, fixed or free. Reads a model, and writes it permuted."""
+
+    name = "mps"
+    suffixes = (".mps", ".qps")
+
+    def recognises(self, source: Source) -> bool:
+        is_mps = _starts(source, r"(?:NAME|ROWS|OBJSENSE|OBJNAME)\s", "*")
+        return is_mps and bool(re.search(r"(?im)^[ \t]*+ROWS\b", source.head))
+
+    def read_matrix(self, source: Source) -> Matrix:
+        from .mps_reader import read_mps
+
+        return read_mps(source)
+
+    def write(self, result: Result, path: Path) -> Output:
+        return self.write_matrix(_permuted(result), path)
+
+    def write_matrix(self, matrix: Matrix, path: Path) -> Output:
+        from .mps_writer import write_mps
+
+        return _output(path, *write_mps(matrix))
+
+
+class Lp(Format):
+    """CPLEX LP and its dialects. Reads a model, and writes it permuted."""
+
+    name = "lp"
+    suffixes = (".lp",)
+
+    def recognises(self, source: Source) -> bool:
+        return _starts(source, r"(?:m(?:in|ax)(?:imi[sz]e|imum)?[\s:\\]|/\*)", "\\")
+
+    def read_matrix(self, source: Source) -> Matrix:
+        from .lp_reader import read_lp
+
+        return read_lp(source)
+
+    def write(self, result: Result, path: Path) -> Output:
+        return self.write_matrix(_permuted(result), path)
+
+    def write_matrix(self, matrix: Matrix, path: Path) -> Output:
+        from .lp_writer import write_lp
+
+        return _output(path, *write_lp(matrix))
+
+
+class MatrixMarket(Format):
+    """Matrix Market. Reads a matrix, and writes it permuted."""
+
+    name = "mtx"
+    suffixes = (".mtx", ".mm")
+
+    def recognises(self, source: Source) -> bool:
+        return _starts(source, "%%?MatrixMarket")
+
+    def read_matrix(self, source: Source) -> Matrix:
+        from .matrix_files import read_matrix_market
+
+        return read_matrix_market(source)
+
+    def write(self, result: Result, path: Path) -> Output:
+        from .exports import write_matrix_market
+
+        return _output(path, *write_matrix_market(_found(result).matrix, result.decomposition))
+
+    def write_matrix(self, matrix: Matrix, path: Path) -> Output:
+        from .exports import write_matrix_market
+
+        return _output(path, *write_matrix_market(matrix))
+
+
+class HarwellBoeing(Format):
+    """Harwell-Boeing and Rutherford-Boeing. Reads an assembled matrix."""
+
+    name = "hb"
+    suffixes = (".hb", ".rb", *(f".{a}{b}{c}" for a in "rcpi" for b in "suhzr" for c in "ae"))
+
+    def recognises(self, source: Source) -> bool:
+        return _starts(source, r"(?:.*+\n)?(?:\s*+\d++){4,5}\s++[RCPIQ][SUHZR][AE]\s++\d")
+
+    def read_matrix(self, source: Source) -> Matrix:
+        from .matrix_files import read_harwell_boeing
+
+        return read_harwell_boeing(source)
+
+
+class Npz(Format):
+    """SciPy's .npz. Reads a sparse matrix."""
+
+    name = "npz"
+    suffixes = (".npz",)
+
+    def recognises(self, source: Source) -> bool:
+        return source.head.startswith("PK\x03\x04")
+
+    def read_matrix(self, source: Source) -> Matrix:
+        from .matrix_files import read_npz
+
+        return read_npz(source)
 
 
 class Json(Format):
-    """decomp's own result, with everything that repeats the run."""
+    """decomp's own result, with everything that repeats the run. Reads and writes."""
 
     name = "json"
     suffixes = (".json",)
     needs_decomposition = False
 
+    def recognises(self, source: Source) -> bool:
+        return _starts(source, r"\{")
+
     def read_result(self, source: Source, matrix: Matrix) -> Result:
-        return Result.from_dict(json.loads(source.data), matrix)
+        text = source.text
+        try:
+            data = json.loads(text)
+        except json.JSONDecodeError as error:
+            raise source.error(error.lineno, f"this is not valid JSON: {error.msg}") from None
+        except (RecursionError, ValueError):
+            raise source.error(None, "the JSON nests too deeply or has too long a number") from None
+        if not isinstance(data, dict):
+            raise source.error(None, "this is not a decomp result")
+        try:
+            result = Result.from_dict(data, matrix)
+        except InputError as error:
+            raise source.error(None, str(error)) from None
+        if found := result.decomposition:
+            source.check_shape(found.blocks, found.blocks)
+        return result
 
     def write(self, result: Result, path: Path) -> Output:
         return Output({path: json.dumps(result.to_dict()).encode() + b"\n"})
 
 
-class MatrixMarket(Format):
-    """Matrix Market."""
+class Dec(Format):
+    """The decomposition file of GCG and SCIP. Reads and writes."""
 
-    name = "mtx"
-    suffixes = (".mtx",)
+    name = "dec"
+    suffixes = (".dec",)
 
-    def read_matrix(self, source: Source) -> Matrix:
-        from scipy.io import mmread
+    def recognises(self, source: Source) -> bool:
+        return _starts(source, r"(?:PRESOLVED|NBLOCKS|CONSDEFAULTMASTER|INCOMPLETE)\s", "\\")
 
-        return Matrix(mmread(io.BytesIO(source.data)), name=source.stem)
+    def read_result(self, source: Source, matrix: Matrix) -> Result:
+        from .dec import read_dec
 
+        return Result(Status.FEASIBLE, read_dec(source, matrix))
 
-class Mps(Format):
-    """MPS, fixed or free."""
+    def write(self, result: Result, path: Path) -> Output:
+        from .dec import write_dec
 
-    name = "mps"
-    suffixes = (".mps",)
-
-    def read_matrix(self, source: Source) -> Matrix:
-        try:
-            return _read_mps(source, fixed=False)
-        except (KeyError, ValueError, IndexError):
-            try:
-                return _read_mps(source, fixed=True)
-            except (KeyError, ValueError, IndexError) as error:
-                raise InputError(f"{source.name} is not valid MPS: {error}.") from None
+        return _output(path, *write_dec(_found(result), path))
 
 
-def _read_mps(source: Source, fixed: bool) -> Matrix:
-    rows: dict[str, int] = {}
-    columns: dict[str, int] = {}
-    kinds, integer, at_row, at_column, values = [], [], array("i"), array("i"), array("d")
-    sides: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
-    bounds = []
-    section, marked, maximize = "", False, False
-    for line in io.TextIOWrapper(io.BytesIO(source.data), "latin-1"):
-        if line[0] == "*" or not (words := line.split()):
-            continue
-        if not line[0].isspace():
-            section = words[0]
-            if section == "ENDATA":
-                break
-            maximize |= section == "OBJSENSE" and "MAX" in line
-            continue
-        if fixed:
-            cuts = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
-            words = [word for a, b in cuts if (word := line[a:b].strip())]
-        if section == "COLUMNS":
-            if words[1] == "'MARKER'":
-                marked = words[2] == "'INTORG'"
-                continue
-            column = columns.setdefault(words[0], len(columns))
-            if column == len(integer):
-                integer.append(marked)
-            for at in range(1, len(words), 2):
-                at_row.append(rows[words[at]])
-                at_column.append(column)
-                values.append(float(words[at + 1]))
-        elif section in ("ROWS", "LAZYCONS", "USERCUTS"):
-            (kind, name) = words
-            rows[name] = len(kinds)
-            kinds.append(kind)
-        elif section in sides:
-            for at in range(len(words) % 2, len(words), 2):
-                sides[section][rows[words[at]]] = float(words[at + 1])
-        elif section == "BOUNDS":
-            if words[0] in ("FR", "MI", "PL", "BV"):
-                bounds.append((words[0], columns[words[min(2, len(words) - 1)]], 0.0))
-            else:
-                bounds.append((words[0], columns[words[-2]], float(words[-1])))
-        elif section == "OBJSENSE":
-            maximize = "MAX" in line
-    kind_of = np.array(kinds)
-    full = sp.csr_array((values, (at_row, at_column)), shape=(len(kinds), len(columns)))
-    rhs = np.zeros(len(kinds))
-    rhs[list(sides["RHS"])] = list(sides["RHS"].values())
-    lower, upper = np.where(kind_of == "L", -np.inf, rhs), np.where(kind_of == "G", np.inf, rhs)
-    for row, span in sides["RANGES"].items():
-        if kinds[row] == "L" or (kinds[row] == "E" and span < 0):
-            lower[row] = rhs[row] - abs(span)
-        else:
-            upper[row] = rhs[row] + abs(span)
-    least, most, whole = np.zeros(len(columns)), np.full(len(columns), np.inf), np.array(integer)
-    most[np.setdiff1d(np.flatnonzero(whole), [column for _, column, _ in bounds])] = 1
-    for kind, column, value in bounds:
-        if kind in ("LO", "FX", "LI", "MI", "FR", "BV"):
-            least[column] = -np.inf if kind in ("MI", "FR") else value
-        if kind in ("UP", "FX", "UI", "PL", "FR", "BV"):
-            most[column] = {"PL": np.inf, "FR": np.inf, "BV": 1}.get(kind, value)
-        if kind in ("BV", "LI", "UI"):
-            whole[column] = True
-    keep, free = kind_of != "N", np.flatnonzero(kind_of == "N")[:1]
-    costs = full[free].sum(axis=0)
-    offset = -float(rhs[free].sum())
-    model = Model(costs, lower[keep], upper[keep], least, most, whole, offset, maximize)
-    names = [name for name, row in rows.items() if keep[row]]
-    return Matrix(
-        full[keep], name=source.stem, row_names=names, column_names=list(columns), model=model
-    )
+class Block(Format):
+    """DIP's block file. Reads and writes."""
+
+    name = "block"
+    suffixes = (".block",)
+
+    def recognises(self, source: Source) -> bool:
+        return _starts(source, r"\d++[ \t]++\S")
+
+    def read_result(self, source: Source, matrix: Matrix) -> Result:
+        from .dip import read_block
+
+        return Result(Status.FEASIBLE, read_block(source, matrix))
+
+    def write(self, result: Result, path: Path) -> Output:
+        from .dip import write_block
+
+        return _output(path, *write_block(_found(result)))
+
+
+class Annotations(Format):
+    """CPLEX's Benders annotations. Writes the bordered-columns form."""
+
+    name = "ann"
+    suffixes = (".ann",)
+
+    def write(self, result: Result, path: Path) -> Output:
+        from .exports import write_annotations
+
+        return _output(path, *write_annotations(_found(result)))
+
+
+class Csv(Format):
+    """A table for spreadsheets. Writes the name and block of each row and column."""
+
+    name = "csv"
+    suffixes = (".csv",)
+
+    def write(self, result: Result, path: Path) -> Output:
+        from .exports import write_table
+
+        return _output(path, *write_table(_found(result)))
+
+
+class Pyomo(Format):
+    """A Pyomo model or block in memory."""
+
+    name = "pyomo"
+
+    def convert(self, live: object) -> Matrix | None:
+        if not _is_instance(live, "pyomo.core.base.block", "BlockData"):
+            return None
+        from .live import from_pyomo
+
+        return from_pyomo(live)
+
+
+class Highs(Format):
+    """A HiGHS solver, model or LP in memory."""
+
+    name = "highs"
+
+    def convert(self, live: object) -> Matrix | None:
+        if not _is_instance(live, "highspy", "Highs", "HighsModel", "HighsLp"):
+            return None
+        from .live import from_highs
+
+        return from_highs(live)
+
+
+ALL = (Mps, Lp, MatrixMarket, HarwellBoeing, Npz, Json, Dec, Block, Annotations, Csv, Pyomo, Highs)

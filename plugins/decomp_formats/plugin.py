@@ -1,10 +1,21 @@
 """Entry point of the readers and writers."""
 
+from collections.abc import Callable
+
 from decomp_framework import Component, hookimpl
 
 
 @hookimpl
 def decomp_components() -> list[Component]:
-    from .formats import Json, MatrixMarket, Mps
+    from decomp_framework.source import Input
 
-    return [Json(), MatrixMarket(), Mps()]
+    from .formats import ALL
+
+    return [Input(), *(each() for each in ALL)]
+
+
+@hookimpl
+def decomp_commands() -> list[Callable[..., None]]:
+    from .commands import split
+
+    return [split]

@@ -1,0 +1,113 @@
+"""Row and column names: stored compactly, and changed where a format cannot hold them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple, overload
+
+import numpy as np
+
+_BATCH = 1 << 14
+
+
+class Names(Sequence[str]):
+    """Names in one buffer, at a sixth of the memory of a list of strings."""
+
+    def __init__(self, lines: bytes) -> None:
+        self._lines = lines
+        ends = np.flatnonzero(np.frombuffer(lines, np.uint8) == ord("\n")) + 1
+        self._starts = np.append(0, ends).astype(np.min_scalar_type(len(lines)))
+
+    @staticmethod
+    def joined(names: Iterable[bytes]) -> bytes:
+        """One name a line. `bytes.join` takes 80 bytes an item, so it gets them in batches."""
+        rest = iter(names)
+        batches = iter(lambda: list(islice(rest, _BATCH)), [])
+        return b"".join(b"\n".join(batch) + b"\n" for batch in batches)
+
+    def __len__(self) -> int:
+        return len(self._starts) - 1
+
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[str]: ...
+    def __getitem__(self, index: int | slice) -> str | list[str]:
+        at = range(len(self))[index]
+        if isinstance(at, range):
+            return [self[each] for each in at]
+        return self._lines[self._starts[at] : self._starts[at + 1] - 1].decode()
+
+    def __iter__(self) -> Iterator[str]:
+        for first in range(0, len(self), _BATCH):
+            start, end = self._starts[[first, min(first + _BATCH, len(self))]]
+            yield from self._lines[start : end - 1].decode().split("\n")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, list | tuple | Names) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        return repr(self[:]) if len(self) <= 20 else f"<{len(self)} names from {self[0]!r}>"
+
+
+class Rule(NamedTuple):
+    """What a reader cannot take: certain characters, and certain starts or whole words."""
+
+    characters: str
+    starts: str
+
+
+MPS_NAMES = Rule(r"[\s\x00-\x1f]", r"[$*]|'MARKER'$|(?:NAME|OBJSENSE|QSECTION|QCMATRIX|CSECTION)$")
+LP_NAMES = Rule(
+    r"""[^A-Za-z0-9!"#$%&(),.;?@_`'{}|~]""",
+    r"[\d.,;]|e(?:\d|e|$)|inf|nan|(?:m(?:in|ax)(?:imi[sz]e|imum)?|s\.?t\.?|subject|such|bounds?"
+    r"|bin(?:ary|aries)?|gen(?:erals?|cons)?|g\.c\.|int(?:egers?)?|semis?|sos[12]?|s[12]|pwl(?:obj)?"
+    r"|scenario|lazy|user|free|end)$",
+)
+# GCG splits at operators, takes a leading number for a word of its own, and has no escapes.
+# SCIP takes any line that starts with a keyword for that keyword.
+DEC_NAMES = Rule(
+    r"[^!-~]|[-+:<>=\\]",
+    r"\d+(?:\.\d*)?[^\d.]|\.\d|\d+\.\d*\.|[$*]|N?BLOCK|MASTER(?:CONS|VAR)|LINKINGVAR|STATICVAR"
+    r"|PRESOLVED|CONSDEFAULTMASTER|INCOMPLETE",
+)
+XML_NAMES = Rule(r"[\x00-\x1f\ufffe\uffff]", "$")
+_LONGEST = 255
+
+
+def fresh(name: str, taken: Collection[str]) -> str:
+    """The name itself if it is free, and otherwise with a number."""
+    candidate, number = name, len(taken)
+    while candidate in taken:
+        candidate, number = f"{name}_{number}", number + 1
+    return candidate
+
+
+def legal(names: Iterable[str], *rules: Rule) -> list[str]:
+    """Distinct names that keep the rules. Those that already do stay as they are."""
+    characters = re.compile("|".join(rule.characters for rule in rules))
+    starts = re.compile("|".join(["$", *(rule.starts for rule in rules)]), re.IGNORECASE)
+    result = [str(name) for name in names]
+    taken: set[str] = set()
+    broken = []
+    for index, name in enumerate(result):
+        if name in taken or len(name) > _LONGEST or characters.search(name) or starts.match(name):
+            broken.append(index)
+        else:
+            taken.add(name)
+    for index in broken:
+        name = result[index][: _LONGEST - 15]
+        name = characters.sub(lambda found: {"[": "(", "]": ")"}.get(found[0], "_"), name)
+        result[index] = fresh("_" * bool(starts.match(name)) + name, taken)
+        taken.add(result[index])
+    return result
+
+
+def renaming(old: Iterable[str], new: Iterable[str]) -> str | None:
+    """The changes between two lists of names in words, or None if there are none."""
+    changes = [pair for pair in zip(old, new, strict=True) if pair[0] != pair[1]]
+    if not changes:
+        return None
+    return f"{len(changes)} name(s) changed, such as {changes[0][0]!r} to {changes[0][1]!r}"
