@@ -1,0 +1,1 @@
+"""Pictures of a decomposition, and the HTML report."""

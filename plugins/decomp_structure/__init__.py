@@ -1,0 +1,1 @@
+"""Finds the blocks of a model without being told how many there are."""

@@ -1,0 +1,55 @@
+"""A matrix as a grid of cells, which is all that a picture of any size needs."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decomp_framework import BORDER, Decomposition
+
+# Blue and vermilion from Okabe and Ito's palette stay apart under each kind of colour blindness.
+COLOURS = {
+    "block": "#005a96",
+    "border": "#d55e00",
+    "block_ground": "#d9eaf6",
+    "border_ground": "#fdeedd",
+}
+
+
+def cell_starts(lines: int, cells: int) -> NDArray[np.int64]:
+    """The first position in each cell, then the number of lines."""
+    return -(-np.arange(cells + 1, dtype=np.int64) * lines // cells)
+
+
+def count_cells(decomposition: Decomposition, most: int, *, permuted: bool) -> NDArray[np.intp]:
+    """The nonzeros of each cell in two layers, blocks and border, of at most `most` × `most`."""
+    matrix = decomposition.matrix
+    height, width = min(matrix.rows, most), min(matrix.columns, most)
+    y, x = np.arange(matrix.rows, dtype=np.int64), np.arange(matrix.columns, dtype=np.int64)
+    if permuted:
+        y, x = (
+            np.argsort(decomposition.row_permutation),
+            np.argsort(decomposition.column_permutation),
+        )
+    rows, columns = matrix.entries()
+    cells = (y * height // matrix.rows * width).astype(np.int32)[rows]
+    cells += (x * width // matrix.columns).astype(np.int32)[columns]
+    linking = (decomposition.row_blocks == BORDER)[rows]
+    linking |= (decomposition.column_blocks == BORDER)[columns]
+    cells[linking] += height * width
+    return np.bincount(cells, minlength=2 * height * width).reshape(2, height, width)
+
+
+def printable(text: str) -> str:
+    """Text from a file without the control characters that XML and fonts cannot hold."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def shape_of(decomposition: Decomposition) -> str:
+    matrix = decomposition.matrix
+    sizes = (matrix.rows, "row"), (matrix.columns, "column"), (matrix.nonzeros, "nonzero")
+    return ", ".join(counted(*size) for size in sizes)

@@ -1,0 +1,173 @@
+"use strict";
+// The zoomable matrix. A sheet is a pattern in compressed rows with a name for each line of cells.
+// Positions are in rows and columns of the matrix, even where a cell stands for several.
+
+function sums(steps) {
+  let total = 0;
+  return Int32Array.from(steps, (step) => (total += step));
+}
+
+function unpackSheet(packed) {
+  return { ...packed, starts: sums(packed.starts), cells: sums(packed.cells) };
+}
+
+function permuteSheet(sheet, rowOrder, columnOrder) {
+  const place = new Int32Array(columnOrder.length);
+  columnOrder.forEach((column, position) => (place[column] = position));
+  const starts = new Int32Array(rowOrder.length + 1);
+  const cells = new Int32Array(sheet.cells.length);
+  let count = 0;
+  rowOrder.forEach((row, position) => {
+    for (let i = sheet.starts[row]; i < sheet.starts[row + 1]; i++) cells[count++] = place[sheet.cells[i]];
+    starts[position + 1] = count;
+  });
+  const rowNames = Array.from(rowOrder, (row) => sheet.rowNames[row]);
+  const columnNames = Array.from(columnOrder, (column) => sheet.columnNames[column]);
+  return { starts, cells, rowNames, columnNames };
+}
+
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+const colour = (part) => getComputedStyle(document.documentElement).getPropertyValue(`--${part}`);
+
+class MatrixView {
+  constructor(canvas, rows, columns) {
+    Object.assign(this, { canvas, rows, columns, sheet: null, edges: null, pending: false });
+    this.frame = { left: 0, top: 0, width: columns, height: rows };
+    new ResizeObserver(() => this.redraw()).observe(canvas);
+  }
+
+  // `edges` has the positions where the blocks start, and then the border; null before permuting.
+  show(sheet, edges) {
+    Object.assign(this, { sheet, edges });
+    this.look(0, 0, this.columns, this.rows);
+  }
+
+  look(left, top, width, height) {
+    width = clamp(width, this.narrowest(this.columns, this.sheet.columnNames), this.columns);
+    height = clamp(height, this.narrowest(this.rows, this.sheet.rowNames), this.rows);
+    left = clamp(left, 0, this.columns - width);
+    top = clamp(top, 0, this.rows - height);
+    this.frame = { left, top, width, height };
+    this.redraw();
+  }
+
+  narrowest(lines, names) {
+    return Math.min(lines, (8 * lines) / names.length);
+  }
+
+  // Zooms around a point given as shares of the canvas, until both sides show only a few cells.
+  zoom(factor, x = 0.5, y = 0.5) {
+    const { left, top, width, height } = this.frame;
+    const [across, down] = [width / this.columns, height / this.rows];
+    // A side that has reached its limit waits, on the way out, for the other to catch up.
+    const side = (share, lines, names) => {
+      const least = this.narrowest(lines, names);
+      const waiting = share <= (1.001 * least) / lines;
+      return clamp(((waiting ? Math.min(across, down) : share) * lines) / factor, least, lines);
+    };
+    const newWidth = side(across, this.columns, this.sheet.columnNames);
+    const newHeight = side(down, this.rows, this.sheet.rowNames);
+    this.look(left + x * (width - newWidth), top + y * (height - newHeight), newWidth, newHeight);
+  }
+
+  move(x, y) {
+    const { left, top, width, height } = this.frame;
+    this.look(left + x * width, top + y * height, width, height);
+  }
+
+  // What lies under a point given as shares of the canvas.
+  at(x, y) {
+    const { frame, sheet, edges } = this;
+    const locate = (position, lines, names, starts) => {
+      const line = clamp(Math.floor(position), 0, lines - 1);
+      const cell = Math.floor((line * names.length) / lines);
+      const next = starts?.findIndex((start) => start > line);
+      return { cell, name: names[cell], place: !starts ? "" : next < 0 ? "border" : `block ${next - 1}` };
+    };
+    const row = locate(frame.top + y * frame.height, this.rows, sheet.rowNames, edges?.rows);
+    const column = locate(frame.left + x * frame.width, this.columns, sheet.columnNames, edges?.columns);
+    const filled = sheet.cells.subarray(sheet.starts[row.cell], sheet.starts[row.cell + 1]).includes(column.cell);
+    return { row, column, filled };
+  }
+
+  redraw() {
+    if (this.pending || !this.sheet) return;
+    this.pending = true;
+    requestAnimationFrame(() => {
+      this.pending = false;
+      const { canvas, frame } = this;
+      canvas.width = Math.max(1, Math.round(canvas.clientWidth * devicePixelRatio));
+      canvas.height = Math.max(1, Math.round(canvas.clientHeight * devicePixelRatio));
+      const x = (column) => ((column - frame.left) * canvas.width) / frame.width;
+      const y = (row) => ((row - frame.top) * canvas.height) / frame.height;
+      const pen = canvas.getContext("2d");
+      this.drawNonzeros(pen, x, y);
+      if (this.edges) this.drawRegions(pen, x, y);
+    });
+  }
+
+  drawNonzeros(pen, x, y) {
+    const { canvas, sheet, edges } = this;
+    const image = pen.createImageData(canvas.width, canvas.height);
+    const pixels = new Uint32Array(image.data.buffer);
+    const ink = (part) => {
+      const channels = colour(part).match(/\w\w/g).map((hex) => parseInt(hex, 16));
+      return new Uint32Array(Uint8Array.of(...channels, 255).buffer)[0];
+    };
+    const [blockInk, borderInk] = [ink("block"), ink("border")];
+    // The pixels of each line of cells: at least a dot, with a gap once there is room for one.
+    const dot = Math.round(devicePixelRatio * (sheet.cells.length < 20000 ? 2 : 1));
+    const spans = (cells, lines, scale, size) => {
+      const [from, to] = [new Int32Array(cells), new Int32Array(cells)];
+      for (let cell = 0; cell < cells; cell++) {
+        const start = Math.floor(scale(Math.ceil((cell * lines) / cells)));
+        const end = Math.floor(scale(Math.ceil(((cell + 1) * lines) / cells)));
+        const gap = end - start > 6 ? 1 : 0;
+        from[cell] = clamp(start + gap, 0, size);
+        to[cell] = clamp(Math.max(end - gap, start + dot), 0, size);
+      }
+      return [from, to];
+    };
+    const [height, width] = [sheet.rowNames.length, sheet.columnNames.length];
+    const [tops, bottoms] = spans(height, this.rows, y, canvas.height);
+    const [lefts, rights] = spans(width, this.columns, x, canvas.width);
+    const borderRow = edges ? Math.floor((edges.rows.at(-1) * height) / this.rows) : height;
+    const borderColumn = edges ? Math.floor((edges.columns.at(-1) * width) / this.columns) : width;
+    const stride = canvas.width;
+    for (let row = 0; row < height; row++) {
+      for (let line = tops[row]; line < bottoms[row]; line++) {
+        for (let i = sheet.starts[row]; i < sheet.starts[row + 1]; i++) {
+          const column = sheet.cells[i];
+          const shade = row >= borderRow || column >= borderColumn ? borderInk : blockInk;
+          for (let p = lefts[column]; p < rights[column]; p++) pixels[line * stride + p] = shade;
+        }
+      }
+    }
+    pen.putImageData(image, 0, 0);
+  }
+
+  drawRegions(pen, x, y) {
+    const { width, height } = this.canvas;
+    const { rows, columns } = this.edges;
+    const blocks = new Path2D();
+    for (let block = 0; block + 1 < rows.length; block++) {
+      const [left, right] = [block, block + 1].map((edge) => clamp(x(columns[edge]), -2, width + 2));
+      const [top, bottom] = [block, block + 1].map((edge) => clamp(y(rows[edge]), -2, height + 2));
+      if (right - left + bottom - top > 6) blocks.rect(left, top, right - left, bottom - top);
+    }
+    const [left, top] = [Math.max(x(columns.at(-1)), -2), Math.max(y(rows.at(-1)), -2)];
+    pen.lineWidth = devicePixelRatio;
+    pen.strokeStyle = colour("block");
+    pen.stroke(blocks);
+    pen.strokeStyle = colour("border");
+    pen.setLineDash([6, 4]);
+    if (rows.at(-1) < this.rows) pen.stroke(new Path2D(`M0 ${top - 0.5}H${width}`));
+    if (columns.at(-1) < this.columns) pen.stroke(new Path2D(`M${left - 0.5} 0V${height}`));
+    pen.globalCompositeOperation = "destination-over";
+    pen.fillStyle = colour("block_ground");
+    pen.fill(blocks);
+    pen.fillStyle = colour("border_ground");
+    pen.fillRect(0, top, width, height + 2);
+    pen.fillRect(left, 0, width + 2, height);
+  }
+}

@@ -1,0 +1,140 @@
+"""The portfolio: each function proposes borders from one kind of evidence."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from decomp_framework import Context, Hypergraph, InputError
+
+from .communities import communities
+from .families import families_of
+from .graph import LineGraph
+from .indices import shared_indices
+from .pieces import Ints, Mask
+
+_EFFORT = {"fast": 0.25, "normal": 1.0, "thorough": 5.0}
+_FAMILIES_PER_SIDE = 16
+_KEPT_UNIONS = 2
+_PARTS = (8, 2, 32, 4, 16, 128, 3, 64, 6, 12)
+_IMBALANCE = 0.3
+
+
+@dataclass(frozen=True)
+class Search:
+    graph: LineGraph
+    goals: tuple[int, ...]
+    context: Context
+
+    def allowance(self, work: float, least: int, most: int) -> int:
+        """How many passes over the matrix `work` buys at this effort."""
+        effort = _EFFORT[self.context.settings.effort]
+        return max(least, int(effort * min(work / self.graph.size, most)))
+
+    def from_labels(self, labels: Ints) -> Iterator[Mask]:
+        for border in self.graph.covers(self.graph.flooded(labels)):
+            if not self.context.stopped:
+                yield from self.graph.regrown(border, self.goals)
+
+
+def dense_lines(search: Search) -> Iterator[Mask]:
+    """Peel the densest lines; or start with all in the border and return the cheapest."""
+    graph = search.graph
+    yield np.zeros(graph.lines, dtype=bool)
+    for lines in graph.sides + [graph.may_border] * (len(graph.sides) - 1):
+        for border in graph.regrown(lines, search.goals, graph.shortest_first(lines)):
+            yield border
+            yield from graph.regrown(border, search.goals)
+        yield from graph.regrown(lines, search.goals)
+
+
+def whole_families(search: Search) -> Iterator[Mask]:
+    """Unions of families, searched best first from none, from all rows and from all columns."""
+    graph = search.graph
+    for family in families_of(graph.matrix).groupings:
+        bits = _family_bits(graph, family)
+        starts = [0, *(int(np.bitwise_or.reduce(bits[side])) for side in graph.sides)]
+        for goal in search.goals:
+            scores: dict[int, float] = {}
+            for start in starts:
+                _climb(search, bits, goal, start, scores)
+            for union in heapq.nlargest(_KEPT_UNIONS, scores, key=scores.__getitem__):
+                border = bits & union != 0
+                yield border
+                yield from graph.regrown(border, [goal])
+
+
+def _family_bits(graph: LineGraph, family: Ints) -> np.typing.NDArray[np.int64]:
+    """A bit for each family that may be in the border. The least of a side share one."""
+    bits = np.zeros(graph.lines, dtype=np.int64)
+    for number, side in enumerate(graph.sides):
+        nonzeros = np.bincount(family[side], graph.lengths[side])
+        rank = np.minimum(np.argsort(np.argsort(-nonzeros, kind="stable")), _FAMILIES_PER_SIDE - 1)
+        bits[side] = 1 << (rank[family[side]] + number * _FAMILIES_PER_SIDE)
+    return bits
+
+
+def _climb(
+    search: Search,
+    bits: np.typing.NDArray[np.int64],
+    goal: int,
+    start: int,
+    scores: dict[int, float],
+) -> None:
+    flips = np.unique(bits[bits != 0]).tolist()
+    limit = len(scores) + search.allowance(8e6, 2 * _FAMILIES_PER_SIDE, 200)
+    frontier, met = [(0.0, 0, start)], {start}
+    while frontier:
+        union = heapq.heappop(frontier)[2]
+        for other in (union ^ flip for flip in (0, *flips)):
+            if len(scores) >= limit or search.context.stopped:
+                return
+            if other not in scores:
+                scores[other] = search.graph.estimate(bits & other != 0, goal)
+            if other not in met:
+                met.add(other)
+                heapq.heappush(frontier, (-round(scores[other], 3), len(met), other))
+
+
+def named_indices(search: Search) -> Iterator[Mask]:
+    """Lines whose names share an index form a block."""
+    for labels in shared_indices(search.graph.matrix, search.allowance(4e6, 3, 12)):
+        yield from search.from_labels(labels)
+
+
+def clusters(search: Search) -> Iterator[Mask]:
+    rng = np.random.default_rng(search.context.settings.seed)
+    for _ in range(search.allowance(2e5, 1, 2)):
+        for labels in communities(search.graph, rng):
+            yield from search.from_labels(labels)
+
+
+def partitions(search: Search) -> Iterator[Mask]:
+    """A partitioner's cuts through rows or through columns, for a range of k."""
+    graph, context = search.graph, search.context
+    try:
+        context.partitioner()
+    except InputError:
+        return
+    quick = context if context.settings.effort == "thorough" else context.using(effort="fast")
+    for side in graph.sides:
+        hypergraph = Hypergraph(graph.matrix.csr if side[0] else graph.matrix.csr.T)
+        counts = [parts for parts in _PARTS if 2 * parts <= min(graph.matrix.shape)]
+        for parts in counts[: search.allowance(1.5e5, 0, 3)]:
+            labels = np.full(graph.lines, -1, dtype=np.int32)
+            labels[~side] = quick.partition(
+                hypergraph, parts, imbalance=_IMBALANCE, seed=context.settings.seed
+            )
+            yield from search.from_labels(labels)
+
+
+PORTFOLIO: dict[str, Callable[[Search], Iterable[Mask]]] = {
+    "dense lines": dense_lines,
+    "families": whole_families,
+    "name indices": named_indices,
+    "communities": clusters,
+    "partitioner": partitions,
+}

@@ -1,0 +1,108 @@
+"""A decomposition in the model's own words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from decomp_framework import BORDER, Decomposition, Result, Status
+
+from .families import families_of, over_neighbours, scattered
+from .graph import LineGraph, labels_of
+from .pieces import Ints, Longs, Mask
+
+_SPOKEN_FAMILIES = 3
+_LISTED_FAMILIES = 20
+_REFINEMENT_ROUNDS = 3
+
+
+def explained(found: Decomposition, origin: str, pinned: Sequence[str]) -> Result:
+    """A result whose message and details describe `found`. `pinned` are the --border patterns."""
+    graph, labels = LineGraph(found.matrix), labels_of(found)
+    border = labels == BORDER
+    piece, sizes = graph.pieces(border)
+    alike, pieces = _alike(graph, labels, piece, sizes), int(sizes.all(axis=1).sum())
+    blocks = _counted(found.blocks, "block")
+    if alike > 1:
+        blocks += ", all alike" if alike == found.blocks else f", {alike:,} of them alike"
+    sides = [_linking(graph, border & side) for side in (graph.is_row, ~graph.is_row)]
+    links = [
+        phrase
+        for families, noun in zip(sides, ("row", "column"), strict=True)
+        for phrase in _phrases(families, noun)
+    ]
+    links += [f"the lines pinned by `{pattern}`" for pattern in pinned]
+    message = f"{blocks}; linked by {_joined(links)}." if links else f"{blocks}, with no border."
+    if pieces > found.blocks:
+        message += f" They hold {pieces:,} independent pieces."
+    details = {
+        "found_by": origin,
+        "alike_blocks": alike,
+        "pieces": pieces,
+        "linking_rows": sides[0][:_LISTED_FAMILIES],
+        "linking_columns": sides[1][:_LISTED_FAMILIES],
+    }
+    message = "".join(letter if letter.isprintable() else "?" for letter in message)
+    return Result(Status.FEASIBLE, found, message=message, details=details)
+
+
+def _alike(graph: LineGraph, labels: Ints, piece: Ints, sizes: Longs) -> int:
+    """The most blocks with one pattern, as far as colour refinement can tell them apart.
+
+    Lines that touch only the border could be in any block, so they do not count.
+    """
+    inside = labels != BORDER
+    inside[inside] = sizes.all(axis=1)[piece[inside]]
+    colours = scattered(graph.is_row) * inside
+    for _ in range(_REFINEMENT_ROUNDS):
+        colours = (
+            scattered(scattered(colours) + over_neighbours(graph.matrix, np.add, colours)) * inside
+        )
+    patterns = np.zeros(labels.max() + 1, dtype=np.uint64)
+    np.add.at(patterns, labels[inside], colours[inside])
+    return int(np.unique(patterns[patterns != 0], return_counts=True)[1].max(initial=0))
+
+
+def _linking(graph: LineGraph, lines: Mask) -> list[dict[str, Any]]:
+    """The name families among some lines, largest first."""
+    matrix, families = graph.matrix, families_of(graph.matrix)
+    sizes, members = np.bincount(families.by_name), np.flatnonzero(lines)
+    numbers, first, counts = np.unique(families.by_name[members], True, return_counts=True)
+    listed = []
+    for at in np.argsort(-counts, kind="stable"):
+        line, name = int(members[first[at]]), families.patterns[numbers[at]]
+        size = int(sizes[numbers[at]])
+        if counts[at] == 1:
+            name = (
+                matrix.row_names[line]
+                if line < graph.rows
+                else matrix.column_names[line - graph.rows]
+            )
+            size = 1
+        listed.append({"names": name, "count": int(counts[at]), "of": size})
+    return listed
+
+
+def _phrases(families: list[dict[str, Any]], noun: str) -> list[str]:
+    total = sum(family["count"] for family in families)
+    spoken = families[:_SPOKEN_FAMILIES]
+    rest = total - sum(family["count"] for family in spoken)
+    if 2 * rest > total:
+        return [_counted(total, noun)]
+    phrases = []
+    for family in spoken:
+        count, size = family["count"], family["of"]
+        part = f"{count:,} of the " if count < size else ""
+        lines = f"the {noun}" if size == 1 else part + _counted(size, noun)
+        phrases.append(f"{lines} `{family['names']}`")
+    return phrases + [_counted(rest, f"other {noun}")] * (rest > 0)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _joined(phrases: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))

@@ -1,0 +1,116 @@
+"""Families of rows and columns: by name, and by what they look like when names say nothing."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decomp_framework import Matrix
+from decomp_framework.families import name_families
+
+from .pieces import Ints, Mask
+
+_LINES_PER_NAME = 3
+
+
+class Families(NamedTuple):
+    """Ways to group the lines, rows first. No family has both rows and columns."""
+
+    patterns: list[str]
+    by_name: Ints
+    by_type: Ints
+    groupings: list[Ints]
+    """The distinct groupings that are worth searching."""
+
+
+_known: WeakKeyDictionary[Matrix, Families] = WeakKeyDictionary()
+
+
+def families_of(matrix: Matrix) -> Families:
+    if matrix not in _known:
+        _known[matrix] = _classify(matrix)
+    return _known[matrix]
+
+
+def wholeness(matrix: Matrix, border: Mask) -> float:
+    """1 if the border consists of whole families; else the least share that it takes of one."""
+    best = 0.0
+    for family in families_of(matrix).groupings:
+        taken = np.bincount(family[border], minlength=family.max() + 1)
+        best = max(best, (taken / np.bincount(family))[taken > 0].min(initial=1.0))
+    return best
+
+
+def scattered(values: NDArray[Any]) -> NDArray[np.uint64]:
+    """A hash of each value, such that sums of hashes rarely collide (SplitMix64's finaliser)."""
+    mixed = values.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(factor)
+    return mixed ^ (mixed >> np.uint64(31))
+
+
+def over_neighbours(matrix: Matrix, combine: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
+    """For each line, its neighbours' values combined; 0 for an empty line."""
+    starts, neighbours = matrix.adjacency()
+    return _per_line(starts, combine, values[neighbours])
+
+
+def _per_line(starts: Ints, combine: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
+    combined = np.zeros(len(starts) - 1, dtype=values.dtype)
+    filled = np.flatnonzero(np.diff(starts))
+    combined[filled] = combine.reduceat(values, starts[filled])
+    return combined
+
+
+def _classes(*traits: NDArray[Any]) -> Ints:
+    key = np.zeros(len(traits[0]), dtype=np.uint64)
+    for trait in traits:
+        key = scattered(key + trait.astype(np.uint64))
+    return np.unique(key, return_inverse=True)[1].astype(np.int32)
+
+
+def _kinds(matrix: Matrix) -> NDArray[np.int64]:
+    """Rows: the sense. Columns: continuous, integer or binary. All different, and below 8."""
+    model = matrix.model
+    if model is None:
+        return np.repeat([0, 5], matrix.shape)
+    sense = 1 * np.isfinite(model.row_lower) + 2 * np.isfinite(model.row_upper)
+    binary = model.integer & (model.column_lower >= 0) & (model.column_upper <= 1)
+    return np.r_[sense + (model.row_lower == model.row_upper), 5 + model.integer + binary]
+
+
+def _types(matrix: Matrix) -> Ints:
+    """A line's kind; for a row also which of 1, −1, other positive and other negative it has on
+    which kinds of column. Without a model, columns go by their coefficients too."""
+    kinds = _kinds(matrix)
+    starts, neighbours = matrix.adjacency()
+    values = np.r_[matrix.csr.data, matrix.csc.data].real
+    shapes = 4 * kinds[neighbours] + 2 * (values < 0) + (np.abs(values) == 1)
+    coefficients = _per_line(starts, np.bitwise_or, 1 << shapes)
+    if matrix.model:
+        coefficients[matrix.rows :] = 0
+    return _classes(kinds, coefficients)
+
+
+def _classify(matrix: Matrix) -> Families:
+    row_patterns, row_families = name_families(matrix.row_names)
+    column_patterns, column_families = name_families(matrix.column_names)
+    patterns = row_patterns + column_patterns
+    by_name = np.r_[row_families, column_families + len(row_patterns)]
+    by_type, lengths = _types(matrix), np.r_[matrix.row_lengths, matrix.column_lengths]
+    company = over_neighbours(matrix, np.bitwise_or, 1 << (by_type.astype(np.int64) % 63))
+    groupings = [by_type, _classes(by_type, company), _classes(by_type, lengths)]
+    if 2 < len(patterns) <= len(by_name) / _LINES_PER_NAME:
+        groupings.insert(0, by_name)
+    distinct: list[Ints] = []
+    for grouping in groupings:
+        if not any(_same(grouping, earlier) for earlier in distinct):
+            distinct.append(grouping)
+    return Families(patterns, by_name, by_type, distinct)
+
+
+def _same(first: Ints, second: Ints) -> bool:
+    return bool(first.max() == second.max() == _classes(first, second).max())

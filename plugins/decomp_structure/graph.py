@@ -1,0 +1,108 @@
+"""A matrix as a graph of lines, and the ways from labels to a border and back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from decomp_framework import BORDER, Decomposition, Form, Matrix
+
+from . import pieces
+from .pieces import Ints, Longs, Mask
+
+
+def labels_of(decomposition: Decomposition) -> Ints:
+    return np.concatenate([decomposition.row_blocks, decomposition.column_blocks])
+
+
+class LineGraph:
+    """Rows, then columns, joined by the nonzeros."""
+
+    def __init__(self, matrix: Matrix, form: Form = Form.ARROWHEAD) -> None:
+        self.matrix = matrix
+        self.rows, self.lines = matrix.rows, matrix.rows + matrix.columns
+        self.starts, self.neighbours = matrix.adjacency()
+        self.lengths = np.diff(self.starts)
+        self.size = matrix.nonzeros + self.lines
+        self.is_row = np.arange(self.lines) < self.rows
+        sides = (self.is_row, form.has_border_rows), (~self.is_row, form.has_border_columns)
+        self.sides = [side for side, allowed in sides if allowed]
+        """The rows, the columns or both: whichever the form lets into the border."""
+        self.may_border: Mask = np.logical_or.reduce(self.sides)
+
+    def decomposition(self, labels: Ints, blocks: int | None = None) -> Decomposition:
+        return Decomposition(self.matrix, labels[: self.rows], labels[self.rows :], blocks)
+
+    def pieces(self, border: Mask) -> tuple[Ints, Longs]:
+        return pieces.find_pieces(self.starts, self.neighbours, self.rows, border)
+
+    def estimate(self, border: Mask, goal: int) -> float:
+        area = float(self.matrix.rows * self.matrix.columns)
+        return pieces.estimate(self.pieces(border)[1], area, goal)
+
+    def regrown(self, border: Mask, goals: Sequence[int], order: Ints | None = None) -> list[Mask]:
+        """For each goal, the best border met while returning lines: in `order`, or greedily."""
+        waiting = self.shortest_first(border) if order is None else order.astype(np.int32)
+        taken, peaks = pieces.regrow(
+            self.starts, self.neighbours, self.rows, border, waiting, order is None
+        )
+        borders = [border.copy() for _ in goals]
+        for smaller, goal in zip(borders, goals, strict=True):
+            smaller[taken[: peaks[goal]]] = False
+        return borders
+
+    def shortest_first(self, lines: Mask) -> Ints:
+        chosen = np.flatnonzero(lines)
+        return chosen[np.argsort(self.lengths[chosen], kind="stable")].astype(np.int32)
+
+    def flooded(self, labels: Ints) -> Ints:
+        """Labels for all lines, where those marked −1 follow their nearest labelled line."""
+        count = int(labels.max(initial=0)) + 1
+        return pieces.flood(self.starts, self.neighbours, labels.astype(np.int32), count)
+
+    def covers(self, labels: Ints, rather: Mask | None = None) -> Iterator[Mask]:
+        """Borders that take one end of each nonzero between two labels.
+
+        They take rows, or columns, or the end with more such nonzeros, or else the end in `rather`.
+        """
+        rows, columns = self.matrix.entries()
+        columns = columns + self.rows
+        cut = labels[rows] != labels[columns]
+        rows, columns = rows[cut], columns[cut]
+        crossings = np.bincount(np.concatenate([rows, columns]), minlength=self.lines)
+        ranks = [side.astype(np.int64) for side in self.sides]
+        if len(self.sides) == 2:
+            ranks += [crossings] if rather is None else [crossings + self.lines * rather, crossings]
+        for rank in ranks:
+            border = np.zeros(self.lines, dtype=bool)
+            border[np.where(rank[rows] >= rank[columns], rows, columns)] = True
+            for ends, others in ((columns, rows), (rows, columns)):
+                needed = ends[~border[others]]
+                border[ends] = False
+                border[needed] = True
+            yield border
+
+    def packed(self, piece: Ints, sizes: Longs, blocks: int) -> Decomposition:
+        """The pieces in so many blocks: the largest one each, and the others where there is room."""
+        weights = (sizes / self.matrix.shape).sum(axis=1)
+        order = np.lexsort((-sizes.sum(axis=1), ~sizes.all(axis=1)))
+        block = np.full(len(sizes) + 1, BORDER, dtype=np.int32)
+        block[order] = pieces.pack(weights[order], blocks)
+        return self.decomposition(block[piece], blocks)
+
+    def separate(self, piece: Ints, sizes: Longs) -> Decomposition | None:
+        """As many blocks as the pieces allow. Lone rows and lone columns pair up to make more."""
+        whole = np.flatnonzero(sizes.all(axis=1))
+        whole = whole[np.argsort(-sizes[whole].sum(axis=1), kind="stable")]
+        lone = [np.flatnonzero(sizes[:, other] == 0) for other in (1, 0)]
+        pairs = min(map(len, lone))
+        blocks = len(whole) + pairs
+        if not blocks:
+            return None
+        block = np.full(len(sizes) + 1, BORDER, dtype=np.int32)
+        block[whole] = np.arange(len(whole))
+        for lines, other in zip(lone, (1, 0), strict=True):
+            block[lines] = blocks - 1 if pairs else sizes[whole, other].argmin()
+            block[lines[:pairs]] = np.arange(len(whole), blocks)
+        return self.decomposition(block[piece], blocks)

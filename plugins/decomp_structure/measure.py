@@ -1,0 +1,38 @@
+"""The measure that ranks decompositions when nobody has said how many blocks there are."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from decomp_framework import BORDER, Decomposition, Measure
+
+AREA_POWER = 3
+FULL_SIZE = 12
+"""A piece of fewer lines is no subproblem worth a solver's call, and counts only in part."""
+_WHOLENESS_POWER = 4
+_WITHOUT_FAMILIES = 0.5
+
+
+class UsefulWhite(Measure):
+    """Like white, but wants a small border of whole families, and blocks that are not tiny."""
+
+    name = "useful_white"
+
+    def score(self, decomposition: Decomposition) -> float:
+        from .families import wholeness
+        from .graph import LineGraph, labels_of
+
+        labels = labels_of(decomposition)
+        border = labels == BORDER
+        piece, sizes = LineGraph(decomposition.matrix).pieces(border)
+        lines = sizes.sum(axis=1)
+        worth = np.minimum((lines - 1) / (FULL_SIZE - 1), 1.0)
+        weights = np.bincount(labels[~border], worth[piece[~border]])
+        if not weights.any():
+            return 0.0
+        area = np.prod(sizes.sum(axis=0) / decomposition.matrix.shape)
+        spread = 1 - ((weights / weights.sum()) ** 2).sum()
+        substance = weights.sum() / lines.sum()
+        whole = wholeness(decomposition.matrix, border) ** _WHOLENESS_POWER
+        family_factor = _WITHOUT_FAMILIES + (1 - _WITHOUT_FAMILIES) * whole
+        return float(area**AREA_POWER * spread * substance * family_factor)

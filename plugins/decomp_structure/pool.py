@@ -1,0 +1,116 @@
+"""The feasible decompositions found so far, and the choice among them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from decomp_framework import BORDER, Context, Decomposition, Problem
+
+from .graph import LineGraph, labels_of
+from .measure import FULL_SIZE, UsefulWhite
+from .pieces import Longs, Mask
+
+_MOST_TINY_BLOCKS = 100
+_CRUMB_SHARE = 0.01
+_PACKING_STEP = 0.75
+_LEAST_DIFFERENCE = 0.2
+
+
+class Candidate(NamedTuple):
+    score: float
+    decomposition: Decomposition
+    origin: str
+
+
+def own_blocks(sizes: Longs) -> int:
+    """How many pieces deserve a block. Crumbs beside real pieces do not; a host of them share."""
+    lines = np.sort(sizes[sizes.all(axis=1)].sum(axis=1))
+    if not len(lines):
+        return 0
+    typical = lines[np.searchsorted(lines.cumsum(), lines.sum() / 2)]
+    real = int((lines >= max(min(FULL_SIZE, typical / 2), _CRUMB_SHARE * typical)).sum())
+    if typical < FULL_SIZE or real == 1:
+        return min(real if real > 1 else 2, len(lines), _MOST_TINY_BLOCKS)
+    return real
+
+
+class Pool:
+    def __init__(self, problem: Problem, context: Context) -> None:
+        self.problem, self.context = problem, context
+        self.graph = LineGraph(problem.matrix, problem.form)
+        self.wants_useful = problem.measure.name == UsefulWhite.name
+        self.candidates: list[Candidate] = []
+        self._borders: set[bytes] = set()
+
+    def ranked(self) -> list[Candidate]:
+        """Best first. One block is no decomposition, so it comes last whatever it scores."""
+        return sorted(
+            self.candidates,
+            key=lambda c: (
+                c.decomposition.blocks < 2,
+                -round(c.score, 12),
+                c.decomposition.border_size,
+            ),
+        )
+
+    def add(self, decomposition: Decomposition, origin: str) -> bool:
+        """Keep a decomposition as it is, if it is feasible."""
+        if self.problem.violation(decomposition):
+            return False
+        score = self.problem.measure(decomposition)
+        if all(score > other.score for other in self.candidates):
+            self.context.offer(decomposition)
+        self.candidates.append(Candidate(score, decomposition, origin))
+        return True
+
+    def add_borders(self, borders: Iterable[Mask], origin: str) -> None:
+        """Keep the decompositions into which the pieces left by each border can be arranged."""
+        for border in borders:
+            key = np.packbits(border).tobytes()
+            if key not in self._borders:
+                self._borders.add(key)
+                self._arrange(border, origin)
+            if self.context.stopped and self.candidates:
+                return
+
+    def _arrange(self, border: Mask, origin: str) -> None:
+        piece, sizes = self.graph.pieces(border)
+        if self.problem.blocks:
+            self.add(self.graph.packed(piece, sizes, self.problem.blocks), origin)
+            return
+        if not self.wants_useful and (separate := self.graph.separate(piece, sizes)):
+            self.add(separate, origin)
+        blocks = own_blocks(sizes)
+        # Fewer blocks may meet load bounds that the pieces alone do not.
+        while blocks and not self.add(self.graph.packed(piece, sizes, blocks), origin):
+            blocks = int(blocks * _PACKING_STEP)
+
+    def distinct(self, candidates: Iterable[Candidate]) -> Iterator[Candidate]:
+        """Those whose border differs clearly from that of every earlier one."""
+        earlier: list[Mask] = []
+        for candidate in candidates:
+            border = labels_of(candidate.decomposition) == BORDER
+            if all((border ^ e).sum() > _LEAST_DIFFERENCE * (border | e).sum() for e in earlier):
+                earlier.append(border)
+                yield candidate
+
+    def trade_off(self) -> Iterator[Candidate]:
+        """The best, then those that no other beats in both border and blocks, then the rest."""
+        best, *others = self.ranked()
+        others = [other for other in others if other.score and other.decomposition.blocks > 1]
+        front, most = set(), 0.0
+        for other in sorted([best, *others], key=lambda c: (c.decomposition.border_size, -c.score)):
+            if (blocks := _effective_blocks(other.decomposition)) > (1 + _LEAST_DIFFERENCE) * most:
+                most = blocks
+                front.add(id(other))
+        return self.distinct([best, *sorted(others, key=lambda other: id(other) not in front)])
+
+
+def _effective_blocks(decomposition: Decomposition) -> float:
+    """The number of equal blocks that would split the matrix as well."""
+    lines = decomposition.rows_per_block + decomposition.columns_per_block
+    return float(lines.sum() ** 2 / (lines @ lines)) if lines.any() else math.nan

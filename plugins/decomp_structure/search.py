@@ -1,0 +1,130 @@
+"""The searches over the number of blocks: the whole portfolio, or one method that the user named."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+
+from decomp_framework import (
+    BORDER,
+    Decomposer,
+    Decomposition,
+    Problem,
+    Stopped,
+    measure_from,
+    registry,
+)
+
+from .candidates import PORTFOLIO, Search
+from .graph import labels_of
+from .measure import AREA_POWER
+from .pieces import LEAN, USEFUL, WHITE
+from .pool import Pool
+
+_PATIENCE = {"fast": 1, "normal": 2, "thorough": 4}
+_LOOSEST_SHARE = 1.5
+# The refiner's fast paths do not cover useful_white, and this mixture pulls the same way.
+_USEFUL_STAND_IN = f"white + {AREA_POWER - 1}*border_area"
+
+
+def run_portfolio(pool: Pool) -> None:
+    problem, context = pool.problem, pool.context
+    search = Search(pool.graph, _goals(pool), context)
+    for step, (origin, propose) in enumerate(PORTFOLIO.items()):
+        if step and context.stopped:
+            return
+        context.report(origin, fraction=step / (len(PORTFOLIO) + 1))
+        with suppress(Stopped):
+            pool.add_borders(propose(search), origin)
+    # The portfolio does not aim at load bounds, so it needs help where there are some.
+    if problem.blocks:
+        _solve_for(pool, "auto", problem.blocks)
+    elif _has_load_bounds(problem):
+        search_blocks(pool, "auto")
+    if context.settings.refine != "none":
+        context.report("refining", fraction=len(PORTFOLIO) / (len(PORTFOLIO) + 1))
+        _refine(pool, search)
+
+
+def _goals(pool: Pool) -> tuple[int, ...]:
+    if pool.context.settings.top == 1:
+        if pool.wants_useful:
+            return (USEFUL,)
+        if pool.problem.measure.name == "white":
+            return (WHITE,)
+    return WHITE, USEFUL, LEAN
+
+
+def _has_load_bounds(problem: Problem) -> bool:
+    load = problem.with_blocks(2).load
+    narrow = load.max_rows < problem.matrix.rows or load.max_columns < problem.matrix.columns
+    return narrow or max(load.min_rows, load.min_columns) > 1
+
+
+def _refine(pool: Pool, search: Search) -> None:
+    problem = pool.problem
+    if pool.wants_useful:
+        problem = replace(problem, measure=measure_from(_USEFUL_STAND_IN))
+    starts = list(islice(pool.distinct(pool.ranked()), search.allowance(3e5, 1, 3)))
+    with suppress(Stopped):
+        refined = pool.context.map(lambda c: pool.context.refine(problem, c.decomposition), starts)
+        for start, found in zip(starts, refined, strict=True):
+            if found:
+                _keep(
+                    pool,
+                    found,
+                    start.origin,
+                    as_it_is=not pool.wants_useful or _has_load_bounds(problem),
+                )
+
+
+def _keep(pool: Pool, found: Decomposition, origin: str, *, as_it_is: bool) -> None:
+    """Add a decomposition whose blocks may fall apart into several."""
+    if as_it_is:
+        pool.add(found, origin)
+    border = labels_of(found) == BORDER
+    pool.add_borders([*pool.graph.regrown(border, _goals(pool)), border], origin)
+
+
+def search_blocks(pool: Pool, method: str) -> None:
+    """Double k while that helps, then halve the step around the best k."""
+    context, most = pool.context, min(pool.problem.matrix.shape)
+    patience = _PATIENCE[context.settings.effort]
+    scores: dict[int, float] = {}
+
+    def best() -> int:
+        return max(scores, key=scores.__getitem__)
+
+    blocks = min(2, most)
+    while blocks <= most and not context.stopped:
+        scores[blocks] = _solve_for(pool, method, blocks)
+        if scores[best()] > 0 and blocks >= best() << patience:
+            break
+        blocks *= 2
+    step = best() // 2 if scores else 0
+    for _ in range(patience + 1):
+        for blocks in (best() - step // 2, best() + step) if step else ():
+            if blocks not in scores and blocks <= most and not context.stopped:
+                scores[blocks] = _solve_for(pool, method, blocks)
+        step //= 2
+
+
+def _solve_for(pool: Pool, method: str, blocks: int) -> float:
+    """Run a method for one k. The score of what it found, or −1."""
+    context, problem = pool.context, pool.problem.with_blocks(blocks)
+    context.report(f"{method} with {blocks} blocks")
+    if not _has_load_bounds(pool.problem):
+        # With no upper bound, the smallest border is that around one huge block.
+        rows, columns = (int(_LOOSEST_SHARE * count / blocks) + 1 for count in problem.matrix.shape)
+        problem = replace(problem, load=problem.load._replace(max_rows=rows, max_columns=columns))
+    if pool.wants_useful and (known := registry().find(Decomposer, method)):
+        problem = replace(problem, measure=measure_from(known.default_measure))
+    result = context.solve(problem, method, blocks=blocks, top=1)
+    if not (result and result.decomposition):
+        return -1.0
+    if context.settings.refine == "none":
+        pool.add(result.decomposition, method)
+    else:
+        _keep(pool, result.decomposition, method, as_it_is=True)
+    return pool.problem.measure(result.decomposition)
