@@ -109,19 +109,27 @@ def writer_for(path: Path, action: str = "write") -> Format:
     writers = {suffix: f for f in reversed(_formats_that(action)) for suffix in f.suffixes}
     if path.suffix.lower() not in writers:
         raise unknown_name("output suffix", path.suffix, writers)
-    if path.is_dir() or not path.parent.is_dir():
-        cause = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
+    is_folder = os.path.isdir  # `Path.is_dir` raises for a name that is too long
+    if is_folder(path) or not is_folder(path.parent):
+        cause = "it is a folder" if is_folder(path) else f"there is no folder {path.parent}"
         raise InputError(f"Cannot write {path}: {cause}.")
     return writers[path.suffix.lower()]
 
 
 def check_outputs(paths: Iterable[Path], inputs: Iterable[str | None]) -> None:
     """Refuse, before any work is done, outputs that cannot be written or would replace an input."""
-    existing = [name for name in inputs if name and os.path.exists(name)]  # noqa: PTH110
+    inputs = list(inputs)
     for path in paths:
         writer_for(path)
-        if path.exists() and any(map(path.samefile, existing)):
+        if any(_is_same_file(path, name) for name in inputs):
             raise InputError(f"-o {path} would overwrite the input. Choose another name.")
+
+
+def _is_same_file(path: Path, name: str | None) -> bool:
+    try:
+        return bool(name) and path.samefile(str(name))
+    except (OSError, ValueError):
+        return False
 
 
 @contextmanager
@@ -146,15 +154,16 @@ def write_result(result: Result, paths: Iterable[str | os.PathLike[str]]) -> Non
         try:
             with _writing(writer, path):
                 output = writer.write(result, path)
+                for other, content in output.files.items():
+                    if other != path and _is_same_file(other, result.source):
+                        raise InputError(
+                            f"it needs {other}, which is the input. Choose another name."
+                        )
+                    if files.get(other, content) != content:
+                        raise InputError(f"another output needs {other} too. Choose another name.")
         except InputError as refusal:
             refusals.append(str(refusal))
             continue
-        if clashes := [
-            other
-            for other in output.files
-            if files.get(other, output.files[other]) != output.files[other]
-        ]:
-            raise InputError(f"Two outputs would be written to {clashes[0]}. Choose another name.")
         files.update(output.files)
         notes += output.notes
     write_whole(files)

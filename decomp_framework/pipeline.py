@@ -14,7 +14,6 @@ from .errors import InputError, PluginError
 from .files import read_matrix, read_result
 from .interfaces import Decomposer, Partitioner, Refiner
 from .matrix import Matrix
-from .mixture import MAX_NESTING
 from .plugins import registry
 from .problem import Form, Problem, pose
 from .reductions import to_form_of, without_pinned
@@ -52,7 +51,7 @@ def run(
         matrix = read_matrix(source, settings.options)
         if not (matrix.rows and matrix.columns):
             raise InputError(f"{matrix.name} has no rows or no columns, so it has no blocks.")
-        given = _read_start(start, matrix)
+        given = _read_start(start, matrix, settings)
         if given and not settings.blocks:
             settings = replace(settings, blocks=given.blocks, load=settings.load or "loose")
         method, settings = _completed(settings, method, matrix)
@@ -84,8 +83,7 @@ def _checked_method(settings: Settings) -> Decomposer:
         plugins.get(Partitioner, settings.partitioner)
     if settings.refine not in (None, "none"):
         plugins.get(Refiner, str(settings.refine))
-    options = {key: value for key, value in settings.options.items() if key != MAX_NESTING.name}
-    plugins.check_options(options, method.name)
+    plugins.check_options(settings.options, method.name)
     return method
 
 
@@ -112,11 +110,11 @@ def _completed(
     return method, settings
 
 
-def _read_start(start: Start, matrix: Matrix) -> Decomposition | None:
+def _read_start(start: Start, matrix: Matrix, settings: Settings) -> Decomposition | None:
     if start is None:
         return None
     if not isinstance(start, Decomposition | Result):
-        start = read_result(start, matrix)
+        start = read_result(start, matrix, settings.options)
     given = start.decomposition if isinstance(start, Result) else start
     if given is None:
         raise InputError("The start holds no decomposition.")

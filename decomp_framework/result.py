@@ -158,7 +158,8 @@ def _restored(data: Mapping[str, Any], matrix: Matrix) -> Result:
     )
     settings = Settings.from_keywords(data["settings"]) if data.get("settings") else None
     try:
-        problem = pose(matrix, replace(asked, measure=settings.measure if settings else None))
+        own = settings or asked
+        problem = pose(matrix, replace(asked, measure=own.measure, options=own.options))
     except InputError:  # the run's measure was a script's own, or its plugin is gone
         problem = pose(matrix, asked)
     if "load" in data:

@@ -16,6 +16,7 @@ from typing import IO
 
 from .component import Component, Option
 from .errors import DecompWarning, InputError
+from .mixture import MAX_NESTING
 
 CHUNK_BYTES = 1 << 18
 _MEGABYTE = 10**6
@@ -59,11 +60,11 @@ ENCODING = Option(
 
 
 class Input(Component):
-    """How every file is unpacked and decoded, and the limits on its size."""
+    """How every file is unpacked and decoded, and the limits on all input."""
 
     kind = "input"
     name = "files"
-    options = (ENCODING, MAX_DIMENSION, MAX_FILE, MAX_RATIO, MAX_LINE)
+    options = (ENCODING, MAX_DIMENSION, MAX_FILE, MAX_RATIO, MAX_LINE, MAX_NESTING)
 
 
 class Source:
@@ -127,8 +128,8 @@ class Source:
         return f"{self.name}{f', line {line}' if line else ''}: {text.removesuffix('.')}."
 
     def _over(self, limit: Option[float], what: str, line: int | None = None) -> InputError:
-        setting = f"{limit.name}={limit.value(self.options):.12g}"
-        return self.error(line, f"{what} is above the limit {setting}. Raise it with --option")
+        setting = f"{limit.value(self.options):,.12g} (--option {limit.name}=N raises it)"
+        return self.error(line, f"{what} is above the limit of {setting}")
 
     def _name_after(self, path: str) -> None:
         name = PurePath(os.fsencode(path).decode(errors="replace"))
@@ -172,7 +173,7 @@ class Source:
                 raise InputError(f"Cannot read {self.name}: {cause}.") from None
             with self._unpacking():
                 for _ in range(_MOST_LAYERS):
-                    stream = self._unpacked(stream, stack)
+                    stream = self._unpacked(stream, packed, stack)
                 yield from self._limited(stream, size, packed)
 
     @contextmanager
@@ -186,14 +187,18 @@ class Source:
         except Exception as error:  # each packer has exception classes of its own
             raise self.error(None, f"the file cannot be unpacked: {error}") from None
 
-    def _unpacked(self, stream: IO[bytes], stack: ExitStack) -> IO[bytes]:
+    def _unpacked(self, stream: IO[bytes], packed: IO[bytes], stack: ExitStack) -> IO[bytes]:
         magic = stream.read(6)
         stream.seek(0)
         for start, module in _PACKERS.items():
             if magic.startswith(start):
                 inner: IO[bytes] = stack.enter_context(import_module(module).open(stream))
                 return inner
-        return self._zipped(stream, stack) if magic.startswith(b"PK\x03\x04") else stream
+        if not magic.startswith(b"PK\x03\x04"):
+            return stream
+        if stream is not packed:  # a zip is read from its end, which must not escape the limits
+            stream = io.BytesIO(b"".join(self._limited(stream, CHUNK_BYTES, packed)))
+        return self._zipped(stream, stack)
 
     def _zipped(self, stream: IO[bytes], stack: ExitStack) -> IO[bytes]:
         from zipfile import ZipFile
@@ -227,9 +232,9 @@ class Source:
 
     def _check_size(self, unpacked: int, packed: int) -> None:
         if unpacked > MAX_FILE.value(self.options) * _MEGABYTE:
-            raise self._over(MAX_FILE, "the size of the content")
+            raise self._over(MAX_FILE, "the size in megabytes")
         if unpacked > max(_SMALL_ARCHIVE, MAX_RATIO.value(self.options) * packed):
-            raise self._over(MAX_RATIO, "the growth of the archive")
+            raise self._over(MAX_RATIO, "the factor by which the archive grows")
 
     def _recoded(self) -> Iterator[bytes]:
         """The blocks, turned into UTF-8 if their encoding is known."""
@@ -254,7 +259,7 @@ class Source:
                 raise self.error(line, "this is binary data, not text")
             cut = block.rfind(b"\n") + 1
             if len(pending) + (block.index(b"\n") if cut else len(block)) > longest:
-                raise self._over(MAX_LINE, "the length of the line", line)
+                raise self._over(MAX_LINE, "the length of the line in megabytes", line)
             if cut:
                 yield line, self._clean(bytes(pending) + block[:cut], line)
                 line += block.count(b"\n")

@@ -6,7 +6,6 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from ..errors import InputError
 from . import arguments as shared
 
 NO_DECOMPOSITION = 1
@@ -72,17 +71,14 @@ def run(
     """Decompose a matrix or model."""
     keywords = dict(locals())
     from .. import pipeline
-    from ..files import writer_for
+    from ..files import check_outputs
     from ..settings import Settings
     from .progress import progress
 
     for name in ("file", "start", "option", "output", "as_json"):
         del keywords[name]
     settings = Settings.from_keywords({**keywords, "options": shared.parse_options(option)})
-    for path in output or ():
-        writer_for(path)
-        if path.exists() and Path(file).exists() and path.samefile(file):
-            raise InputError(f"-o {path} would overwrite the input. Choose another name.")
+    check_outputs(output or (), [file])
     with progress() as watcher:
         result = pipeline.run(file, settings, start, watcher)
     # The result is shown first, so that a file that cannot be written does not lose it.

@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -56,7 +56,7 @@ def split(
         given = decompose(matrix, blocks, form="arrowhead", options=options)
     if not (found := given.decomposition):
         raise InputError(f"There is no decomposition to split. {given.message}".strip())
-    loose = {"blocks": found.blocks, "load": "loose", "allow_empty_blocks": True}
+    loose: dict[str, Any] = {"blocks": found.blocks, "load": "loose", "allow_empty_blocks": True}
     if fault := make_problem(matrix, **loose).violation(found):
         raise InputError(f"{stored} is not a decomposition of {matrix.name}: {fault}.")
 

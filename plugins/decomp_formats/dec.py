@@ -11,11 +11,12 @@ import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Matrix, Source
 
+from .arrays import objects
+from .faults import Fault, located, shown
 from .mps_writer import write_mps
 from .names import DEC_NAMES, MPS_NAMES, legal, renaming
 from .program import Program
 from .row_blocks import UNSET, from_rows, row_groups
-from .words import Fault, located, objects, shown
 
 _SIZE = "\\ For a matrix of {} rows, {} columns and {} nonzeros".format
 _FLAGS = ("PRESOLVED", "NBLOCKS", "CONSDEFAULTMASTER", "INCOMPLETE")

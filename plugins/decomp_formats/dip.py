@@ -8,8 +8,8 @@ import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Matrix, Source
 
+from .faults import Fault, located, shown
 from .row_blocks import from_rows, row_groups
-from .words import Fault, located, shown
 
 Member = tuple[int, str, str]
 """A line number, a block and a row."""

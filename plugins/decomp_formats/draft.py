@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import Matrix, Model, Source
 
+from .arrays import Array, Entries, Growing
+from .faults import refuse
 from .names import Names
 from .program import Extras, Program
-from .words import Array, Entries, Fault, Growing, mapped, numbering, shown
+from .table import Table
+from .words import Words
 
 
 class Draft:
@@ -19,65 +20,64 @@ class Draft:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.rows: dict[bytes, int] = {}
-        self.columns = numbering()
+        self.rows, self.columns = Table(), Table()
+        """`rows` has only the names that the file gives to linear rows."""
         self.entries = Entries()
         self.costs = Growing(np.int32), Growing(float)
         self.extras = Extras()
         self.offset = 0.0
         self.maximize = False
-        self._placeholders: dict[int, bytes] = {}
+        self._wishes: dict[int, bytes] = {}
+        """By row, the names of the other rows, which may be taken."""
 
-    def add_rows(self, names: list[bytes], lines: Iterable[int]) -> None:
-        """Declare rows. One with an empty name gets a name at the end."""
-        for name, line in zip(names, lines, strict=True):
-            if name in self.rows:
-                raise Fault(line, f"the row name {shown(name)} is used twice")
-            if name:
-                self.rows[name] = len(self.rows)
-            else:
-                self.add_unnamed_row(b"R%d" % (len(self.rows) + 1))
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows) + len(self._wishes), len(self.columns)
 
-    def add_unnamed_row(self, wish: bytes) -> int:
-        row = len(self.rows)
-        self._placeholders[row] = wish
-        self.rows[b" %d" % row] = row  # no word of a file has a space
-        self.extras.invented_names = True
-        return row
+    def add_rows(self, names: Words, lines: Array, named: Array) -> None:
+        """Declare rows. Those that are not `named` get a name at the end."""
+        first, known = self.shape[0], len(self.rows)
+        names = names[named]
+        repeated = self.rows.add(names) != known + np.arange(len(names))
+        refuse(repeated, lines[named], "the row name {} is used twice", names)
+        for row in (first + np.flatnonzero(~named)).tolist():
+            self._wishes[row] = b"R%d" % (row + 1)
+            self.extras.invented_names = True
 
     def add_group_row(self, name: bytes, kind: str) -> int:
         """The row of an SOS or the like, whose name may be missing or be a row's too."""
-        if name and name not in self.rows:
-            return self.rows.setdefault(name, len(self.rows))
-        return self.add_unnamed_row(name or b"%s_%d" % (kind.encode(), len(self.rows) + 1))
-
-    def column_indices(self, names: Array) -> Array:
-        """The index of each column, which is declared by its first mention."""
-        return mapped(self.columns.__getitem__, names)
+        row = self.shape[0]
+        self._wishes[row] = name or b"%s_%d" % (kind.encode(), row + 1)
+        self.extras.invented_names |= not name
+        return row
 
     def add_costs(self, columns: Array, values: Array) -> None:
         self.costs[0].add(columns)
         self.costs[1].add(values)
 
-    def _row_names(self) -> Iterable[bytes]:
-        if not self._placeholders:
-            return self.rows
-        names = list(self.rows)
-        for row, name in self._placeholders.items():
-            while name in self.rows:
-                name += b"_%d" % row
-            names[row] = name
-            self.rows[name] = row
-        return names
+    def _row_names(self) -> bytes:
+        if not self._wishes:
+            return self.rows.as_lines()
+        given = self.rows.as_lines().split(b"\n")
+        taken, rest, text = set(given), iter(given), bytearray()
+        for row in range(self.shape[0]):
+            if name := self._wishes.get(row):
+                while name in taken:
+                    name += b"_%d" % row
+                    self.extras.invented_names = True
+                taken.add(name)
+            text += (name or next(rest)) + b"\n"
+        return bytes(text)
 
     def finish(self, sides: tuple[Array, Array], bounds: ColumnBounds) -> Matrix:
         """The matrix. Rows beyond the given sides have none."""
-        shape = len(self.rows), len(self.columns)
+        shape = self.shape
         self.source.check_shape(*shape)
-        row_names, column_names = Names.joined(self._row_names()), Names.joined(self.columns)
-        # The tables are the reader's largest part, so they go before the matrix is built.
-        self.rows.clear()
-        self.columns.clear()
+        names = [
+            Names(lines.replace(b"\x01", b" "))
+            for lines in (self._row_names(), self.columns.as_lines())
+        ]
+        del self.rows, self.columns  # before the matrix is built, for a lower peak of memory
         rows, columns, values = self.entries.take()
         linear = sp.csr_array((values, (rows, columns)), shape=shape)
         del rows, columns, values
@@ -93,10 +93,7 @@ class Draft:
             self.offset,
             self.maximize,
         )
-        names = (Names(lines.replace(b"\x01", b" ")) for lines in (row_names, column_names))
-        return Program(
-            self.source.stem, linear, next(names), next(names), model, self.extras
-        ).to_matrix()
+        return Program(self.source.stem, linear, names[0], names[1], model, self.extras).to_matrix()
 
 
 class ColumnBounds:
@@ -106,11 +103,16 @@ class ColumnBounds:
         self.lower, self.upper = np.empty(0), np.empty(0)
         self.integer = np.empty(0, bool)
 
-    def extend_to(self, columns: int) -> None:
-        if missing := columns - len(self.lower):
-            self.lower = np.append(self.lower, np.full(missing, np.nan))
-            self.upper = np.append(self.upper, np.full(missing, np.nan))
-            self.integer = np.append(self.integer, np.zeros(missing, bool))
+    def extend_to(self, columns: int, *, spare: bool = False) -> None:
+        """Make room for this many columns. A caller that comes again and again asks for `spare`."""
+        if spare and columns <= len(self.lower):
+            return
+        size = columns + columns // 2 * spare
+        if size != len(self.lower):
+            missing = max(size - len(self.lower), 0)
+            self.lower = np.append(self.lower[:size], np.full(missing, np.nan))
+            self.upper = np.append(self.upper[:size], np.full(missing, np.nan))
+            self.integer = np.append(self.integer[:size], np.zeros(missing, bool))
 
     def set(self, columns: Array, lower: Array, upper: Array) -> None:
         """Apply statements in their order. NaN leaves a bound as it is."""

@@ -148,10 +148,14 @@ class _Pyomo:
         priced, costs, offset = self._parts(OBJECTIVE, objectives[0].expr if objectives else 0)
 
         variables, shape = self.variables, (len(constraints), len(self.variables))
+        row_lower, row_upper = np.reshape(sides, (-1, 2)).T
+        column_lower, column_upper = np.reshape([_bounds(x) for x in variables], (-1, 2)).T
         model = Model(
             np.bincount(np.array(priced, int), costs, shape[1]).astype(float),
-            *np.reshape(sides, (-1, 2)).T,
-            *np.reshape([_bounds(x) for x in variables], (-1, 2)).T,
+            row_lower,
+            row_upper,
+            column_lower,
+            column_upper,
             integer=np.array([x.is_integer() for x in variables], bool),
             offset=offset,
             maximize=bool(objectives) and not objectives[0].is_minimizing(),

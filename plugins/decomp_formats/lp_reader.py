@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterator
 from decomp_framework import Matrix, Source
 
 from .draft import Draft
+from .faults import Fault, located, shown
 from .lp_statements import Statements
 from .lp_tokens import SIGN, Tokens
 from .program import LAZY, OBJECTIVE, USER_CUT
-from .words import Fault, located, shown
+from .words import Words
 
 _SECTIONS = {
     "objective": rb"m(?:in|ax)(?:imi[sz]e|imum)?(?: +multi-objectives?)?",
@@ -71,7 +72,7 @@ class _Reader:
                     self._open(keyword, line)
                     done = keyword.end()
             self._text(text[done:], line)
-            self.source.check_shape(len(self.draft.rows), len(self.draft.columns), last_line)
+            self.source.check_shape(*self.draft.shape, last_line)
         if self.section != "end":
             cause = "the file ends without End, so it may be cut short"
             raise Fault(last_line, cause if self.section else "the file holds no model")
@@ -156,13 +157,18 @@ class _Reader:
 
     def _functions(self, lines: Iterator[tuple[int, bytes]]) -> None:
         """Gurobi's general constraints and CPLEX's Pwl, such as `name: y = MAX ( a , b )`."""
+        rows: list[int] = []
+        names: list[bytes] = []
         for line, text in lines:
             label = re.match(rb" *([^\s:]+) *:", text)
             if label or b" = " in text:
                 self.function = self.draft.add_group_row(label[1] if label else b"", "GC")
+                self.draft.extras.opaque[self.function] = []
             operands = _OPERAND.findall(text, label.end() if label else 0)
             if self.function is not None:
-                columns = [self.draft.columns[name] for name, is_call in operands if not is_call]
-                self.draft.extras.opaque.setdefault(self.function, []).extend(columns)
+                names += [name for name, is_call in operands if not is_call]
+                rows += [self.function] * (len(names) - len(rows))
             elif text.strip():
                 raise Fault(line, "expected a general constraint such as name: y = MAX ( a , b )")
+        for row, column in zip(rows, self.draft.columns.add(Words.of(names)).tolist(), strict=True):
+            self.draft.extras.opaque[row].append(column)

@@ -13,32 +13,41 @@ import numpy as np
 
 from decomp_framework import Matrix
 
+from .arrays import Array, Growing, ranges
 from .draft import ColumnBounds, Draft
+from .faults import Fault, shown
 from .lp_tokens import FREE, LABEL, NAME, NUMBER, SIGN, Tokens
 from .program import OBJECTIVE, SOS_KINDS, Group, Indicator, Product
-from .words import Array, Fault, Growing, ranges, shown
 
 _PRODUCT = rb"(?:d\*?)?n(?:\^d|\*?n)"
 _TERM = rb"(?:(?:d\*?)?n|d|\[(?:s*+%b(?:s++%b)*+)?\](?:/d)?)" % (_PRODUCT, _PRODUCT)
-_MORE = rb"(?:s++%b)*+" % _TERM
+_MORE = rb"(?:sdn|s++%b)*+" % _TERM  # the usual term first, for speed
 _SUM = rb"(?:s*+%b%b)?+" % (_TERM, _MORE)
-_ROW = re.compile(rb"l?(nrda)?(s*+dr(?=%br))?(%b)rs*+d" % (_SUM, _SUM))
+_ROW = rb"(l?)(nrda)?(s*+dr(?=%br))?(%b)(rs*+d)" % (_SUM, _SUM)
 _ROW_START = re.compile(rb"l?(?:nrda)?(?:s*+dr(?=%br))?%bs*+(rs*+)?" % (_SUM, _SUM))
 _FIRST_TERMS, _MORE_TERMS = re.compile(_SUM), re.compile(_MORE)
 _BRACKET = re.compile(rb"\[[^\]]*\](/d)?")
 _PRODUCTS = re.compile(rb"(d\*?)?(n)(?:\^(d)|\*?(n))")
-_BOUND = re.compile(rb"s*+dr(n)(?:rs*+d)?|(n)(?:rs*+d|f)")
-_SET = re.compile(rb"(l?)l:((?:ls*+d)*+)")
+_BOUND = rb"(s*+dr)?(n)(rs*+d|(?<!rn)f|(?<=rn))"
+_SET = rb"(l?)(l:)((?:ls*+d)*+)"
 _MEMBER = re.compile(rb"ls*+d")
 
 
-def _matches(pattern: re.Pattern[bytes], tokens: Tokens, last: bool) -> list[re.Match[bytes]]:
-    """The statements that follow one another from the first token on."""
-    found, at, shape = [], 0, tokens.shape
-    while match := pattern.match(shape, at):
-        found.append(match)
-        at = match.end()
-    return found if last else found[:-2]  # the tokens to come may change the end
+def _statements(pattern: bytes, tokens: Tokens, last: bool) -> tuple[Array, int]:
+    """The statements that follow one another from the first token on, and the tokens they use.
+
+    The pattern's groups make up a statement. The array has where each group starts in each
+    statement, and then where the statements end.
+    """
+    search = re.compile(pattern + rb"|(.+)")
+    found = search.findall(tokens.shape)
+    if found and found[-1][-1]:
+        found.pop()
+    if not last:
+        del found[-2:]  # the tokens to come may change the end
+    lengths = np.fromiter(map(len, chain.from_iterable(found)), np.intp)
+    starts = (np.cumsum(lengths) - lengths).reshape(-1, search.groups).T
+    return starts, int(lengths.sum())
 
 
 def _spans(matches: list[re.Match[bytes]]) -> Array:
@@ -80,8 +89,8 @@ class Statements:
 
     def _columns(self, tokens: Tokens) -> Array:
         """The column of each token that is a name."""
-        columns, named = np.full(len(tokens), -1, np.int32), tokens.kinds == NAME
-        columns[named] = self.draft.column_indices(tokens.words[named])
+        columns, named = np.full(len(tokens), -1, np.int32), np.flatnonzero(tokens.kinds == NAME)
+        columns[named] = self.draft.columns.add(tokens.words[named])
         return columns
 
     def _terms(
@@ -141,10 +150,9 @@ class Statements:
             self.extras.products.setdefault(OBJECTIVE, []).extend(products[0])
 
     def rows(self, tokens: Tokens, last: bool) -> int:
-        matches = _matches(_ROW, tokens, last)
-        used = matches[-1].end() if matches else 0
-        if matches:
-            self._add_rows(tokens, _spans(matches))
+        parts, used = _statements(_ROW, tokens, last)
+        if used:
+            self._add_rows(tokens, parts)
         if used < len(tokens) and last:
             start = _ROW_START.match(tokens.shape, used)
             assert start
@@ -154,24 +162,25 @@ class Statements:
             raise tokens.fault(at, expected)
         return used
 
-    def _add_rows(self, tokens: Tokens, spans: Array) -> None:
-        (starts, ends), (triggers, _), (_, after_left), (sum_starts, sum_ends) = spans
+    def _add_rows(self, tokens: Tokens, parts: Array) -> None:
+        starts, triggers, lefts, sum_starts, sum_ends, ends = parts
         # Otherwise `x >= 2 y` would be read as `x >= 2`, and y would join the next row.
         following = ends[ends < len(tokens)]
         runs_on = tokens.lines[following] == tokens.lines[following - 1]
         if (runs_on := runs_on & (tokens.kinds[following] != LABEL)).any():
             raise tokens.fault(following[runs_on.argmax()], "the line to end with the one number")
         tokens = tokens[: ends[-1]]
-        first, columns = len(self.draft.rows), self._columns(tokens)
-        names = np.where(tokens.kinds[starts] == LABEL, tokens.words[starts], np.array(b"", object))
-        self.draft.add_rows(names.tolist(), tokens.lines[starts].tolist())
+        first, columns = self.draft.shape[0], self._columns(tokens)
+        self.draft.add_rows(tokens.words[starts], tokens.lines[starts], starts < triggers)
         owners, lengths = np.full(len(tokens), -1), sum_ends - sum_starts
         owners[ranges(sum_starts, lengths)] = np.repeat(np.arange(len(starts)), lengths)
         (rows, at, values), constants, products = self._terms(tokens, columns, owners)
         self.draft.entries.add(rows + first, at, values)
         self.extras.products |= {first + row: terms for row, terms in products.items()}
         constants = np.append(constants, np.zeros(len(starts) - len(constants)))
-        lower, upper = _two_sided(tokens, np.maximum(after_left - 1, -1), sum_ends, ends)
+        lower, upper = _two_sided(
+            tokens, np.where(lefts < sum_starts, sum_starts - 1, -1), sum_ends, ends
+        )
         new_rows = first + np.arange(len(starts))
         for side, part in zip(
             self._sides, (new_rows, lower - constants, upper - constants), strict=True
@@ -179,7 +188,7 @@ class Statements:
             side.add(part)
         if self.deferred:
             self.extras.deferred |= dict.fromkeys(new_rows.tolist(), self.deferred)
-        rows, triggers = new_rows[triggers >= 0], triggers[triggers >= 0]
+        rows, triggers = new_rows[triggers < lefts], triggers[triggers < lefts]
         values, directions = tokens.values(triggers + 2), tokens.directions(triggers + 1)
         for row, trigger, value, direction in zip(
             rows.tolist(), triggers, values, directions, strict=True
@@ -192,26 +201,26 @@ class Statements:
 
     def bounds(self, tokens: Tokens, last: bool) -> int:
         kinds = tokens.kinds.copy()
-        for at in np.flatnonzero((kinds[:-1] == NAME) & (kinds[1:] == NAME)) + 1:
-            if tokens.words[at].lower() == b"free" and kinds[at - 1] == NAME:
+        unsure = np.flatnonzero((kinds[:-1] == NAME) & (kinds[1:] == NAME)) + 1
+        for at in unsure[
+            tokens.words[unsure].mapped(lambda w: w.lower() == b"free", bool)
+        ].tolist():
+            if kinds[at - 1] == NAME:  # a column may be called free
                 kinds[at] = FREE
         tokens = Tokens(tokens.words, kinds, tokens.lines)
-        matches = _matches(_BOUND, tokens, last)
-        used = matches[-1].end() if matches else 0
+        (starts, names, _, ends), used = _statements(_BOUND, tokens, last)
         if used < len(tokens) and last:
             text = b" ".join(tokens.words[used:][tokens.lines[used:] == tokens.lines[used]])
             raise Fault(
                 tokens.lines[used], f"expected a bound such as 0 <= x <= 1, not {shown(text)}"
             )
-        if matches:
-            (starts, ends), (inner, _), (leading, _) = _spans(matches)
-            names = np.maximum(inner, leading)
-            columns = self.draft.column_indices(tokens.words[names])
+        if used:
+            columns = self.draft.columns.add(tokens.words[names])
             free = kinds[ends - 1] == FREE
             right = np.where((names + 1 < ends) & ~free, names + 1, -1)
             lower, upper = _two_sided(tokens, np.where(names > starts, names - 1, -1), right, ends)
             lower[free], upper[free] = -np.inf, np.inf
-            self._bounds.extend_to(len(self.draft.columns))
+            self._bounds.extend_to(len(self.draft.columns), spare=True)
             self._bounds.set(columns, lower, upper)
         return used
 
@@ -233,18 +242,24 @@ class Statements:
         return len(tokens)
 
     def sets(self, tokens: Tokens, last: bool) -> int:
-        matches = _matches(_SET, tokens, last)
-        for match in matches:
-            kind = tokens.words[match.end(1)].upper().decode()
-            if kind not in SOS_KINDS:
-                raise tokens.fault(match.end(1), "S1 or S2")
-            found = _MEMBER.finditer(tokens.shape, *match.span(2))
-            starts, ends = np.array([member.span() for member in found], int).reshape(-1, 2).T
-            row = self.draft.add_group_row(tokens.words[match.start()] if match[1] else b"", kind)
-            columns = self.draft.column_indices(tokens.words[starts]).tolist()
-            weights = tokens.values(ends - 1, finite=True).tolist()
-            self.extras.groups[row] = Group(kind, columns, weights)
-        used = matches[-1].end() if matches else 0
+        parts, used = _statements(_SET, tokens, last)
+        found = [member.span() for member in _MEMBER.finditer(tokens.shape, 0, used)]
+        spans = np.array(found, int).reshape(-1, 2)
+        starts, ends = spans[:, 0], spans[:, 1]
+        columns = self.draft.columns.add(tokens.words[starts]).tolist()
+        weights = tokens.values(ends - 1, finite=True).tolist()
+        first = 0
+        for start, order, last_member in zip(
+            parts[0].tolist(),
+            parts[1].tolist(),
+            np.searchsorted(starts, parts[3]).tolist(),
+            strict=True,
+        ):
+            if (kind := tokens.words[order].upper().decode()) not in SOS_KINDS:
+                raise tokens.fault(order, "S1 or S2")
+            row = self.draft.add_group_row(tokens.words[start] if start < order else b"", kind)
+            members, first = slice(first, last_member), last_member
+            self.extras.groups[row] = Group(kind, columns[members], weights[members])
         if used < len(tokens) and last:
             raise tokens.fault(used, "a set such as s: S1:: x:1 y:2")
         return used
@@ -255,7 +270,7 @@ class Statements:
         bounds.integer[self._integer.take()] = bounds.integer[binary] = True
         bounds.set(binary, np.fmax(bounds.lower[binary], 0), np.fmin(bounds.upper[binary], 1))
         rows, low, high = (side.take() for side in self._sides)
-        lower, upper = np.full(len(self.draft.rows), -np.inf), np.full(len(self.draft.rows), np.inf)
+        lower, upper = np.full(self.draft.shape[0], -np.inf), np.full(self.draft.shape[0], np.inf)
         lower[rows], upper[rows] = np.fmax(low, -np.inf), np.fmin(high, np.inf)
         return self.draft.finish((lower, upper), bounds)
 

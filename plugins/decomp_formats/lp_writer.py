@@ -10,10 +10,10 @@ import scipy.sparse as sp
 
 from decomp_framework import InputError, Matrix
 
+from .arrays import objects
 from .model_text import figure, figures, prepared
 from .names import LP_NAMES, fresh, legal
 from .program import LAZY, OBJECTIVE, SOS_KINDS, USER_CUT, Program
-from .words import objects
 
 _LINE = 250  # CPLEX reads lines of up to 560 characters
 
@@ -41,7 +41,7 @@ def _without_ranges(program: Program) -> Program:
     slack = sp.csr_array(
         (-np.ones(len(rows)), (rows, np.arange(len(rows)))), (len(lower), len(rows))
     )
-    names = [*program.column_names, *(f"Rg{program.row_names[row]}" for row in rows)]
+    names = [*program.column_names, *(f"Rg{program.row_names[row]}" for row in rows.tolist())]
     return replace(
         program,
         linear=sp.hstack([program.linear, slack], format="csr"),

@@ -12,19 +12,11 @@ import scipy.sparse as sp
 
 from decomp_framework import InputError, Matrix, Source
 
-from .words import (
-    Array,
-    Entries,
-    Fault,
-    Growing,
-    Lines,
-    indices,
-    located,
-    numbers,
-    objects,
-    refuse,
-    shown,
-)
+from .arrays import Array, Entries, Growing
+from .faults import Fault, located, refuse, shown
+from .lines import Lines
+from .numerals import indices, numbers
+from .words import Words
 
 _VALUES_OF_FIELD = {
     "real": 1,
@@ -110,7 +102,9 @@ def read_matrix_market(source: Source) -> Matrix:
         if (first := next(pieces, None)) is None:
             raise Fault(1, "the file is empty")
         dense, width, symmetry = _banner(first)
-        pieces = filter(len, (lines.without(b"%") for lines in chain([first[1:]], pieces)))
+        pieces = filter(
+            len, (lines[lines.initials != ord("%")] for lines in chain([first[1:]], pieces))
+        )
         if (top := next(pieces, None)) is None:
             raise Fault(first.numbers[-1], "the file ends before the line with the sizes")
         top[:1].expect(top.counts[:1] == 3 - dense, "rows, columns" + " and entries" * (not dense))
@@ -164,7 +158,7 @@ class _Cards:
             raise Fault(self.line, "the file is cut short")
         return cards
 
-    def fields(self, layout: re.Match[str], count: int) -> Iterator[tuple[Array, Array]]:
+    def fields(self, layout: re.Match[str], count: int) -> Iterator[tuple[Words, Array]]:
         """The next `count` fields with their line numbers, some thousand lines at a time."""
         each, width = max(int(layout["count"] or 1), 1), int(layout["width"])
         while count:
@@ -181,7 +175,7 @@ class _Cards:
                 words += found
                 lines += [line] * wanted
             count -= len(words)
-            yield objects(words), np.array(lines)
+            yield Words.of(words), np.array(lines)
 
     def indices(self, layout: re.Match[str], count: int, most: int, what: str) -> Array:
         parts = [indices(*batch, most, what) for batch in self.fields(layout, count)]

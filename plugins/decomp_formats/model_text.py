@@ -8,9 +8,9 @@ import numpy as np
 
 from decomp_framework import Matrix
 
+from .arrays import Array, objects
 from .names import Rule, legal, renaming
 from .program import Program
-from .words import Array, objects
 
 
 def figure(value: float) -> str:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .words import Lines, mapped, ranges
+from .arrays import ranges
+from .lines import Lines
 
 # The character positions of the six fields, and of a punched card's sequence number.
 _FIELD_STARTS = np.array([1, 4, 14, 24, 39, 49, 72])
@@ -22,13 +23,13 @@ def as_free(chunk: bytes) -> bytes:
     if not len(lines):
         return chunk
     data = np.frombuffer(chunk, np.uint8).copy()
-    starts, ends = lines.offsets, lines.offsets + mapped(len, lines.words)
+    starts, ends = lines.words.starts, lines.words.starts + lines.words.lengths
     line_of = np.repeat(np.arange(len(lines)), lines.counts)
     characters = np.append(0, np.cumsum(data & 0xC0 != 0x80))  # UTF-8 continues with 10xxxxxx
     margins = characters[starts[lines.first] - lines.indents][line_of]
     fields = np.searchsorted(_FIELD_STARTS, characters[starts] - margins, side="right") - 1
     strays = (fields < 0) | (characters[ends] - margins > _FIELD_ENDS[fields])
-    marks = np.cumsum(np.isin(lines.initials, list(b"$*")) & np.isin(fields, (2, 4)))
+    marks = np.cumsum(np.isin(lines.words.initials, list(b"$*")) & np.isin(fields, (2, 4)))
     in_comment = marks > np.append(0, marks)[lines.first][line_of]
     is_fixed = (np.bincount(line_of, strays & ~in_comment) == 0)[line_of]
 

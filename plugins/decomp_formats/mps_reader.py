@@ -9,23 +9,17 @@ import numpy as np
 
 from decomp_framework import Matrix, Source
 
+from .arrays import Array, Growing, ranges
 from .draft import ColumnBounds, Draft
+from .faults import Fault, refuse, shown
+from .lines import Lines
+from .mps_bounds import bound_lines
 from .mps_layout import ROW_FIELD_START, as_free
-from .mps_special import Handler, SpecialSections, number
+from .mps_special import Handler, SpecialSections
+from .numerals import is_number, number, numbers
 from .program import INFINITY, LAZY, OBJECTIVE, USER_CUT
-from .words import (
-    Array,
-    Fault,
-    Growing,
-    Lines,
-    find,
-    is_number,
-    mapped,
-    numbers,
-    ranges,
-    refuse,
-    shown,
-)
+from .table import Table
+from .words import Words
 
 _ROW_SECTIONS = {"ROWS": 0, "LAZYCONS": LAZY, "USERCUTS": USER_CUT}
 _IGNORED = {
@@ -33,6 +27,7 @@ _IGNORED = {
     "BRANCH": "branching priorities",
     "SCENARIOS": "scenarios",
 }
+_BEFORE_COLUMNS = {"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "REFROW", "COLUMNS", *_ROW_SECTIONS}
 _OBJECTIVE_PRODUCTS = ("QUADOBJ", "QMATRIX", "QSECTION")
 # The most words of each section's header line. A longer line is data that starts with that name.
 _HEADER_WORDS = {
@@ -43,25 +38,6 @@ _HEADER_WORDS = {
     "NAME": 1000,
 }
 _ROW_KINDS = {word: ord(word.upper()) for word in b"N L G E n l g e".split()}
-_VALUE, _KEEP = 0.5, np.nan
-# What each kind of bound sets: the lower bound, the upper bound, integrality, semi-continuity.
-_BOUND_KINDS = {
-    b"LO": (_VALUE, _KEEP, 0, 0),
-    b"UP": (_KEEP, _VALUE, 0, 0),
-    b"FX": (_VALUE, _VALUE, 0, 0),
-    b"LI": (_VALUE, _KEEP, 1, 0),
-    b"UI": (_KEEP, _VALUE, 1, 0),
-    b"SC": (_KEEP, _VALUE, 0, 1),
-    b"SI": (_KEEP, _VALUE, 1, 1),
-    b"FR": (-np.inf, np.inf, 0, 0),
-    b"MI": (-np.inf, _KEEP, 0, 0),
-    b"PL": (_KEEP, np.inf, 0, 0),
-    b"BV": (0, 1, 1, 0),
-}
-_BOUND_INDEX = {
-    word: at for at, kind in enumerate(_BOUND_KINDS) for word in (kind, kind.lower(), kind.title())
-}
-_BOUND_EFFECTS = np.array(list(_BOUND_KINDS.values()))
 
 
 def read_mps(source: Source) -> Matrix:
@@ -78,6 +54,10 @@ def read_mps(source: Source) -> Matrix:
     raise source.error(*max(faults, key=lambda fault: fault[0]))
 
 
+def _is_keyword(word: bytes) -> bool:
+    return word.upper().decode() in _HEADER_WORDS
+
+
 class _Reader:
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -89,7 +69,7 @@ class _Reader:
         self.seen: set[str] = set()
         self.notes: dict[str, int] = {}
         self.kinds = Growing(np.uint8)
-        self.free_rows: dict[bytes, int] = {}
+        self.free_rows = Table()
         self.objective: bytes | None = None
         self.in_integers = False
         self.marked = Growing(np.int32)
@@ -103,21 +83,19 @@ class _Reader:
         for first_line, chunk in self.source.chunks():
             lines = Lines.of(layout(chunk), first_line)
             last_line = lines.numbers[-1] if len(lines) else last_line
-            self._chunk(lines[(lines.initials[lines.first] != ord("*")) | (lines.indents > 0)])
-            self.source.check_shape(len(self.draft.rows), len(self.draft.columns), last_line)
+            self._chunk(lines[(lines.initials != ord("*")) | (lines.indents > 0)])
+            self.source.check_shape(*self.draft.shape, last_line)
         if self.section != "ENDATA":
             raise Fault(last_line, "the file ends without ENDATA, so it may be cut short")
-        if "COLUMNS" not in self.seen:
-            raise Fault(last_line, "the file has no COLUMNS section")
         return self._finish()
 
     def _chunk(self, lines: Lines) -> None:
         done = 0
         candidates = np.flatnonzero((lines.indents == 0) | (lines.counts == 1) | (not self.seen))
-        for at, word in zip(candidates.tolist(), lines[candidates].word(0), strict=True):
-            if (keyword := word.upper().decode()) in _HEADER_WORDS:
-                self._data(lines[done:at])
-                done = at + self._header(keyword, lines[at : at + 1])
+        is_keyword = lines[candidates].word(0).mapped(_is_keyword, bool)
+        for at in candidates[is_keyword].tolist():
+            self._data(lines[done:at])
+            done = at + self._header(lines[at : at + 1])
         self._data(lines[done:])
 
     def _data(self, lines: Lines) -> None:
@@ -126,27 +104,33 @@ class _Reader:
 
     def _uncommented(self, lines: Lines) -> Lines:
         """A word that starts with $ or * opens a comment, unless a name can be meant."""
-        is_mark = (lines.initials == ord("$")) | (lines.initials == ord("*"))
-        marks = np.flatnonzero(is_mark[lines.first[0] : lines.first[-1] + lines.counts[-1]])
+        initials = lines.words.initials[lines.first[0] : lines.first[-1] + lines.counts[-1]]
+        marks = np.flatnonzero((initials == ord("$")) | (initials == ord("*")))
         if not len(marks):
             return lines
         marks += lines.first[0]
         owners = np.searchsorted(lines.first, marks, side="right") - 1
         positions, words = marks - lines.first[owners], lines.words[marks]
-        opens = (positions > 1) | (mapped(len, words) == 1) | (lines.indents[owners] == 0)
-        opens &= positions != 1 if self.section in _ROW_SECTIONS else True
-        for table in (self.draft.rows, self.free_rows, self.draft.columns):
-            opens &= (find(table, words) < 0) | (self.section in _ROW_SECTIONS)
+        opens = (positions > 1) | (words.lengths == 1) | (lines.indents[owners] == 0)
+        if self.section in _ROW_SECTIONS:
+            opens &= positions != 1
+        else:
+            opens &= ~self._are_rows(words) & (self.draft.columns.find(words) < 0)
         following = lines.words[np.minimum(marks + 1, len(lines.words) - 1)]
-        for table in (self.draft.rows, self.free_rows):
-            opens &= (positions > 0) | (find(table, following) < 0)
+        # A column may be new, so it is known by the row that follows it.
+        may_be_column = (positions == 0) & (lines.counts[owners] > 2)
+        opens &= ~(may_be_column & self._are_rows(following))
         counts = lines.counts.copy()
         np.minimum.at(counts, owners[opens], positions[opens])
         return replace(lines, counts=counts)[counts > 0]
 
-    def _header(self, keyword: str, header: Lines) -> bool:
+    def _are_rows(self, names: Words) -> Array:
+        return (self.draft.rows.find(names) >= 0) | (self.free_rows.find(names) >= 0)
+
+    def _header(self, header: Lines) -> bool:
         """Open a section. Returns False if the line is data after all."""
         line, words = int(header.numbers[0]), header.line(0)
+        keyword = words[0].upper().decode()
         words = words[: next((i for i, w in enumerate(words) if i and w in b"$*"), None)]
         if len(words) > _HEADER_WORDS[keyword] or (keyword == "NAME" and self.seen):
             return False
@@ -163,6 +147,8 @@ class _Reader:
                 return True
         if keyword in _ROW_SECTIONS and "COLUMNS" in self.seen:
             raise Fault(line, f"{keyword} must come before COLUMNS")
+        if keyword not in _BEFORE_COLUMNS and "COLUMNS" not in self.seen:
+            raise Fault(line, f"{keyword} must come after COLUMNS")
         self.section, self.special.current, self.last_set = keyword, None, b""
         self.handler = self._handler(keyword, words[1:], line)
         if keyword in ("OBJSENSE", "OBJSENS", "OBJNAME") and len(words) > 1:
@@ -225,27 +211,29 @@ class _Reader:
 
     def _rows(self, lines: Lines) -> None:
         self._check_known_section(lines)
-        kinds = find(_ROW_KINDS, lines.word(0))
+        kinds = lines.word(0).looked_up(_ROW_KINDS)
         free = kinds == ord("N")
         right = lines.counts == 2
         # Gurobi adds four numbers to each of several objectives, and a level to a lazy row.
-        for at in np.flatnonzero((free & (lines.counts == 6)) | (self.section == "LAZYCONS")):
+        for at in np.flatnonzero(
+            (free & (lines.counts == 6)) | (self.section == "LAZYCONS")
+        ).tolist():
             right[at] = lines.counts[at] > 1 and all(map(is_number, lines.line(at)[2:]))
         lines.expect(right & (kinds > 0), "N, L, G or E and a row name")
         names, first = lines.word(1), len(self.draft.rows)
-        self.draft.add_rows(names[~free].tolist(), lines.numbers[~free].tolist())
+        self.draft.add_rows(names[~free], lines.numbers[~free], ~free[~free])
         self.kinds.add(kinds[~free])
-        for name, line in zip(names[free], lines.numbers[free], strict=True):
-            if name in self.free_rows or name in self.draft.rows:
-                raise Fault(line, f"the row name {shown(name)} is used twice")
-            self.free_rows[name] = 0
-            self.objective = self.objective or name
-        repeated = (find(self.free_rows, names) >= 0) & ~free
+        known = len(self.free_rows)
+        repeated = self.free_rows.add(names[free]) != known + np.arange(free.sum())
+        refuse(repeated, lines.numbers[free], "the row name {} is used twice", names[free])
+        if free.any():
+            self.objective = self.objective or names[free][0]
+        repeated = (self.free_rows.find(names) >= 0) & (self.draft.rows.find(names) >= 0)
         refuse(repeated, lines.numbers, "the row name {} is used twice", names)
         if section := _ROW_SECTIONS[self.section]:
             self.draft.extras.deferred |= dict.fromkeys(range(first, len(self.draft.rows)), section)
 
-    def _pairs(self, lines: Lines) -> tuple[Array, Array, Array, Array]:
+    def _pairs(self, lines: Lines) -> tuple[Array, Array, Array, Words]:
         """The pairs of a row and a value that end each line, without those of unused free rows.
 
         Returns each pair's index among the lines, row (or `OBJECTIVE`), value and row name.
@@ -254,35 +242,35 @@ class _Reader:
         owners = np.repeat(np.arange(len(lines)), pairs)
         at = (lines.first + lines.counts % 2)[owners] + 2 * ranges(np.zeros_like(pairs), pairs)
         names, line_numbers = lines.words[at], lines.numbers[owners]
-        rows = find(self.draft.rows, names)
+        rows = self.draft.rows.find(names)
         keep = rows >= 0
         others = np.flatnonzero(~keep)
-        undeclared = find(self.free_rows, names[others]) < 0
+        undeclared = self.free_rows.find(names[others]) < 0
         refuse(undeclared, line_numbers[others], "the row {} is not in ROWS", names[others])
-        keep[others] = find({self.objective or b"": 0}, names[others]) == 0
+        keep[others] = names[others].looked_up({self.objective or b"": 0}) == 0
         values = numbers(lines.words[at + 1], line_numbers, finite=self.section == "COLUMNS")
         return owners[keep], rows[keep], values[keep], names[keep]
 
     def _columns(self, lines: Lines) -> None:
         self._check_known_section(lines)
         last_but_one = lines.first + np.maximum(lines.counts - 2, 0)
-        quoted = np.flatnonzero(lines.initials[last_but_one] == ord("'"))
-        markers = [at for at in quoted if lines.words[last_but_one[at]].upper() == b"'MARKER'"]
-        integer, member = np.full(len(lines), self.in_integers), np.full(len(lines), -1)
-        member[:] = -1 if self.special.current is None else self.special.current
-        for at, end in zip(markers, [*markers[1:], len(lines)], strict=False):
-            self._marker(lines.line(at), lines.numbers[at])
-            integer[at:end] = self.in_integers
-            member[at:end] = -1 if self.special.current is None else self.special.current
+        quoted = np.flatnonzero(lines.words.initials[last_but_one] == ord("'"))
+        is_marker = lines.words[last_but_one[quoted]].mapped(
+            lambda w: w.upper() == b"'MARKER'", bool
+        )
+        markers, states = quoted[is_marker], [self._marker_state()]
+        for line, words in lines[markers].each():
+            self._marker(words, line)
+            states.append(self._marker_state())
         data = np.delete(np.arange(len(lines)), markers)
-        lines, integer, member = lines[data], integer[data], member[data]
+        lines, (integer, member) = lines[data], np.array(states)[np.searchsorted(markers, data)].T
 
         named = lines.counts % 2 == 1
         continues = (lines.indents >= ROW_FIELD_START) & (np.cumsum(named) + self.last_column >= 0)
         lines.expect(np.where(named, lines.counts > 1, continues), "a column, a row and a value")
-        known = np.append(self.last_column, self.draft.column_indices(lines[named].word(0)))
+        known = np.append(self.last_column, self.draft.columns.add(lines[named].word(0)))
         columns, self.last_column = known[np.cumsum(named)], known[-1]
-        self.marked.add(np.unique(columns[integer]))
+        self.marked.add(columns[integer > 0])
         for row, column in zip(member[member >= 0], columns[member >= 0].tolist(), strict=True):
             group = self.draft.extras.groups[row]
             if group.columns[-1:] != [column]:
@@ -292,6 +280,10 @@ class _Reader:
         columns, costs = columns[owners], rows == OBJECTIVE
         self.draft.add_costs(columns[costs], values[costs])
         self.draft.entries.add(rows[~costs], columns[~costs], values[~costs])
+
+    def _marker_state(self) -> tuple[int, int]:
+        """Whether columns are now integers, and the row of their SOS or −1."""
+        return self.in_integers, -1 if self.special.current is None else self.special.current
 
     def _marker(self, words: list[bytes], line: int) -> None:
         kind = words[-1].upper()
@@ -307,12 +299,13 @@ class _Reader:
 
     def _of_first_set(self, lines: Lines, named: Array, position: int) -> Array:
         """Which lines are of the section's first set. One without a name continues the last."""
-        names = np.append(np.array([self.last_set], object), lines[named].word(position))
-        self.last_set = names[-1]
-        if len(names) > 1:
-            self.set_names.setdefault(self.section, names[1])
+        names = lines[named].word(position)
+        if len(names):
+            self.set_names.setdefault(self.section, names[0])
         first = self.set_names.get(self.section, b"")
-        chosen: Array = (find({first: 0, b"": 0}, names) == 0)[np.cumsum(named)]
+        are_first = np.append(self.last_set in (first, b""), names.looked_up({first: 0}) == 0)
+        self.last_set = names[-1] if len(names) else self.last_set
+        chosen: Array = are_first[np.cumsum(named)]
         if not chosen.all():
             note = f"{self.section} has several sets, and only the first, {shown(first)}, is used"
             self.notes.setdefault(note, lines.numbers[chosen.argmin()])
@@ -327,14 +320,11 @@ class _Reader:
 
     def _sides(self, lines: Lines) -> None:
         self._check_known_section(lines)
-        if "COLUMNS" not in self.seen:
-            raise Fault(lines.numbers[0], f"{self.section} must come after COLUMNS")
         lines.expect(lines.counts > 1, "a row and a value")
         owners, rows, values, names = self._pairs(lines)
         chosen = self._of_first_set(lines, lines.counts % 2 == 1, 0)[owners]
         rows, values, names = rows[chosen], values[chosen], names[chosen]
         line_numbers, side = lines.numbers[owners[chosen]], self._side(self.section)
-        refuse(rows >= len(self.kinds), line_numbers, "the row {} is not in ROWS", names)
         unset = np.isnan(side[rows])
         side[rows[unset][::-1]] = values[unset][::-1]
         refuse(
@@ -346,34 +336,12 @@ class _Reader:
 
     def _bounds(self, lines: Lines) -> None:
         self._check_known_section(lines)
-        kinds = find(_BOUND_INDEX, lines.word(0))
-        refuse(kinds < 0, lines.numbers, "{} is not a kind of bound", lines.word(0))
-        lower, upper, integer, semi = _BOUND_EFFECTS[kinds].T
-        needs_value = ((lower == _VALUE) | (upper == _VALUE)) & (semi == 0)
-        right = (lines.counts >= 2 + needs_value) & (lines.counts <= 4)
-        lines.expect(right, "a kind of bound, a set name, a column and a value")
-        # Of three words, either the set name or an optional value is missing.
-        named = lines.counts == 4
-        unsure = (lines.counts == 3) & ~needs_value
-        named[unsure] = (find(self.draft.columns, lines[unsure].word(2)) >= 0) | (
-            find(self.draft.columns, lines[unsure].word(1)) < 0
-        )
-        names = lines.word(1 + named)
-        columns = find(self.draft.columns, names)
-        refuse(
-            columns < 0,
-            lines.numbers,
-            "the column {} is not in COLUMNS, or its value is missing",
-            names,
-        )
-        values, valued = np.full(len(lines), np.inf), lines.counts > 2 + named
-        values[valued] = numbers(lines.word(lines.counts - 1)[valued], lines.numbers[valued])
-        chosen = self._of_first_set(lines, named, 1)
-        lower, upper = (np.where(side == _VALUE, values, side)[chosen] for side in (lower, upper))
+        said = bound_lines(lines, self.draft.columns)
+        chosen, columns = self._of_first_set(lines, said.has_set_name, 1), said.columns
         self.bounds.extend_to(len(self.draft.columns))
-        self.bounds.set(columns[chosen], lower, upper)
-        self.bounds.integer[columns[chosen & (integer > 0)]] = True
-        self.draft.extras.semicontinuous.update(columns[chosen & (semi > 0)].tolist())
+        self.bounds.set(columns[chosen], said.lower[chosen], said.upper[chosen])
+        self.bounds.integer[columns[chosen & said.integer]] = True
+        self.draft.extras.semicontinuous.update(columns[chosen & said.semicontinuous].tolist())
 
     def _finish(self) -> Matrix:
         draft, bounds = self.draft, self.bounds

@@ -7,19 +7,16 @@ from collections.abc import Callable
 import numpy as np
 
 from .draft import Draft
+from .faults import Fault, refuse, shown
+from .lines import Lines
+from .numerals import is_number, number, numbers
 from .program import OBJECTIVE, SOS_KINDS, Group, Indicator, Product
-from .words import Fault, Lines, is_number, numbers, objects, refuse, shown
-from .words import find as find_in
 
 Handler = Callable[[Lines], None]
 
 _FUNCTIONS = (
     b"MAX MIN ABS AND OR NORM PWL POLY POW EXP EXPA LOG LOGA LOGISTIC SIN COS TAN NL".split()
 )
-
-
-def number(word: bytes, line: int) -> float:
-    return float(numbers(objects([word]), np.array([line]), finite=True)[0])
 
 
 class SpecialSections:
@@ -31,21 +28,21 @@ class SpecialSections:
         """The row of the SOS, cone or general constraint that is being listed."""
 
     def column(self, name: bytes, line: int) -> int:
-        if name not in self.draft.columns:
+        if (column := self.draft.columns.as_dict().get(name)) is None:
             raise Fault(line, f"the column {shown(name)} is not in COLUMNS")
-        return self.draft.columns[name]
+        return column
 
     def row(self, name: bytes, line: int) -> int:
-        if name not in self.draft.rows:
+        if (row := self.draft.rows.as_dict().get(name)) is None:
             raise Fault(line, f"the row {shown(name)} is not a constraint in ROWS")
-        return self.draft.rows[name]
+        return row
 
     def products(self, row: int, diagonal: float, off_diagonal: float) -> Handler:
         """A reader of quadratic terms. Sections differ in their factor ½ and in their triangles."""
 
         def read(lines: Lines) -> None:
             lines.expect(lines.counts == 3, "two columns and a value")
-            left, right = (find_in(self.draft.columns, lines.word(at)) for at in (0, 1))
+            left, right = (self.draft.columns.find(lines.word(at)) for at in (0, 1))
             for at, found in enumerate((left, right)):
                 refuse(found < 0, lines.numbers, "the column {} is not in COLUMNS", lines.word(at))
             values = numbers(lines.word(2), lines.numbers, finite=True)
@@ -79,9 +76,10 @@ class SpecialSections:
         group.weights.append(len(group.columns) if weight is None else weight)
 
     def sets(self, lines: Lines) -> None:
+        columns = self.draft.columns.as_dict()
         for indent, (line, words) in zip(lines.indents, lines.each(), strict=True):
             kind = words[0].upper().decode()
-            could_be_member = words[0] in self.draft.columns and (
+            could_be_member = words[0] in columns and (
                 is_number(words[-1]) or (len(words) == 1 and indent > 2)
             )
             if kind in SOS_KINDS and not (could_be_member and len(words) < 3):
@@ -94,7 +92,7 @@ class SpecialSections:
                 continue
             if self.current is None or len(words) > 3:
                 raise Fault(line, "expected S1 or S2, and then lines of a column and a weight")
-            if words[-1] not in self.draft.columns and b":" in words[-1]:
+            if words[-1] not in columns and b":" in words[-1]:
                 words[-1:] = words[-1].rsplit(b":", 1)
             name, *weight = words[-2:]  # a member may repeat the name of its set first
             self.add_member(self.column(name, line), number(weight[0], line) if weight else None)
@@ -106,6 +104,7 @@ class SpecialSections:
 
     def general_constraints(self, lines: Lines) -> None:
         """Gurobi's GENCONS: a function and a name, then indented operands."""
+        columns = self.draft.columns.as_dict()
         for indent, (line, words) in zip(lines.indents, lines.each(), strict=True):
             if words[0].upper() in _FUNCTIONS and len(words) > 1 and indent < 3:
                 self.current = self.draft.add_group_row(words[-1], "GC")
@@ -113,7 +112,7 @@ class SpecialSections:
             elif self.current is None:
                 raise Fault(line, f"{shown(words[0])} is not a known general constraint")
             else:
-                known = [word for word in words if word in self.draft.columns]
+                known = [word for word in words if word in columns]
                 if len(words) == 1 and not is_number(words[0]):
                     known = words
                 self.extras.opaque[self.current] += [self.column(word, line) for word in known]

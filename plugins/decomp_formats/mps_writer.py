@@ -10,10 +10,10 @@ import scipy.sparse as sp
 
 from decomp_framework import InputError, Matrix
 
+from .arrays import Array, objects
 from .model_text import figure, figures, prepared
 from .names import MPS_NAMES, fresh
 from .program import GROUP, LAZY, OBJECTIVE, SOS_KINDS, USER_CUT, Program
-from .words import Array, objects
 
 _ENTRY = "    {:<8}  {:<8}  {}\n".format
 _BOUND = " {} {:<8}  {:<8}  {}\n".format

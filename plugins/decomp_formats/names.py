@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import islice
 from typing import NamedTuple, overload
 
 import numpy as np
@@ -19,13 +18,6 @@ class Names(Sequence[str]):
         self._lines = lines
         ends = np.flatnonzero(np.frombuffer(lines, np.uint8) == ord("\n")) + 1
         self._starts = np.append(0, ends).astype(np.min_scalar_type(len(lines)))
-
-    @staticmethod
-    def joined(names: Iterable[bytes]) -> bytes:
-        """One name a line. `bytes.join` takes 80 bytes an item, so it gets them in batches."""
-        rest = iter(names)
-        batches = iter(lambda: list(islice(rest, _BATCH)), [])
-        return b"".join(b"\n".join(batch) + b"\n" for batch in batches)
 
     def __len__(self) -> int:
         return len(self._starts) - 1

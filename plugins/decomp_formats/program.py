@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from decomp_framework import InputError, Matrix, Model
 
-from .words import Array
+from .arrays import Array
 
 INFINITY = 1e20
 """A bound of this size is no bound, as in CPLEX, SCIP and HiGHS."""

@@ -7,7 +7,7 @@ import numpy as np
 from decomp_framework import BORDER, Decomposition, InputError, Matrix
 from decomp_framework.decomposition import spread
 
-from .words import Array
+from .arrays import Array
 
 UNSET = -2
 

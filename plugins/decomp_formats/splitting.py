@@ -10,9 +10,9 @@ import scipy.sparse as sp
 from decomp_framework import BORDER, Decomposition, InputError, Matrix
 from decomp_framework.decomposition import spread
 
+from .arrays import Array
 from .names import Rule, legal
 from .program import OBJECTIVE, Program, with_columns
-from .words import Array
 
 
 def _copies(decomposition: Decomposition) -> tuple[Array, Array, Array]:

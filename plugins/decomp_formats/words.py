@@ -1,201 +1,154 @@
-"""Text as arrays of words, so that the readers need no Python loop for each nonzero."""
+"""Words as places in a buffer, so that the readers make no Python object for each nonzero."""
 
 from __future__ import annotations
 
-import re
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from itertools import count, repeat
-from typing import Any
+from functools import cached_property
+from typing import Any, overload
 
 import numpy as np
-from numpy.typing import NDArray
 
-from decomp_framework import Source
+from .arrays import Array, ranges
 
-Array = NDArray[Any]
-
-_FORTRAN_EXPONENT = re.compile(rb"(?<=[\d.])(?:[dDqQ](?=[-+]?\d+$)|(?=[-+]\d+$))")
-
-
-class Fault(Exception):
-    """What is wrong with a line. `located` adds the file's name."""
-
-    def __init__(self, line: Any, cause: str) -> None:
-        self.line, self.cause = int(line), cause
+PIECE = 8
+"""Words are hashed and compared this many bytes at a time."""
+PADDING = b" " * PIECE
+_MASKS = np.array([(1 << 8 * length) - 1 for length in range(PIECE + 1)], np.uint64)
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2^64 / φ, as in Fibonacci hashing
 
 
-@contextmanager
-def located(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except Fault as fault:
-        raise source.error(fault.line, fault.cause) from None
+def scrambled(keys: Array) -> Array:
+    """A hash of 64-bit numbers, whose high bits are the good ones."""
+    hashes: Array = keys * _GOLDEN
+    hashes ^= hashes >> np.uint64(29)
+    hashes *= _GOLDEN
+    return hashes
 
 
-def shown(word: bytes | str) -> str:
-    """A word of the file, fit for a message."""
-    text = word.decode(errors="replace") if isinstance(word, bytes) else word
-    return repr(text[:60].replace("\x01", " ") + "…" * (len(text) > 60))
+def is_blank(data: Array) -> Array:
+    """Which bytes `bytes.split` would split at."""
+    blank: Array = (data == ord(" ")) | (data - np.uint8(9) < 5)
+    return blank
 
 
-def refuse(wrong: Array, lines: Array, cause: str, words: Array | None = None) -> None:
-    """Raise a fault for the first item that is wrong. Its word takes the place of {} in `cause`."""
-    if wrong.any():
-        at = wrong.argmax()
-        raise Fault(lines[at], cause if words is None else cause.format(shown(words[at])))
+class Words:
+    """An array of words without NUL or line ends. Its `data` ends with `PADDING`."""
 
-
-def objects(items: Sequence[Any]) -> Array:
-    return np.fromiter(items, object, len(items))
-
-
-def _number(word: bytes) -> float:
-    try:
-        return np.nan if b"_" in word else float(_FORTRAN_EXPONENT.sub(b"e", word))
-    except ValueError:
-        return np.nan
-
-
-def is_number(word: bytes) -> bool:
-    return not np.isnan(_number(word))
-
-
-def numbers(words: Array, lines: Array, *, finite: bool = False) -> Array:
-    """The values of words, which may have Fortran's exponents (1D3, 1.0-100)."""
-    try:
-        if b"_" in b"".join(words.tolist()):  # Python reads 1_000
-            raise ValueError
-        values = words.astype(float)
-    except ValueError:
-        values = np.fromiter(map(_number, words), float, len(words))
-    refuse(np.isnan(values), lines, "{} is not a number", words)
-    if finite:
-        refuse(np.isinf(values), lines, "the coefficient {} is not finite", words)
-    return values
-
-
-def indices(words: Array, lines: Array, most: int, what: str) -> Array:
-    """Words that count from 1 to `most`, as indices from 0."""
-    values = numbers(words, lines)
-    wrong = (values < 1) | (values > most) | (values != np.floor(values))
-    refuse(wrong, lines, f"the {what} {{}} is not a whole number from 1 to {most}", words)
-    return values.astype(np.int32 if most < 2**31 else np.int64) - 1
-
-
-def numbering() -> defaultdict[bytes, int]:
-    """A table that gives each new name the next index."""
-    return defaultdict(count().__next__)
-
-
-def mapped(function: Callable[[Any], Any], words: Array, dtype: Any = np.int32) -> Array:
-    return np.fromiter(map(function, words.tolist()), dtype, len(words))
-
-
-def find(table: Mapping[bytes, int], words: Array) -> Array:
-    """The index of each word in a table, or −1."""
-    return np.fromiter(map(table.get, words.tolist(), repeat(-1)), np.int32, len(words))
-
-
-def ranges(starts: Array, lengths: Array) -> Array:
-    """The indices of several ranges, one range after another."""
-    offsets: Array = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-    return offsets + np.arange(len(offsets))
-
-
-@dataclass(frozen=True)
-class Lines:
-    """The lines of a chunk that are not blank. Indexing picks lines; all words are shared."""
-
-    words: Array
-    offsets: Array
-    """Where each word starts in the chunk."""
-    initials: Array
-    """The first byte of each word."""
-    first: Array
-    """The index of each line's first word."""
-    counts: Array
-    indents: Array
-    numbers: Array
+    def __init__(self, data: Array, starts: Array, lengths: Array) -> None:
+        self.data, self.starts, self.lengths = data, starts, lengths
 
     @classmethod
-    def of(cls, chunk: bytes, first_line: int) -> Lines:
-        data = np.frombuffer(b"\n" + chunk, np.uint8)
-        blank = (data == ord(" ")) | (data - np.uint8(9) < 5)  # as `bytes.split` has it
-        offsets = np.flatnonzero(blank[:-1] > blank[1:])
-        line_starts = np.flatnonzero(data == ord("\n"))
-        edges = np.searchsorted(offsets, line_starts)
-        filled = np.flatnonzero(np.diff(edges))
-        first = edges[filled]
-        return cls(
-            objects(chunk.split()),
-            offsets,
-            data[1:][offsets],
-            first,
-            edges[filled + 1] - first,
-            offsets[first] - line_starts[filled],
-            filled + first_line,
+    def of(cls, words: Sequence[bytes]) -> Words:
+        lengths = np.fromiter(map(len, words), np.intp, len(words))
+        data = np.frombuffer(b"".join(words) + PADDING, np.uint8)
+        return cls(data, np.cumsum(lengths) - lengths, lengths)
+
+    @classmethod
+    def split(cls, text: bytes) -> Words:
+        """The words between blanks."""
+        data = np.frombuffer(text + PADDING, np.uint8)
+        edges = np.flatnonzero(np.diff(is_blank(data), prepend=True))
+        return cls(data, edges[::2].copy(), edges[1::2] - edges[::2])
+
+    @classmethod
+    def chained(cls, parts: Sequence[Words]) -> Words:
+        """Several runs of words as one. None is empty, and each is in the order of its text."""
+        texts = [part.data[part.starts[0] :] for part in parts]
+        shifts = np.cumsum([0, *map(len, texts)])
+        starts = [part.starts + (shifts[at] - part.starts[0]) for at, part in enumerate(parts)]
+        return cls(*map(np.concatenate, (texts, starts, [part.lengths for part in parts])))
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @overload
+    def __getitem__(self, pick: int | np.integer[Any]) -> bytes: ...
+    @overload
+    def __getitem__(self, pick: slice | Array) -> Words: ...
+    def __getitem__(self, pick: Any) -> bytes | Words:
+        start, length = self.starts[pick], self.lengths[pick]
+        if isinstance(start, np.ndarray):
+            return Words(self.data, start, length)
+        return self.data[start : start + length].tobytes()
+
+    def __iter__(self) -> Iterator[bytes]:
+        return iter(self.as_lines().split(b"\n")[:-1])
+
+    def as_lines(self) -> bytes:
+        text = self.data[ranges(self.starts, self.lengths + 1)]
+        text[np.cumsum(self.lengths + 1) - 1] = ord("\n")
+        return text.tobytes()
+
+    @cached_property
+    def initials(self) -> Array:
+        initials: Array = self.data[self.starts]
+        return initials
+
+    def _loaded(self, places: Array, lengths: Array) -> Array:
+        """The bytes at these places as numbers, up to `PIECE` of them each."""
+        windows: Array = np.ndarray(len(self.data) - PIECE + 1, "<u8", self.data, strides=(1,))
+        loaded: Array = windows[places] & _MASKS.take(lengths, mode="clip")
+        return loaded
+
+    def _pieces(self) -> tuple[Array, Array, Array]:
+        """The pieces of all words, how many bytes are left at each, and each word's first piece."""
+        counts = -(-self.lengths // PIECE)
+        offsets = PIECE * ranges(np.zeros_like(counts), counts)
+        left = np.repeat(self.lengths, counts) - offsets
+        pieces = self._loaded(np.repeat(self.starts, counts) + offsets, left)
+        return pieces, left, np.cumsum(counts) - counts
+
+    @cached_property
+    def keys(self) -> Array:
+        """A short word's own bytes. For a long one a hash, whose first byte is NUL."""
+        keys = self._loaded(self.starts, self.lengths)
+        if len(long := np.flatnonzero(self.lengths > PIECE)):
+            pieces, left, firsts = self[long]._pieces()
+            hashes = scrambled(scrambled(pieces) + left.astype(np.uint64))
+            keys[long] = np.add.reduceat(hashes, firsts) & ~_MASKS[1]
+        return keys
+
+    def confirm(self, same_key: Array, at: Array, other: Callable[[Array], Words]) -> Array:
+        """Which of the words `at` equal their counterparts, given which have the same key.
+
+        `other` gives the counterparts for some indices into `at`.
+        """
+        if len(long := np.flatnonzero(same_key & (self.lengths[at] > PIECE))):
+            ours, theirs = self[at[long]], other(long)
+            same_key[long] = alike = ours.lengths == theirs.lengths
+            if alike.any():
+                (left, _, firsts), (right, _, _) = ours[alike]._pieces(), theirs[alike]._pieces()
+                same_key[long[alike]] = np.logical_and.reduceat(left == right, firsts)
+        return same_key
+
+    def _leaders(self, pending: Array) -> tuple[Array, Array]:
+        """For words in falling order, the first with a like hash, and whether that is the same."""
+        keys, bits = self.keys[pending], len(pending).bit_length() + 1
+        slots = (scrambled(keys) >> np.uint64(64 - bits)).view(np.int64)
+        table = np.empty(1 << bits, np.int32)
+        table[slots] = pending  # the last one written stays
+        leaders = table[slots].astype(np.intp)
+        return leaders, self.confirm(
+            self.keys[leaders] == keys, pending, lambda i: self[leaders[i]]
         )
 
-    def __len__(self) -> int:
-        return len(self.first)
+    def distinct(self) -> tuple[Words, Array]:
+        """Each word once, in the order of first mention, and each word's index among those."""
+        leaders, pending = np.empty(len(self), np.intp), np.arange(len(self) - 1, -1, -1)
+        while len(pending):
+            leaders[pending], settled = self._leaders(pending)
+            pending = pending[~settled]
+        firsts = np.flatnonzero(leaders == np.arange(len(self)))
+        ranks = np.empty_like(leaders)
+        ranks[firsts] = np.arange(len(firsts))
+        return self[firsts], ranks[leaders]
 
-    def __getitem__(self, pick: slice | Array) -> Lines:
-        fields = ("first", "counts", "indents", "numbers")
-        return replace(self, **{field: getattr(self, field)[pick] for field in fields})
+    def mapped(self, function: Callable[[bytes], Any], dtype: Any) -> Array:
+        """A function's value for each word, with one call for equal words."""
+        distinct, which = self.distinct()
+        values: Array = np.fromiter(map(function, distinct), dtype, len(distinct))[which]
+        return values
 
-    def word(self, position: int | Array) -> Array:
-        """Each line's word at a position."""
-        return self.words[self.first + position]
-
-    def line(self, index: int) -> list[bytes]:
-        return list(self.words[self.first[index] : self.first[index] + self.counts[index]])
-
-    def each(self) -> Iterator[tuple[int, list[bytes]]]:
-        """Each line's number and words."""
-        return zip(self.numbers.tolist(), map(self.line, range(len(self))), strict=True)
-
-    def without(self, initials: bytes) -> Lines:
-        """The lines that do not start with one of these bytes."""
-        return self[~np.isin(self.initials[self.first], list(initials))]
-
-    def expect(self, right: Array, what: str) -> None:
-        if not right.all():
-            at = int(right.argmin())
-            raise Fault(self.numbers[at], f"expected {what}, not {shown(b' '.join(self.line(at)))}")
-
-
-class Growing:
-    """An array that is built piece by piece, without a second copy at the end."""
-
-    def __init__(self, dtype: Any) -> None:
-        self._dtype = np.dtype(dtype)
-        self._buffer = bytearray()
-
-    def __len__(self) -> int:
-        return len(self._buffer) // self._dtype.itemsize
-
-    def add(self, values: Any) -> None:
-        self._buffer += np.asarray(values, self._dtype).tobytes()
-
-    def take(self) -> Array:
-        """The array so far, which leaves this one empty."""
-        buffer, self._buffer = self._buffer, bytearray()
-        return np.frombuffer(buffer, self._dtype)
-
-
-class Entries:
-    """The nonzeros that a reader has found so far."""
-
-    def __init__(self, dtype: Any = float) -> None:
-        self._parts = Growing(np.int32), Growing(np.int32), Growing(dtype)
-
-    def add(self, rows: Any, columns: Any, values: Any) -> None:
-        for part, new in zip(self._parts, (rows, columns, values), strict=True):
-            part.add(new)
-
-    def take(self) -> tuple[Array, Array, Array]:
-        rows, columns, values = (part.take() for part in self._parts)
-        return rows, columns, values
+    def looked_up(self, table: Mapping[bytes, int]) -> Array:
+        """Each word's value in a table, or −1."""
+        return self.mapped(lambda word: table.get(word, -1), np.int32)
