@@ -54,7 +54,8 @@ def dense_lines(search: Search) -> Iterator[Mask]:
 def whole_families(search: Search) -> Iterator[Mask]:
     """Unions of families, searched best first from none, from all rows and from all columns."""
     graph = search.graph
-    for family in families_of(graph.matrix).groupings:
+    families = families_of(graph.matrix)
+    for family in (*families.groupings, families.by_length):
         bits = _family_bits(graph, family)
         starts = [0, *(int(np.bitwise_or.reduce(bits[side])) for side in graph.sides)]
         for goal in search.goals:

@@ -15,6 +15,7 @@ from .pieces import Ints, Longs, Mask
 
 _SPOKEN_FAMILIES = 3
 _LISTED_FAMILIES = 20
+_TELLING_SHARE = 0.9
 _REFINEMENT_ROUNDS = 3
 
 
@@ -30,8 +31,8 @@ def explained(found: Decomposition, origin: str, pinned: Sequence[str]) -> Resul
     sides = [_linking(graph, border & side) for side in (graph.is_row, ~graph.is_row)]
     links = [
         phrase
-        for families, noun in zip(sides, ("row", "column"), strict=True)
-        for phrase in _phrases(families, noun)
+        for families, noun, count in zip(sides, ("row", "column"), found.matrix.shape, strict=True)
+        for phrase in _phrases(families, noun, count)
     ]
     links += [f"the lines pinned by `{pattern}`" for pattern in pinned]
     message = f"{blocks}; linked by {_joined(links)}." if links else f"{blocks}, with no border."
@@ -85,9 +86,14 @@ def _linking(graph: LineGraph, lines: Mask) -> list[dict[str, Any]]:
     return listed
 
 
-def _phrases(families: list[dict[str, Any]], noun: str) -> list[str]:
+def _phrases(families: list[dict[str, Any]], noun: str, lines: int) -> list[str]:
     total = sum(family["count"] for family in families)
-    spoken = families[:_SPOKEN_FAMILIES]
+    # A family that has nearly every line, as in R1, R2, …, says nothing about these few.
+    spoken = [
+        family
+        for family in families[:_SPOKEN_FAMILIES]
+        if family["of"] <= max(_TELLING_SHARE * lines, family["count"])
+    ]
     rest = total - sum(family["count"] for family in spoken)
     if 2 * rest > total:
         return [_counted(total, noun)]
@@ -95,8 +101,8 @@ def _phrases(families: list[dict[str, Any]], noun: str) -> list[str]:
     for family in spoken:
         count, size = family["count"], family["of"]
         part = f"{count:,} of the " if count < size else ""
-        lines = f"the {noun}" if size == 1 else part + _counted(size, noun)
-        phrases.append(f"{lines} `{family['names']}`")
+        which = f"the {noun}" if size == 1 else part + _counted(size, noun)
+        phrases.append(f"{which} `{family['names']}`")
     return phrases + [_counted(rest, f"other {noun}")] * (rest > 0)
 
 

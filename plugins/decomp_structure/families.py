@@ -21,9 +21,10 @@ class Families(NamedTuple):
 
     patterns: list[str]
     by_name: Ints
-    by_type: Ints
     groupings: list[Ints]
-    """The distinct groupings that are worth searching."""
+    """The distinct groupings by name and type, which reflect how the model was written."""
+    by_length: Ints
+    """Worth searching, but no evidence: lines of equal length often have nothing in common."""
 
 
 _known: WeakKeyDictionary[Matrix, Families] = WeakKeyDictionary()
@@ -84,14 +85,14 @@ def _kinds(matrix: Matrix) -> NDArray[np.int64]:
 
 def _types(matrix: Matrix) -> Ints:
     """A line's kind; for a row also which of 1, −1, other positive and other negative it has on
-    which kinds of column. Without a model, columns go by their coefficients too."""
+    which kinds of column. Columns go by the sign of their cost, or without one as rows do."""
     kinds = _kinds(matrix)
     starts, neighbours = matrix.adjacency()
     values = np.r_[matrix.csr.data, matrix.csc.data].real
     shapes = 4 * kinds[neighbours] + 2 * (values < 0) + (np.abs(values) == 1)
     coefficients = _per_line(starts, np.bitwise_or, 1 << shapes)
     if matrix.model:
-        coefficients[matrix.rows :] = 0
+        coefficients[matrix.rows :] = np.sign(matrix.model.objective)
     return _classes(kinds, coefficients)
 
 
@@ -102,14 +103,14 @@ def _classify(matrix: Matrix) -> Families:
     by_name = np.r_[row_families, column_families + len(row_patterns)]
     by_type, lengths = _types(matrix), np.r_[matrix.row_lengths, matrix.column_lengths]
     company = over_neighbours(matrix, np.bitwise_or, 1 << (by_type.astype(np.int64) % 63))
-    groupings = [by_type, _classes(by_type, company), _classes(by_type, lengths)]
+    groupings = [by_type, _classes(by_type, company)]
     if 2 < len(patterns) <= len(by_name) / _LINES_PER_NAME:
         groupings.insert(0, by_name)
     distinct: list[Ints] = []
     for grouping in groupings:
         if not any(_same(grouping, earlier) for earlier in distinct):
             distinct.append(grouping)
-    return Families(patterns, by_name, by_type, distinct)
+    return Families(patterns, by_name, distinct, _classes(by_type, lengths))
 
 
 def _same(first: Ints, second: Ints) -> bool:

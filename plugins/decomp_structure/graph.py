@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from decomp_framework import BORDER, Decomposition, Form, Matrix
+from decomp_framework import BORDER, Decomposition, Form, Load, Matrix
 
 from . import pieces
 from .pieces import Ints, Longs, Mask
@@ -36,6 +36,10 @@ class LineGraph:
 
     def pieces(self, border: Mask) -> tuple[Ints, Longs]:
         return pieces.find_pieces(self.starts, self.neighbours, self.rows, border)
+
+    def linking(self, piece: Ints) -> Mask:
+        """The border lines that touch several pieces. Any other could leave at no cost."""
+        return pieces.find_linking(self.starts, self.neighbours, piece)
 
     def estimate(self, border: Mask, goal: int) -> float:
         area = float(self.matrix.rows * self.matrix.columns)
@@ -83,26 +87,38 @@ class LineGraph:
                 border[needed] = True
             yield border
 
-    def packed(self, piece: Ints, sizes: Longs, blocks: int) -> Decomposition:
-        """The pieces in so many blocks: the largest one each, and the others where there is room."""
+    def packed(self, piece: Ints, sizes: Longs, blocks: int, alone: int = 0) -> Decomposition:
+        """The pieces in so many blocks, evenly, except that the `alone` largest share with none."""
         weights = (sizes / self.matrix.shape).sum(axis=1)
         order = np.lexsort((-sizes.sum(axis=1), ~sizes.all(axis=1)))
         block = np.full(len(sizes) + 1, BORDER, dtype=np.int32)
-        block[order] = pieces.pack(weights[order], blocks)
+        block[order[:alone]] = np.arange(alone)
+        block[order[alone:]] = alone + pieces.pack(weights[order[alone:]], blocks - alone)
         return self.decomposition(block[piece], blocks)
 
-    def separate(self, piece: Ints, sizes: Longs) -> Decomposition | None:
-        """As many blocks as the pieces allow. Lone rows and lone columns pair up to make more."""
+    def separate(self, piece: Ints, sizes: Longs, load: Load) -> Decomposition | None:
+        """As many blocks as the pieces allow.
+
+        Lone rows and lone columns pair up, or make a block of their own where the load lets them.
+        """
         whole = np.flatnonzero(sizes.all(axis=1))
         whole = whole[np.argsort(-sizes[whole].sum(axis=1), kind="stable")]
         lone = [np.flatnonzero(sizes[:, other] == 0) for other in (1, 0)]
-        pairs = min(map(len, lone))
+        pairs = min(map(len, lone)) if load.min_rows and load.min_columns else 0
         blocks = len(whole) + pairs
         if not blocks:
             return None
         block = np.full(len(sizes) + 1, BORDER, dtype=np.int32)
         block[whole] = np.arange(len(whole))
-        for lines, other in zip(lone, (1, 0), strict=True):
-            block[lines] = blocks - 1 if pairs else sizes[whole, other].argmin()
-            block[lines[:pairs]] = np.arange(len(whole), blocks)
+        for lines, other, least in zip(
+            lone, (1, 0), (load.min_columns, load.min_rows), strict=True
+        ):
+            if pairs:
+                block[lines] = blocks - 1
+                block[lines[:pairs]] = np.arange(len(whole), blocks)
+            elif least:
+                block[lines] = sizes[whole, other].argmin()
+            elif len(lines):
+                block[lines] = blocks
+                blocks += 1
         return self.decomposition(block[piece], blocks)

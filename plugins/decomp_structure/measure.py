@@ -7,14 +7,13 @@ import numpy as np
 from decomp_framework import BORDER, Decomposition, Measure
 
 AREA_POWER = 3
-FULL_SIZE = 12
+FULL_SIZE = 10
 """A piece of fewer lines is no subproblem worth a solver's call, and counts only in part."""
 _WHOLENESS_POWER = 4
-_WITHOUT_FAMILIES = 0.5
 
 
 class UsefulWhite(Measure):
-    """Like white, but wants a small border of whole families, and blocks that are not tiny."""
+    """Like white, but wants a small border of whole families, and like blocks that are not tiny."""
 
     name = "useful_white"
 
@@ -24,7 +23,8 @@ class UsefulWhite(Measure):
 
         labels = labels_of(decomposition)
         border = labels == BORDER
-        piece, sizes = LineGraph(decomposition.matrix).pieces(border)
+        graph = LineGraph(decomposition.matrix)
+        piece, sizes = graph.pieces(border)
         lines = sizes.sum(axis=1)
         worth = np.minimum((lines - 1) / (FULL_SIZE - 1), 1.0)
         weights = np.bincount(labels[~border], worth[piece[~border]])
@@ -33,6 +33,8 @@ class UsefulWhite(Measure):
         area = np.prod(sizes.sum(axis=0) / decomposition.matrix.shape)
         spread = 1 - ((weights / weights.sum()) ** 2).sum()
         substance = weights.sum() / lines.sum()
-        whole = wholeness(decomposition.matrix, border) ** _WHOLENESS_POWER
-        family_factor = _WITHOUT_FAMILIES + (1 - _WITHOUT_FAMILIES) * whole
-        return float(area**AREA_POWER * spread * substance * family_factor)
+        whole = wholeness(graph.matrix, graph.linking(piece)) ** _WHOLENESS_POWER
+        shapes = sizes[:, 0] * (graph.lines + 1) + sizes[:, 1]
+        _, shape, copies = np.unique(shapes, return_inverse=True, return_counts=True)
+        twinned = (lines * worth)[copies[shape] > 1].sum() / weights.sum()
+        return float(area**AREA_POWER * spread * substance * (1 + whole + twinned) / 3)

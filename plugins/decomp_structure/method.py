@@ -9,7 +9,7 @@ from decomp_framework import Context, Decomposer, Decomposition, Form, Problem, 
 
 from .measure import UsefulWhite
 
-_LEAST_USEFUL = 0.1
+_LEAST_USEFUL = 0.07
 
 
 class Structure(Decomposer):

@@ -17,7 +17,7 @@ Longs = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
-# What a search steers by: white, useful_white without its family factor, and a leaner border.
+# What a search steers by: white, useful_white without its last factor, and a leaner border.
 WHITE, USEFUL, LEAN = range(3)
 _LEAN_POWER = 12
 _THRESHOLD_GROWTH = 1.4
@@ -46,6 +46,22 @@ def find_pieces(starts: Ints, neighbours: Ints, rows: int, border: Mask) -> tupl
                     depth += 1
         count += 1
     return piece, sizes[:count]
+
+
+@compiled
+def find_linking(starts: Ints, neighbours: Ints, piece: Ints) -> Mask:
+    linking = np.zeros(len(piece), dtype=np.bool_)
+    for line in range(len(piece)):
+        if piece[line] < 0:
+            first = -1
+            for at in range(starts[line], starts[line + 1]):
+                other = piece[neighbours[at]]
+                if first < 0:
+                    first = other
+                elif other >= 0 and other != first:
+                    linking[line] = True
+                    break
+    return linking
 
 
 @compiled

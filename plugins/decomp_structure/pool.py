@@ -14,7 +14,8 @@ from .graph import LineGraph, labels_of
 from .measure import FULL_SIZE, UsefulWhite
 from .pieces import Longs, Mask
 
-_MOST_TINY_BLOCKS = 100
+_MOST_TINY_BLOCKS = 500
+_SHARED_BLOCKS = 100
 _CRUMB_SHARE = 0.01
 _PACKING_STEP = 0.75
 _LEAST_DIFFERENCE = 0.2
@@ -26,16 +27,23 @@ class Candidate(NamedTuple):
     origin: str
 
 
-def own_blocks(sizes: Longs) -> int:
-    """How many pieces deserve a block. Crumbs beside real pieces do not; a host of them share."""
+def plan_blocks(sizes: Longs) -> tuple[int, int]:
+    """How many blocks the pieces make, and how many of those hold one piece and nothing else.
+
+    Crumbs beside real pieces are gathered in blocks of their own, which keeps like blocks alike.
+    A host of tiny pieces shares a hundred blocks.
+    """
     lines = np.sort(sizes[sizes.all(axis=1)].sum(axis=1))
     if not len(lines):
-        return 0
+        return 0, 0
     typical = lines[np.searchsorted(lines.cumsum(), lines.sum() / 2)]
-    real = int((lines >= max(min(FULL_SIZE, typical / 2), _CRUMB_SHARE * typical)).sum())
-    if typical < FULL_SIZE or real == 1:
-        return min(real if real > 1 else 2, len(lines), _MOST_TINY_BLOCKS)
-    return real
+    crumbs = lines[lines < max(min(FULL_SIZE, typical / 2), _CRUMB_SHARE * typical)]
+    real = len(lines) - len(crumbs)
+    if typical < FULL_SIZE and real > _MOST_TINY_BLOCKS:
+        return _SHARED_BLOCKS, 0
+    if not len(crumbs):
+        return real, 0
+    return real + min(math.ceil(crumbs.sum() / typical), _SHARED_BLOCKS), real
 
 
 class Pool:
@@ -82,12 +90,14 @@ class Pool:
         if self.problem.blocks:
             self.add(self.graph.packed(piece, sizes, self.problem.blocks), origin)
             return
-        if not self.wants_useful and (separate := self.graph.separate(piece, sizes)):
-            self.add(separate, origin)
-        blocks = own_blocks(sizes)
+        if not self.wants_useful and (
+            apart := self.graph.separate(piece, sizes, self.problem.load)
+        ):
+            self.add(apart, origin)
+        blocks, alone = plan_blocks(sizes)
         # Fewer blocks may meet load bounds that the pieces alone do not.
-        while blocks and not self.add(self.graph.packed(piece, sizes, blocks), origin):
-            blocks = int(blocks * _PACKING_STEP)
+        while blocks and not self.add(self.graph.packed(piece, sizes, blocks, alone), origin):
+            blocks, alone = blocks if alone else int(blocks * _PACKING_STEP), 0
 
     def distinct(self, candidates: Iterable[Candidate]) -> Iterator[Candidate]:
         """Those whose border differs clearly from that of every earlier one."""

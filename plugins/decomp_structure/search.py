@@ -1,7 +1,8 @@
-"""The searches over the number of blocks: the whole portfolio, or one method that the user named."""
+"""The searches over the number of blocks: by the whole portfolio, or by one named method."""
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -24,6 +25,7 @@ from .pool import Pool
 
 _PATIENCE = {"fast": 1, "normal": 2, "thorough": 4}
 _LOOSEST_SHARE = 1.5
+_TIME_SHARE = 0.35
 # The refiner's fast paths do not cover useful_white, and this mixture pulls the same way.
 _USEFUL_STAND_IN = f"white + {AREA_POWER - 1}*border_area"
 
@@ -120,7 +122,9 @@ def _solve_for(pool: Pool, method: str, blocks: int) -> float:
         problem = replace(problem, load=problem.load._replace(max_rows=rows, max_columns=columns))
     if pool.wants_useful and (known := registry().find(Decomposer, method)):
         problem = replace(problem, measure=measure_from(known.default_measure))
-    result = context.solve(problem, method, blocks=blocks, top=1)
+    # One slow k must not use up the time of all the others.
+    limit = context.remaining * _TIME_SHARE if math.isfinite(context.remaining) else None
+    result = context.solve(problem, method, blocks=blocks, top=1, time_limit=limit)
     if not (result and result.decomposition):
         return -1.0
     if context.settings.refine == "none":
