@@ -69,8 +69,8 @@ class KaHyPar(Partitioner):
         self, graph: Hypergraph, parts: int, *, imbalance: float, seed: int, context: Context
     ) -> ArrayLike:
         mode, effort = context.settings.mode, context.settings.effort
-        # KaHyPar asks on standard input before it runs its k-way refiner on two parts.
-        refiner = "twoway_fm" if mode == "recursive" or parts == 2 else "kway_fm"
+        # The refiner must match the mode, even for two parts, or KaHyPar stops to ask.
+        refiner = "twoway_fm" if mode == "recursive" else "kway_fm"
         if mode == "kway" and effort != "fast":
             refiner += "_hyperflow_cutter"
         preset = {**_PRESET, **_MODES[mode], "i-runs": _INITIAL_RUNS[effort], "r-type": refiner}
