@@ -22,8 +22,11 @@ hookspec = pluggy.HookspecMarker("decomp")
 
 
 @hookspec
-def decomp_components() -> Iterable[Component]:
-    """Return the plugin's methods, graph models, partitioners, measures, formats and so on."""
+def decomp_components() -> Iterable[object]:
+    """Return the plugin's methods, graph models, partitioners, measures, formats and so on.
+
+    Each may be an instance, a class, or a plain function, which is taken for a measure.
+    """
     return ()
 
 

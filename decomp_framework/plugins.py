@@ -31,15 +31,18 @@ class Registry:
         self._manager.add_hookspecs(hooks)
         self._components: dict[tuple[str, str], Component] = {}
         self._origins: dict[tuple[str, str], str] = {}
+        self._own: set[str] = set()
         self._collected = False
         self._lock = threading.RLock()
 
     def load_entry_points(self) -> None:
         # pluggy's own loader catches nothing. Our plugins go first, so that they keep their names.
-        def order(entry: Any) -> tuple[bool, str]:
-            return getattr(entry.dist, "name", "") != "decomp-framework", entry.name
-
-        for entry in sorted(entry_points(group="decomp"), key=order):
+        entries = sorted(entry_points(group="decomp"), key=lambda entry: entry.name)
+        # Reading a distribution's name parses its metadata, so it is done once for each.
+        sources = {entry.dist for entry in entries}
+        ours = {source for source in sources if source and source.name == "decomp-framework"}
+        self._own = {entry.name for entry in entries if entry.dist in ours}
+        for entry in sorted(entries, key=lambda entry: entry.dist not in ours):
             try:
                 self._add_plugin(entry.name, entry.load())
             except (Exception, SystemExit) as error:
@@ -52,11 +55,14 @@ class Registry:
                 f"it was built for plugin interface {version}, and this decomp has interface "
                 f"{hooks.INTERFACE_VERSION}. Install versions of the two that match."
             )
-        self._manager.register(module, name)
+        if self._manager.has_plugin(name):
+            raise InputError("another plugin's entry point has that name. Rename one of them.")
         try:
+            self._manager.register(module, name)
             self._manager.check_pending()
         except pluggy.PluginValidationError:
-            self._manager.unregister(module)
+            if self._manager.is_registered(module):
+                self._manager.unregister(module)
             raise
 
     def _complain(self, what: str, error: BaseException) -> None:
@@ -71,7 +77,7 @@ class Registry:
             try:
                 items = impl.function(*(arguments[name] for name in impl.argnames)) or ()
                 answers += [(impl.plugin_name, item) for item in items]
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 self._complain(f"The plugin {impl.plugin_name!r} failed in {hook}", error)
         return answers
 
@@ -86,11 +92,9 @@ class Registry:
                         self._complain(f"A component of the plugin {plugin!r} is left out", error)
             return self._components
 
-    def add(self, component: Component | type[Component], plugin: str = SCRIPT) -> None:
+    def add(self, component: object, plugin: str = SCRIPT) -> None:
         """Make a component known. Only what `register` added can be replaced, as notebooks need."""
-        instance = component() if isinstance(component, type) else component
-        if not isinstance(instance, Component) or not getattr(instance, "name", ""):
-            raise InputError(f"{component!r} is not a decomp component with a `name`.")
+        instance = _instance(component)
         derived = self._call("decomp_derived_components", component=instance)
         parts = {(part.kind, part.name): part for part in [instance, *(p for _, p in derived)]}
         table = self._table()
@@ -129,7 +133,15 @@ class Registry:
 
     def commands(self) -> list[tuple[str, Callable[..., None]]]:
         """The commands that plugins add, each with its plugin's name."""
-        return self._call("decomp_commands")
+        usable = []
+        for plugin, command in self._call("decomp_commands"):
+            try:
+                if plugin not in self._own:
+                    _try_command(command)
+                usable.append((plugin, command))
+            except Exception as error:
+                self._complain(f"A command of the plugin {plugin!r} is left out", error)
+        return usable
 
     def check_options(self, options: Mapping[str, object], method: str | None = None) -> None:
         """Refuse unknown keys, bad values, and keys that only another method reads."""
@@ -153,12 +165,58 @@ def registry() -> Registry:
     return loaded
 
 
-def register(component: R) -> R:
-    """Register a component, its class, or a plain function as a measure. Works as a decorator."""
-    if inspect.isfunction(component):
-        from .mixture import measure_from
+def register(component: R, interface: type[Any] | None = None) -> R:
+    """Register a component, its class or a plain function. Works as a decorator.
 
-        registry().add(measure_from(component))
-    else:
-        registry().add(cast(Component, component))
+    A function is a measure, unless `interface` says otherwise: `register(cut, Partitioner)`. It
+    takes the arguments of that interface's one abstract method, and gives the component its name.
+    """
+    registry().add(component if interface is None else _implementing(interface, component))
     return component
+
+
+def _instance(component: object) -> Component:
+    if inspect.isfunction(component):
+        from .measure import Measure
+
+        component = _implementing(Measure, component)
+    if isinstance(component, type) and issubclass(component, Component):
+        try:
+            component = component()
+        except TypeError as error:
+            raise InputError(f"{component!r} cannot be instantiated: {error}.") from None
+    if not (isinstance(component, Component) and hasattr(component, "kind")):
+        raise InputError(
+            f"{component!r} is not a decomp component. Derive it from Decomposer, GraphModel, "
+            "Partitioner, Measure, Refiner or Format."
+        )
+    if not isinstance(name := getattr(component, "name", None), str) or not name:
+        raise InputError(f"The {component.kind} {type(component).__name__} needs a `name`.")
+    return component
+
+
+def _implementing(interface: type[Any], function: object) -> type[Component]:
+    methods = list(getattr(interface, "__abstractmethods__", ()))
+    if not inspect.isfunction(function) or len(methods) != 1:
+        raise InputError(
+            "register(function, interface) takes a plain function, and an interface with one "
+            "method: Decomposer, Partitioner, Measure or Refiner. Register a class on its own."
+        )
+    if not function.__name__.isidentifier():
+        raise InputError("A lambda has no name to be registered under. Use `def`.")
+    members = {
+        methods[0]: staticmethod(function),
+        "name": function.__name__,
+        "__doc__": function.__doc__,
+        "__module__": function.__module__,
+    }
+    return type(function.__name__, (interface,), members)
+
+
+def _try_command(command: Callable[..., None]) -> None:
+    """Typer builds all commands at once, so one that it cannot build would end every other."""
+    import typer
+
+    app = typer.Typer(add_completion=False)
+    app.command(command.__name__)(command)
+    typer.main.get_command(app)
