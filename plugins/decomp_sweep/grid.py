@@ -1,0 +1,118 @@
+"""From the lists on the command line to the checked settings of every run."""
+
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from decomp_framework import (
+    Component,
+    Decomposer,
+    GraphModel,
+    InputError,
+    Partitioner,
+    Refiner,
+    Settings,
+    measure_from,
+    registry,
+)
+from decomp_framework.cli.arguments import parse_options
+
+Point = dict[str, Any]
+"""Keywords of `decompose` as plain values, except that `blocks` may be AUTO or SCALED."""
+
+AUTO, SCALED = "auto", "scaled"
+MOST_RUNS = 1_000_000
+
+
+def _block_count(text: str) -> int | str:
+    return text if text in (AUTO, SCALED) else int(text)
+
+
+_LISTS: dict[str, Callable[[str], Any]] = {
+    **dict.fromkeys(("method", "form", "partitioner", "refine", "measure", "effort", "mode"), str),
+    **dict.fromkeys(("dummy_ratio", "imbalance", "time_limit"), float),
+    **dict.fromkeys(("weights", "load"), str),
+    **dict.fromkeys(("min_rows", "max_rows", "min_columns", "max_columns", "runs", "threads"), int),
+    "blocks": _block_count,
+    "seed": int,
+}
+_EXPECTED = {int: "whole numbers", float: "numbers", _block_count: "numbers, auto or scaled"}
+_SINGLES = ("allow_empty_blocks", "by_name", "border")
+SETTINGS = (*_LISTS, *_SINGLES, "options")
+
+
+def make_grid(flags: Mapping[str, Any], option_pairs: Sequence[str]) -> list[Point]:
+    """Every combination, but for those where a method lacks the weights or the option."""
+    lists = {name: _values(name, flags[name]) for name in _LISTS if flags.get(name) is not None}
+    choices: dict[str, list[str]] = {}
+    for pair in option_pairs:
+        for key, value in parse_options([pair]).items():
+            choices.setdefault(key, []).append(value)
+    check_count(math.prod(map(len, [*lists.values(), *choices.values()])))
+    _check_names(lists)
+    singles = {name: flags.get(name) for name in _SINGLES}
+    methods = lists.get("method", [Settings.method])
+    points = {}
+    for keywords, options in itertools.product(_product(lists), _product(choices)):
+        point = _checked(keywords | singles)
+        point["options"] = _options_of(point["method"], methods, options)
+        model = registry().find(GraphModel, point["method"])
+        if not model or point["weights"] in model.weightings:
+            points[repr(point)] = point
+    for name, other in (("method", "--weights"), ("weights", "--method")):
+        for value in lists.get(name, ()):
+            if all(point[name] != value for point in points.values()):
+                raise InputError(f"--{name} {value} goes with none of the given {other}.")
+    return list(points.values())
+
+
+def check_count(runs: int) -> None:
+    if runs > MOST_RUNS:
+        raise InputError(f"That makes {runs:,} runs, and a sweep takes {MOST_RUNS:,}. Split it.")
+
+
+def _values(name: str, text: str) -> list[Any]:
+    convert, words = _LISTS[name], [word.strip() for word in text.split(",")]
+    try:
+        if all(words):
+            return [convert(word) for word in words]
+    except ValueError:
+        pass
+    flag, expected = name.replace("_", "-"), _EXPECTED.get(convert, "names")
+    raise InputError(f"--{flag} takes {expected}, separated by commas, not {text!r}.")
+
+
+def _product(lists: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(lists, values, strict=True)) for values in itertools.product(*lists.values())]
+
+
+def _check_names(lists: Mapping[str, list[Any]]) -> None:
+    """A typo is refused now, instead of costing a row for every file."""
+    for base in (Decomposer, Partitioner):
+        for name in lists.get(base.kind, ()):
+            registry().get(base, name)
+    for name in lists.get("refine", ()):
+        if name != "none":
+            registry().get(Refiner, name)
+    for text in lists.get("measure", ()):
+        measure_from(text)
+
+
+def _checked(keywords: Mapping[str, Any]) -> Point:
+    blocks = keywords.get("blocks", AUTO)
+    number = blocks if isinstance(blocks, int) else None
+    values = Settings.from_keywords({**keywords, "blocks": number}).to_dict()
+    return {name: values[name] for name in SETTINGS} | {"blocks": blocks}
+
+
+def _options_of(method: str, methods: list[str], options: dict[str, str]) -> dict[str, str]:
+    """The options, less those that belong to the sweep's other methods alone."""
+    parts, kept = registry().all(Component), {}
+    for key, value in sorted(options.items()):
+        owners = [part for part in parts if any(option.name == key for option in part.options)]
+        readers = {part.name if part.kind == "method" else method for part in owners}
+        if method in readers or readers.isdisjoint(methods):
+            kept[key] = value
+    registry().check_options(kept, method)
+    return kept
