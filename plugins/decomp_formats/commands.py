@@ -40,6 +40,7 @@ def split(
     from decomp_framework.files import check_outputs
 
     from . import names, splitting
+    from .model_text import NO_RANGES
 
     if bool(stored) == (blocks is not None):
         raise InputError("Give either a stored decomposition or --blocks K.")
@@ -56,6 +57,8 @@ def split(
         given = decompose(matrix, blocks, form="arrowhead", options=options)
     if not (found := given.decomposition):
         raise InputError(f"There is no decomposition to split. {given.message}".strip())
+    if not found.blocks:
+        raise InputError(f"{stored} has no blocks.")
     loose: dict[str, Any] = {"blocks": found.blocks, "load": "loose", "allow_empty_blocks": True}
     if fault := make_problem(matrix, **loose).violation(found):
         raise InputError(f"{stored} is not a decomposition of {matrix.name}: {fault}.")
@@ -67,13 +70,16 @@ def split(
     new = names.legal(matrix.row_names, *rules) + names.legal(matrix.column_names, *rules)
     if change := names.renaming(old, new):
         warnings.warn(f"The outputs cannot hold every name: {change}.", DecompWarning, stacklevel=1)
-    bordered = splitting.split(found, *rules)
+    widened = splitting.with_range_columns(found) if ".lp" in suffixes else found
+    if ranges := widened.matrix.columns - matrix.columns:
+        warnings.warn(f"LP {NO_RANGES.format(ranges)}.", DecompWarning, stacklevel=1)
+    bordered = splitting.split(widened, *rules)
     problem = make_problem(bordered.matrix, form="bordered", **loose)
     result = Result(Status.FEASIBLE, bordered, problem=problem)
     replace(result, measures=result.scores(bordered)).write(*output)
     print(
         f"{len(found.border_columns)} border columns needed "
-        f"{bordered.matrix.columns - matrix.columns} copies. The new model has "
+        f"{bordered.matrix.rows - matrix.rows} copies. The new model has "
         f"{bordered.matrix.rows} rows, {bordered.matrix.columns} columns, {bordered.blocks} blocks "
         f"and {bordered.border_size} border rows."
     )

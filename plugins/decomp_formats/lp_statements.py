@@ -24,7 +24,7 @@ _TERM = rb"(?:(?:d\*?)?n|d|\[(?:s*+%b(?:s++%b)*+)?\](?:/d)?)" % (_PRODUCT, _PROD
 _MORE = rb"(?:sdn|s++%b)*+" % _TERM  # the usual term first, for speed
 _SUM = rb"(?:s*+%b%b)?+" % (_TERM, _MORE)
 _ROW = rb"(l?)(nrda)?(s*+dr(?=%br))?(%b)(rs*+d)" % (_SUM, _SUM)
-_ROW_START = re.compile(rb"l?(?:nrda)?(?:s*+dr(?=%br))?%bs*+(rs*+)?" % (_SUM, _SUM))
+_ROW_START = re.compile(rb"l?(?:nrda)?(?:s*+dr(?=%br))?%b(?:(rs*+)|s*+)" % (_SUM, _SUM))
 _FIRST_TERMS, _MORE_TERMS = re.compile(_SUM), re.compile(_MORE)
 _BRACKET = re.compile(rb"\[[^\]]*\](/d)?")
 _PRODUCTS = re.compile(rb"(d\*?)?(n)(?:\^(d)|\*?(n))")

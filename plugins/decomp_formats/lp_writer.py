@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
-import scipy.sparse as sp
 
 from decomp_framework import InputError, Matrix
 
 from .arrays import objects
-from .model_text import figure, figures, prepared
-from .names import LP_NAMES, fresh, legal
+from .model_text import NO_RANGES, figure, figures, prepared, without_ranges
+from .names import LP_NAMES, fresh
 from .program import LAZY, OBJECTIVE, SOS_KINDS, USER_CUT, Program
 
 _LINE = 250  # CPLEX reads lines of up to 560 characters
@@ -25,37 +23,10 @@ def write_lp(matrix: Matrix) -> tuple[bytes, list[str]]:
             raise InputError(
                 f"LP cannot hold the cone {program.row_names[row]!r}. Write .mps instead."
             )
-    program = _without_ranges(program)
-    if added := len(program.column_names) - matrix.columns:
-        notes.append(f"has no ranged rows, so {added} became equations with a range column each")
+    program, ranged = without_ranges(program, LP_NAMES)
+    if len(ranged):
+        notes.append(NO_RANGES.format(len(ranged)))
     return "".join(_text(program)).encode(), notes
-
-
-def _without_ranges(program: Program) -> Program:
-    """As CPLEX does, l ≤ ax ≤ u becomes ax − r = 0 with l ≤ r ≤ u."""
-    model = program.model
-    lower, upper = model.row_lower, model.row_upper
-    is_ranged = np.isfinite(lower) & np.isfinite(upper) & (lower != upper)
-    if not len(rows := np.flatnonzero(is_ranged)):
-        return program
-    slack = sp.csr_array(
-        (-np.ones(len(rows)), (rows, np.arange(len(rows)))), (len(lower), len(rows))
-    )
-    names = [*program.column_names, *(f"Rg{program.row_names[row]}" for row in rows.tolist())]
-    return replace(
-        program,
-        linear=sp.hstack([program.linear, slack], format="csr"),
-        column_names=legal(names, LP_NAMES),
-        model=replace(
-            model,
-            objective=np.append(model.objective, np.zeros(len(rows))),
-            row_lower=np.where(is_ranged, 0, lower),
-            row_upper=np.where(is_ranged, 0, upper),
-            column_lower=np.append(model.column_lower, lower[rows]),
-            column_upper=np.append(model.column_upper, upper[rows]),
-            integer=np.append(model.integer, np.zeros(len(rows), bool)),
-        ),
-    )
 
 
 def _wrapped(items: Sequence[str]) -> str:

@@ -7,12 +7,23 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from decomp_framework import BORDER, Decomposition, InputError, Matrix
+from decomp_framework import BORDER, Decomposition, Matrix
 from decomp_framework.decomposition import spread
 
 from .arrays import Array
-from .names import Rule, legal
+from .model_text import without_ranges
+from .names import LP_NAMES, Rule, legal
 from .program import OBJECTIVE, Program, with_columns
+
+
+def with_range_columns(decomposition: Decomposition) -> Decomposition:
+    """The decomposition of the model as an LP file states it. A range column follows its row."""
+    program, ranged = without_ranges(Program.of(decomposition.matrix), LP_NAMES)
+    if not len(ranged):
+        return decomposition
+    rows = decomposition.row_blocks
+    columns = np.append(decomposition.column_blocks, rows[ranged])
+    return Decomposition(program.to_matrix(), rows, columns, decomposition.blocks)
 
 
 def _copies(decomposition: Decomposition) -> tuple[Array, Array, Array]:
@@ -41,9 +52,7 @@ def split(decomposition: Decomposition, *rules: Rule) -> Decomposition:
     A border column keeps its cost and its entries in border rows. Each further block gets a copy
     with the same bounds, and a border row sets the copy equal to it. New names keep the rules.
     """
-    if not (blocks := decomposition.blocks):
-        raise InputError("The decomposition has no blocks.")
-    program = Program.of(decomposition.matrix)
+    program, blocks = Program.of(decomposition.matrix), decomposition.blocks
     (height, width), row_blocks = program.linear.shape, decomposition.row_blocks
     homes, originals, copy_blocks = _copies(decomposition)
     count, keys = len(originals), np.append(originals * blocks + copy_blocks, width * blocks)

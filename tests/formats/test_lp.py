@@ -1,0 +1,119 @@
+import pytest
+
+from decomp_framework import InputError
+from formats.samples import INF, LP, MPS, facts, touched
+
+
+def model(rows, rest=""):
+    return f"Minimize\n obj: x\nSubject To\n{rows}\n{rest}End\n"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        str,
+        lambda text: text.replace("Minimize", "MIN").replace("Subject To", "s.t."),
+        lambda text: text.replace("Subject To", "such that").replace("Generals", "integers"),
+        lambda text: text.replace(" ", "").replace("SubjectTo", "st"),
+        lambda text: text.replace(" + ", "\n+\n").replace(" <= 10", "\n<=\n10"),
+        lambda text: text.replace("<=", "=<").replace(">=", ">").replace(":", " :"),
+        lambda text: (
+            text.replace("2 a", "2 * a").replace("1.5 b", "15E-1b").replace("- d", "+ -1 d")
+        ),
+        lambda text: text.replace("2 a", "a + a").replace("= 1\n", "= 1 \\ a remark\n"),
+        lambda text: text.replace("c - d = 1", "c \\* a remark *\\ - d + 2 = 3"),
+        lambda text: text.replace("0 <= d <= 3", "3 >= d").replace("\n mix", " mix"),
+    ],
+)
+def test_dialects_give_the_same_model_as_mps(read, change):
+    assert facts(read(change(LP))) == facts(read(MPS))
+
+
+def test_a_long_row_without_spaces(read):
+    terms = "".join(f"+{at}e-1x{at}-1.5e+0y{at}" for at in range(1, 9))
+    expected = [value for at in range(1, 9) for value in (at / 10, -1.5)]
+    assert facts(read(model(f" 1st+2nd:{terms}>=-3")))["entries"] == [[0, *expected]]
+
+
+@pytest.mark.parametrize(
+    "name", ["y[1,2]", "y[a-b,c:d]", "y(1)_z", "y.1#2", "e", "e1", "größe", "free", "bin", "info"]
+)
+def test_odd_column_names(read, name):
+    matrix = read(model(f" c: 2 x + 3 {name} >= 1", f"Bounds\n -1 <= {name} <= 4\n"))
+    assert matrix.column_names == ["x", name]
+    assert (facts(matrix)["entries"], matrix.model.column_upper[1]) == ([[2, 3]], 4)
+
+
+@pytest.mark.parametrize("name", ["1R1", "1st-stage", "7", "c[1,2]", "end", "bounds", "inf"])
+def test_odd_row_names(read, name):
+    assert read(model(f" {name}: x >= 1")).row_names == [name]
+
+
+def test_unnamed_rows_get_names_that_are_free(read):
+    assert read(model(" x >= 1\n R1: x <= 2\n x <= 3")).row_names == ["R1_0", "R1", "R3"]
+
+
+@pytest.mark.parametrize(
+    ("row", "sides"),
+    [("-1 <= x + 2 <= 5", (-3, 3)), ("5 >= x >= - 1", (-1, 5)), ("2 <= x <= inf", (2, INF))],
+)
+def test_ranged_rows(read, row, sides):
+    found = read(model(f" c: {row}")).model
+    assert (found.row_lower[0], found.row_upper[0]) == sides
+
+
+@pytest.mark.parametrize(
+    ("bound", "sides"),
+    [
+        ("x Free", (-INF, INF)),
+        ("x = 2", (2, 2)),
+        ("-Infinity <= x <= +inf", (-INF, INF)),
+        ("x >= -1e30\n x <= 3", (-INF, 3)),
+        ("-2 <= x\n y <= 1", (-2, INF)),
+        ("x <= -1", (0, -1)),
+    ],
+)
+def test_bounds(read, bound, sides):
+    found = read(model(" c: x >= 1", f"Bounds\n {bound}\n")).model
+    assert (found.column_lower[0], found.column_upper[0]) == sides
+
+
+def test_general_constraints_are_rows(read):
+    functions = "General Constraints\n g: y = MAX ( x , z[1] , 2 )\n h: w = ABS ( y )\n"
+    assert touched(read(model(" c: x >= 1", functions))) == {
+        "c": {"x"},
+        "g": {"x", "y", "z[1]"},
+        "h": {"w", "y"},
+    }
+
+
+def test_the_first_of_several_objectives_counts(read):
+    text = "Maximize multi-objectives\n a: Priority=2 Weight=1\n 3 x\n b: Priority=1\n x + y\n"
+    assert read(text + "Subject To\n x + y <= 1\nEnd").model.objective.tolist() == [3, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (model(" c: x >= 1\n c: x <= 2"), "line 5: the row name 'c' is used twice"),
+        (model(" c: x >= 2 y\n + z <= 1"), "line 4: expected the line to end"),
+        (model(" c: x >= y"), "line 4: expected a number after '>='"),
+        (model(" c: x y >= 1"), "line 4: expected .* after 'x', not 'y'"),
+        (model(" c: x + >= 1"), "line 4: expected a term"),
+        (model(" c: x + y\n d: x >= 1"), "line 5: expected .*, not 'd:'"),
+        (model(" c: 1,5 x >= 1"), "line 4: expected .*, not ','"),
+        (model(" c: x −y >= 1"), "line 4: expected .*, not '−'"),
+        (model(" c: x * y >= 1"), "line 4: expected"),
+        (model(" c: [ x ^ 3 ] >= 1"), "line 4: expected the power 2"),
+        (model(" c: 1 <= x >= 0"), "line 4: a range needs"),
+        (model(" c: x <> 1"), "line 4: expected one of <=, = and >="),
+        (model(" c: x >= 1", "Bounds\n x\n"), "line 6: expected a bound"),
+        (model(" c: x >= 1").removesuffix("End\n"), "line 4: the file ends without End"),
+        (model(" c: x >= 1") + " d: x <= 2\n", "line 6: the model goes on after End"),
+        ("/* lp_solve */\nmax: 2x;\nc: x <= 1;\n", "line 1: this is lp_solve's LP dialect"),
+    ],
+    ids=lambda value: value[-30:],
+)
+def test_refusals(read, text, message):
+    with pytest.raises(InputError, match=f"model.lp, {message}"):
+        read(text, "model.lp")
