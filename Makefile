@@ -8,13 +8,17 @@ BIN := .venv/bin
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
 
+.venv/example-installed: .venv/installed examples/decomp-spectral/pyproject.toml
+	$(BIN)/python -m pip install --quiet --no-deps --editable examples/decomp-spectral
+	touch $@
+
 demo: .venv/installed
 	mkdir -p build
 	$(BIN)/decomp generate flow --blocks 6 -o build/demo.mps
 	$(BIN)/decomp run build/demo.mps
 
-test: .venv/installed
-	$(BIN)/python -m pytest -q -n auto
+test: .venv/example-installed
+	$(BIN)/python -m pytest -q -n auto tests examples
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -23,6 +23,15 @@ def instance(name):
     return path
 
 
+def install_plugin(folder, entry, module, source):
+    """Make `folder`, once it is on the path, hold a one-module distribution with an entry point."""
+    (folder / f"{module}.py").write_text(source)
+    info = folder / f"{module}-1.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {module}\nVersion: 1\n")
+    (info / "entry_points.txt").write_text(f"[decomp]\n{entry} = {module}\n")
+
+
 def decomp(*words, **keywords):
     """Run the command in a process of its own."""
     command = [sys.executable, "-m", "decomp_framework", *map(str, words)]

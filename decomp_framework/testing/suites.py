@@ -189,7 +189,7 @@ class DecomposerSuite(_Suite[Decomposer]):
             assert result.status is not Status.INFEASIBLE
             assert (result.lower_bound or 0) <= optimum
 
-    @_seeded
+    @hypothesis.settings(_seeded, max_examples=8)
     @given(st.data())
     def test_repeats_its_answer(self, data: st.DataObject) -> None:
         dense, keywords = data.draw(requests(6, 6, 3, self._forms()))

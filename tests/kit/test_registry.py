@@ -23,7 +23,7 @@ from decomp_framework import (
     registry,
 )
 from decomp_heuristics.models import HyperRow
-from support import decomp
+from support import decomp, install_plugin
 
 pytestmark = pytest.mark.usefixtures("own_registry")
 
@@ -45,11 +45,7 @@ def install(tmp_path, monkeypatch):
     def install(entry, code):
         module = f"plugin_{tmp_path.name}_{entry}"
         source = "from decomp_framework import hookimpl\n" + textwrap.dedent(code)
-        (tmp_path / f"{module}.py").write_text(source)
-        info = tmp_path / f"{module}-1.dist-info"
-        info.mkdir()
-        (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {module}\nVersion: 1\n")
-        (info / "entry_points.txt").write_text(f"[decomp]\n{entry} = {module}\n")
+        install_plugin(tmp_path, entry, module, source)
         monkeypatch.syspath_prepend(tmp_path)
 
     return install

@@ -1,0 +1,1 @@
+"""A third-party plugin for decomp, which uses only its public names."""
