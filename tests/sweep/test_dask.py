@@ -1,0 +1,74 @@
+"""A real scheduler and workers on loopback, each in a process that the test starts."""
+
+import json
+import os
+import socket
+import subprocess
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+pytestmark = [
+    pytest.mark.skipif(not find_spec("distributed"), reason="needs the extra `dask`"),
+    pytest.mark.skipif(os.name != "posix", reason="needs signals"),
+]
+
+LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+STUNT = "models --method stunt -k 2 --seed 0,1,2,3,4,5 --option stunt=wait-once"
+
+
+def start_cluster(lab, workers):
+    """The workers run in another folder, where the sweep's relative paths lead nowhere."""
+    (away := lab.folder / "away").mkdir()
+    quiet = {"cwd": away, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    flags = f"{LOOPBACK} --port 0 --scheduler-file scheduler.json"
+    scheduler = lab.start("distributed.cli.dask_scheduler", flags, **quiet)
+    address = json.loads(lab.wait_for("away/scheduler.json", "}"))["address"]
+    flags = f"{address} {LOOPBACK} --no-nanny --nthreads 1 --local-directory ."
+    started = [lab.start("distributed.cli.dask_worker", flags, **quiet) for _ in range(workers)]
+    return address, scheduler, {worker.pid: worker for worker in started}
+
+
+def test_killing_one_of_two_workers_loses_and_doubles_nothing(lab):
+    Path("models/bad.mps").write_text("junk\n")
+    address, _, workers = start_cluster(lab, 2)
+    sweep = lab.start("decomp_framework", f"sweep {STUNT} -o runs.csv --scheduler {address}")
+    workers[int(lab.wait_for("waiting"))].kill()
+    errors = sweep.communicate(timeout=300)[1]
+    assert sweep.returncode == 0, errors
+    assert "Traceback" not in errors
+
+    lab.sweep(f"{STUNT} -j 1 -o local.csv")
+    remote, local = (
+        sorted(tuple((row | {"seconds": ""}).values()) for row in lab.rows(name))
+        for name in ("runs.csv", "local.csv")
+    )
+    assert remote == local
+    assert sorted(row["status"] for row in lab.rows()) == ["error"] * 6 + ["feasible"] * 12
+
+
+def test_losing_the_scheduler_keeps_the_rows_so_far(lab, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "10s")
+    address, scheduler, _ = start_cluster(lab, 1)
+    sweep = lab.start("decomp_framework", f"sweep {STUNT} -o runs.csv --scheduler {address}")
+    lab.wait_for("waiting")
+    scheduler.kill()
+    errors = sweep.communicate(timeout=300)[1]
+    assert (sweep.returncode, "Traceback" in errors) == (2, False), errors
+    assert errors.splitlines()[-1].startswith(f"Error: The Dask cluster at {address} failed")
+    saved = lab.rows()
+    lab.sweep(f"{STUNT} -j 1 -o runs.csv")
+    assert lab.rows()[: len(saved)] == saved
+    assert [row["status"] for row in lab.rows()] == ["feasible"] * 12
+
+
+def test_no_scheduler_at_the_address(lab, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "1s")
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        sweep = lab.start("decomp_framework", f"sweep models --scheduler {address}")
+        errors = sweep.communicate(timeout=300)[1]
+    assert (sweep.returncode, "Traceback" in errors) == (2, False), errors
+    assert f"Error: Cannot reach a Dask scheduler at {address}" in errors
