@@ -20,5 +20,6 @@ def budget_for(matrix: Matrix, effort: str, share: float = 1.0) -> Budget:
     scale = _EFFORT[effort] * share
     total = scale * min(7e4 * size, 4e7 + 2500 * size**0.85)
     work = min(300 * size, 6000 * size**0.7) * min(scale, scale**0.25)
-    rounds = max(1, min(round(total / work), round(40 * scale)))
+    # Coarsening is not counted as work, so a short attempt is charged for it here.
+    rounds = max(1, min(round(total / max(work, 110 * size)), round(40 * scale)))
     return Budget(rounds, max(int(total / rounds), 20_000))

@@ -10,7 +10,9 @@ from .goal import Floats, Graph, Ints, Longs
 from .rng import below
 
 # Of a large net only a window of pins is rated, which keeps a pass linear in the pins.
-_WINDOW = 24
+# It narrows for a cell in many nets, towards `_VISITS` pins in all.
+_WINDOW, _LEAST_WINDOW, _VISITS = 24, 8, 480
+_WEAK = 0.1
 _MOST_SHRINKING = 2.5
 
 
@@ -146,44 +148,57 @@ def cluster(
 ) -> tuple[Ints, int]:
     """Join each cell to the cluster of its family that it is most tightly bound to.
 
-    `penalty` is the power of a cluster's mass that its rating is divided by.
+    `penalty`, ½ or 1, is the power of a cluster's mass that its rating is divided by.
     """
     cell_starts, cell_nets, _, net_starts, pins, net_lines = level
     cells, state = len(mass), np.uint64(seed)
     leader, weight = np.arange(cells, dtype=np.int32), mass.copy()
     taken = np.zeros(cells, dtype=np.bool_)
-    rating, rated = np.zeros(cells), np.empty(cells, dtype=np.int32)
+    rating, rated = np.zeros(cells, dtype=np.float32), np.empty(cells, dtype=np.int32)
+    bonds = np.empty(len(net_lines), dtype=np.float32)
+    for net in range(len(bonds)):
+        worth = net_lines[net, 0] * prices[0] + net_lines[net, 1] * prices[1]
+        bonds[net] = worth / (net_starts[net + 1] - net_starts[net] - 1)
     clusters = cells
     for cell in order:
         if taken[cell]:
             continue
-        size = 0
-        for edge in range(cell_starts[cell], cell_starts[cell + 1]):
-            net = cell_nets[edge]
-            first, span = net_starts[net], net_starts[net + 1] - net_starts[net]
-            bond = (net_lines[net, 0] * prices[0] + net_lines[net, 1] * prices[1]) / (span - 1)
-            if span > _WINDOW:
-                state, offset = below(state, span - _WINDOW + 1)
-                first, span = first + offset, _WINDOW
-            for at in range(first, first + span):
-                other = leader[pins[at]]
-                if rating[other] == 0:
-                    rated[size] = other
-                    size += 1
-                rating[other] += bond
-        choice, top, strongest = -1, 0.0, 0.0
-        for at in range(size):
-            other = rated[at]
-            bond, rating[other] = rating[other], 0.0
-            if other == cell or families[other] != families[cell]:
-                continue
-            strongest = max(strongest, bond)
-            if weight[other] + weight[cell] <= most:
-                state, noise = below(state, 1000)
-                score = bond * (1 + 1e-5 * noise + 0.02 * (not taken[other]))
-                score /= np.sqrt(weight[other]) if penalty == 0.5 else weight[other] ** penalty
-                if score > top:
-                    choice, top = other, score
+        begin, end = cell_starts[cell], cell_starts[cell + 1]
+        window = min(max(_VISITS // max(end - begin, 1), _LEAST_WINDOW), _WINDOW)
+        weak = 0.0
+        for edge in range(begin, end):
+            weak = max(weak, _WEAK * bonds[cell_nets[edge]])
+        choice, top, skipped = -1, 0.0, True
+        # Large nets that are weak beside the cell's others count only if those offer no partner.
+        while choice < 0 and skipped:
+            size, skipped = 0, False
+            for edge in range(begin, end):
+                net = cell_nets[edge]
+                first, span = net_starts[net], net_starts[net + 1] - net_starts[net]
+                if span > window:
+                    if bonds[net] < weak:
+                        skipped = True
+                        continue
+                    state, offset = below(state, span - window + 1)
+                    first, span = first + offset, window
+                for at in range(first, first + span):
+                    other = leader[pins[at]]
+                    if rating[other] == 0:
+                        rated[size] = other
+                        size += 1
+                    rating[other] += bonds[net]
+            weak = 0.0
+            for at in range(size):
+                other = rated[at]
+                bond, rating[other] = rating[other], 0.0
+                if other == cell or families[other] != families[cell]:
+                    continue
+                if weight[other] + weight[cell] <= most:
+                    state, noise = below(state, 1000)
+                    score = bond * (1 + 1e-5 * noise + 0.02 * (not taken[other]))
+                    score /= weight[other] if penalty == 1 else np.sqrt(weight[other])
+                    if score > top:
+                        choice, top = other, score
         if choice >= 0:
             leader[cell], taken[cell], taken[choice] = choice, True, True
             weight[choice] += weight[cell]

@@ -13,6 +13,7 @@ from .goal import NUMBER, Flag, Floats, Goal, Graph, Ints, Longs
 
 _LEAST_SHRINKING = 0.95
 _COARSEST_TRIES = 3
+_RUNS = 2048
 
 
 class Style(NamedTuple):
@@ -110,7 +111,7 @@ def _coarsen(
     mass = masses(level, block_shares(goal))
     while len(mass) > 1.5 * style.cells_per_block * goal.blocks and not stop[0]:
         most, seed = 1 / style.cells_per_block, int(rng.integers(2**62))
-        order = rng.permutation(len(mass))
+        order = _visiting_order(len(mass), rng)
         merged, cells = cluster(level, order, mass, most, families, prices, style.penalty, seed)
         if cells > _LEAST_SHRINKING * len(mass):
             break
@@ -121,3 +122,11 @@ def _coarsen(
         levels.append(level)
         merges.append(merged)
     return levels, merges, families
+
+
+def _visiting_order(cells: int, rng: np.random.Generator) -> Longs:
+    """Random, but in runs of cells that lie together in memory, which spares cache misses."""
+    length = -(-cells // _RUNS)
+    firsts = length * rng.permutation(-(-cells // length))
+    order: Longs = np.add.outer(firsts, rng.permutation(length)).ravel()
+    return order[order < cells]
