@@ -15,6 +15,7 @@ import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from io import BufferedReader
 from typing import Any
 
 from .errors import DecompError, Stopped
@@ -23,9 +24,9 @@ _TICK = 0.02
 # The worker sees the caller's sys.path, so it imports what the caller would. Ctrl-C is the
 # caller's to handle.
 _BOOT = (
-    "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from decomp_framework.worker import serve; serve()"
+    "import os, pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "requests = os.fdopen(os.dup(0), 'rb'); sys.path[:] = pickle.load(requests); "
+    "from decomp_framework.worker import serve; serve(requests)"
 )
 
 
@@ -136,12 +137,13 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_disown_workers)
 
 
-def serve() -> None:
-    """The worker's loop. Whatever native code prints goes to the log, not into the replies."""
+def serve(requests: BufferedReader) -> None:
+    """The worker's loop. Native code prints to the log, and reads nothing if it asks a question."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
-        function, arguments = pickle.load(sys.stdin.buffer)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    while requests.peek(1):
+        function, arguments = pickle.load(requests)
         try:
             reply = (True, function(*arguments))
         except (DecompError, MemoryError) as error:
