@@ -15,7 +15,7 @@ from .files import read_matrix, read_result
 from .interfaces import Decomposer, Partitioner, Refiner
 from .matrix import Matrix
 from .plugins import registry
-from .problem import Form, Problem, pose
+from .problem import Problem, pose
 from .reductions import to_form_of, without_pinned
 from .result import Result
 from .settings import Settings
@@ -92,22 +92,14 @@ def _completed(
 ) -> tuple[Decomposer, Settings]:
     """The method that runs, and the settings with its defaults filled in."""
     settings = replace(settings, form=str(settings.form or method.forms[0]))
+    running = method
     if settings.by_name or not (settings.blocks or method.chooses_blocks):
-        if Form.ARROWHEAD in method.forms and len(method.forms) == 1:
-            to_form_of(method, pose(matrix, settings))  # refuses a form that it cannot give
-        if settings.by_name or registry().find(Decomposer, BLOCK_SEARCH):
-            method = registry().get(Decomposer, BLOCK_SEARCH)
-        else:
-            usual = max(2, int(min(matrix.shape) ** 0.3))
-            settings = replace(settings, blocks=min(usual, *matrix.shape))
+        to_form_of(method, pose(matrix, settings))  # refuses a form that the method cannot give
+        running = registry().get(Decomposer, BLOCK_SEARCH)
     if settings.measure is None:
-        settings = replace(
-            settings,
-            measure=registry().get(Decomposer, settings.method).default_measure
-            if settings.blocks
-            else method.default_measure,
-        )
-    return method, settings
+        measure = (method if settings.blocks else running).default_measure
+        settings = replace(settings, measure=measure)
+    return running, settings
 
 
 def _read_start(start: Start, matrix: Matrix, settings: Settings) -> Decomposition | None:

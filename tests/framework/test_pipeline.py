@@ -1,0 +1,102 @@
+"""`decompose` on awkward matrices and impossible settings."""
+
+import numpy as np
+import pytest
+
+from decomp_framework import Decomposition, InputError, Matrix, decompose
+from support import FORMS
+
+METHODS = ("auto", "hyperrow", "hypercol", "hypercolrow", "bipartite")
+PATH = np.eye(12) + np.eye(12, k=1)
+
+
+@pytest.mark.parametrize("method", METHODS)
+class TestAwkwardMatrices:
+    def test_one_entry(self, method):
+        assert decompose(np.ones((1, 1)), 1, method=method).border_size == 0
+
+    def test_no_nonzeros(self, method):
+        assert decompose(np.zeros((6, 9)), 3, method=method).border_size == 0
+
+    def test_empty_lines_fill_the_blocks(self, method):
+        dense = np.pad(np.kron(np.eye(2), np.ones((2, 2))), (0, 4))
+        found = decompose(dense, 2, method=method, load="tight").decomposition
+        assert found.border_size == 0
+
+    def test_a_dense_matrix_has_no_two_blocks(self, method):
+        result = decompose(np.ones((5, 5)), 2, method=method)
+        assert (result.status, result.decomposition) == ("not_found", None)
+        assert "Try" in result.message
+
+    def test_more_blocks_than_rows(self, method):
+        with pytest.raises(InputError, match="only 3"):
+            decompose(np.eye(3), 4, method=method)
+        result = decompose(np.eye(3), 4, method=method, allow_empty_blocks=True)
+        assert (result.decomposition.blocks, result.border_size) == (4, 0)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cause"),
+    [
+        ({"blocks": 0}, "--blocks must be a whole number of at least 1"),
+        ({"blocks": 2.5}, "whole number"),
+        ({"min_rows": 7}, "need 14 rows"),
+        ({"min_rows": 4, "max_rows": 3}, "at least 4 and at most 3"),
+        ({"form": "bordered", "max_columns": 5}, "cannot hold all 12"),
+        ({"form": "bordered", "method": "hypercolrow"}, "cannot give bordered form"),
+        ({"form": "bordered", "method": "bipartite", "blocks": None}, "cannot give bordered form"),
+        ({"method": "hyperrow", "weights": "prop-size"}, "takes --weights unary"),
+        ({"method": "hypercolrwo"}, "Did you mean 'hypercolrow'"),
+        ({"partitioner": "kahipar"}, "Did you mean 'kahypar'"),
+        ({"form": "arrow"}, "Did you mean 'arrowhead'"),
+        ({"timelimit": 3}, "Did you mean 'time_limit'"),
+        ({"time_limit": float("nan")}, "--time-limit must be"),
+        ({"options": {"colour": "red"}}, "Unknown option 'colour'"),
+        ({"options": {"pricer": "ip"}}, "needs --method colgen"),
+        ({"border": "nothing*"}, "matches no row or column"),
+        ({"border": "c3", "form": "bordered"}, "matches only columns"),
+        ({"border": "r*"}, "leaves no block"),
+    ],
+)
+def test_impossible_settings_get_a_sentence(keywords, cause):
+    with pytest.raises(InputError, match=cause):
+        decompose(PATH, **{"blocks": 2, **keywords})
+
+
+@pytest.mark.parametrize("method", ["hyperrow", "hypercol"])
+def test_bordered_columns_is_the_bordered_form_of_the_transpose(method):
+    dense = (np.random.default_rng(1).random((30, 40)) < 0.07).astype(float)
+    keywords = {"method": method, "refine": "none", "load": "loose"}
+    ours = decompose(dense, 3, form="bordered-columns", **keywords).decomposition
+    mirror = decompose(dense.T, 3, form="bordered", **keywords).decomposition
+    assert ours.column_blocks.tolist() == mirror.row_blocks.tolist()
+    assert ours.row_blocks.tolist() == mirror.column_blocks.tolist()
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("pattern", ["r1?", r"r1\d"])
+def test_pinned_rows_are_in_the_border(method, pattern):
+    found = decompose(PATH, 2, method=method, border=pattern).decomposition
+    assert {10, 11} <= set(found.border_rows.tolist())
+    assert found.border_size == 3
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_start_is_improved(form):
+    labels = np.repeat([0, -1, 1], 4), np.repeat([0, 1], 6)
+    dense = PATH.T if form == "bordered-columns" else PATH
+    start = Decomposition(Matrix(dense), *(labels[::-1] if form == "bordered-columns" else labels))
+    result = decompose(dense, start=start, form=form)
+    assert (result.decomposition.blocks, result.border_size) == (2, 1)
+
+
+def test_a_start_for_another_matrix_is_refused():
+    with pytest.raises(InputError, match="another matrix"):
+        decompose(PATH.T, start=decompose(PATH, 2))
+
+
+def test_the_stored_settings_repeat_the_run():
+    dense = (np.random.default_rng(2).random((40, 50)) < 0.08).astype(float)
+    first = decompose(dense, 3, seed=5, measure="2*white + border_area", effort="fast").to_dict()
+    second = decompose(dense, **first["settings"]).to_dict()
+    assert first | {"seconds": 0} == second | {"seconds": 0}

@@ -1,0 +1,84 @@
+"""The time limit, Ctrl-C, and worker processes. Nothing here is timed: a failure never returns."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+from decomp_framework import Context, Settings, Stopped
+from support import decomp, install_plugin
+
+STUBBORN = """
+import pathlib, time
+from decomp_framework import Decomposer, Decomposition, hookimpl
+
+class Stubborn(Decomposer):
+    name = "stubborn"
+    proves = True
+
+    def solve(self, problem, context):
+        context.offer(Decomposition(problem.matrix, [0, 0, 1, -1], [0, 0, 1, 1]))
+        pathlib.Path("offered").touch()
+        time.sleep(600)
+
+@hookimpl
+def decomp_components():
+    return [Stubborn]
+"""
+RUN = ["run", "eye.mtx", "-k", "2", "--method", "stubborn", "--json", "-o", "kept.json"]
+
+
+@pytest.fixture
+def stubborn(tmp_path):
+    """How to start a command that knows a method which offers one answer and then hangs."""
+    from scipy.io import mmwrite
+
+    install_plugin(tmp_path, "stubborn", "stubborn", STUBBORN)
+    mmwrite(tmp_path / "eye.mtx", np.eye(4))
+    return {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(tmp_path)}}
+
+
+def test_the_limit_holds_against_a_method_that_ignores_it(stubborn):
+    done = decomp(*RUN, "--time-limit", 2, timeout=300, **stubborn)
+    result = json.loads(done.stdout)
+    assert (done.returncode, result["border_size"], result["stopped"]) == (0, 1, "time limit")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_ctrl_c_keeps_the_best_result(stubborn, tmp_path):
+    with subprocess.Popen(
+        [sys.executable, "-m", "decomp_framework", *RUN],
+        stdout=subprocess.DEVNULL,
+        # A shell's background job ignores the signal, and its children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        **stubborn,
+    ) as process:
+        while not (tmp_path / "offered").exists() and process.poll() is None:
+            time.sleep(0.05)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(300) == 0
+    result = json.loads((tmp_path / "kept.json").read_text())
+    assert (result["status"], result["stopped"]) == ("feasible", "interrupted")
+
+
+def test_a_worker_is_ended_at_the_limit():
+    with pytest.raises(Stopped):
+        Context(Settings(time_limit=0.2)).isolated(time.sleep, 600)
+
+
+def test_a_worker_that_prints_or_asks_a_question_still_answers():
+    context = Context()
+    assert context.isolated(os.write, 1, b"noise") == 5
+    assert context.isolated(os.read, 0, 1) == b""
+
+
+def test_a_crash_costs_one_call():
+    context = Context()
+    with pytest.raises(ChildProcessError, match="status 3"):
+        context.isolated(os._exit, 3)
+    assert context.isolated(abs, -2) == 2
