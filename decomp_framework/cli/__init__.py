@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -47,6 +49,9 @@ def main() -> NoReturn:
             reconfigure(errors="replace")
     # Nothing here uses BLAS, whose idle threads spin and slow every start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Collecting the libraries' objects, as they load and again at exit, is a fifth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         build_app()(prog_name="decomp")
     except (DecompError, MemoryError) as error:
