@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -34,20 +35,39 @@ class Search:
         effort = _EFFORT[self.context.settings.effort]
         return max(least, int(effort * min(work / self.graph.size, most)))
 
-    def from_labels(self, labels: Ints) -> Iterator[Mask]:
-        for border in self.graph.covers(self.graph.flooded(labels)):
+    def regrown(self, borders: Iterable[Mask]) -> Iterator[Mask]:
+        """What remains of each border once the lines that are not worth their place have left.
+
+        A large matrix affords this only for the borders that are best as they stand.
+        """
+        distinct = {np.packbits(border).tobytes(): border for border in borders}.values()
+        most = self.allowance(2.5e6, 1, 100)
+        for border in sorted(distinct, key=self._promise, reverse=True)[:most]:
             if not self.context.stopped:
                 yield from self.graph.regrown(border, self.goals)
+
+    def _promise(self, border: Mask) -> float:
+        return self.graph.estimate(border, self.goals[0])
+
+    def from_labels(self, labellings: Iterable[Ints]) -> Iterator[Mask]:
+        graph = self.graph
+        running = takewhile(lambda _: not self.context.stopped, labellings)
+        return self.regrown(b for labels in running for b in graph.covers(graph.flooded(labels)))
 
 
 def dense_lines(search: Search) -> Iterator[Mask]:
     """Peel the densest lines; or start with all in the border and return the cheapest."""
     graph = search.graph
     yield np.zeros(graph.lines, dtype=bool)
-    for lines in graph.sides + [graph.may_border] * (len(graph.sides) - 1):
-        for border in graph.regrown(lines, search.goals, graph.shortest_first(lines)):
-            yield border
-            yield from graph.regrown(border, search.goals)
+    starts = graph.sides + [graph.may_border] * (len(graph.sides) - 1)
+    peeled = [
+        border
+        for lines in starts
+        for border in graph.regrown(lines, search.goals, graph.shortest_first(lines))
+    ]
+    yield from peeled
+    yield from search.regrown(peeled)
+    for lines in starts[: search.allowance(1.5e6, 1, 3)]:
         yield from graph.regrown(lines, search.goals)
 
 
@@ -55,17 +75,18 @@ def whole_families(search: Search) -> Iterator[Mask]:
     """Unions of families, searched best first from none, from all rows and from all columns."""
     graph = search.graph
     families = families_of(graph.matrix)
+    unions = []
     for family in (*families.groupings, families.by_length):
         bits = _family_bits(graph, family)
         starts = [0, *(int(np.bitwise_or.reduce(bits[side])) for side in graph.sides)]
         for goal in search.goals:
             scores: dict[int, float] = {}
-            for start in starts:
+            for start in starts[: search.allowance(2e6, 1, 3)]:
                 _climb(search, bits, goal, start, scores)
             for union in heapq.nlargest(_KEPT_UNIONS, scores, key=scores.__getitem__):
-                border = bits & union != 0
-                yield border
-                yield from graph.regrown(border, [goal])
+                unions.append(bits & union != 0)
+                yield unions[-1]
+    yield from search.regrown(unions)
 
 
 def _family_bits(graph: LineGraph, family: Ints) -> np.typing.NDArray[np.int64]:
@@ -86,7 +107,7 @@ def _climb(
     scores: dict[int, float],
 ) -> None:
     flips = np.unique(bits[bits != 0]).tolist()
-    limit = len(scores) + search.allowance(8e6, 2 * _FAMILIES_PER_SIDE, 200)
+    limit = len(scores) + search.allowance(8e6, len(flips) + 4, 200)
     frontier, met = [(0.0, 0, start)], {start}
     while frontier:
         union = heapq.heappop(frontier)[2]
@@ -102,15 +123,13 @@ def _climb(
 
 def named_indices(search: Search) -> Iterator[Mask]:
     """Lines whose names share an index form a block."""
-    for labels in shared_indices(search.graph.matrix, search.allowance(4e6, 3, 12)):
-        yield from search.from_labels(labels)
+    return search.from_labels(shared_indices(search.graph.matrix, search.allowance(4e6, 3, 12)))
 
 
 def clusters(search: Search) -> Iterator[Mask]:
     rng = np.random.default_rng(search.context.settings.seed)
     for _ in range(search.allowance(2e5, 1, 2)):
-        for labels in communities(search.graph, rng):
-            yield from search.from_labels(labels)
+        yield from search.from_labels(communities(search.graph, rng))
 
 
 def partitions(search: Search) -> Iterator[Mask]:
@@ -124,12 +143,12 @@ def partitions(search: Search) -> Iterator[Mask]:
     for side in graph.sides:
         hypergraph = Hypergraph(graph.matrix.csr if side[0] else graph.matrix.csr.T)
         counts = [parts for parts in _PARTS if 2 * parts <= min(graph.matrix.shape)]
-        for parts in counts[: search.allowance(1.5e5, 0, 3)]:
+        for parts in counts[: search.allowance(1e5, 0, 3)]:
             labels = np.full(graph.lines, -1, dtype=np.int32)
             labels[~side] = quick.partition(
                 hypergraph, parts, imbalance=_IMBALANCE, seed=context.settings.seed
             )
-            yield from search.from_labels(labels)
+            yield from search.from_labels([labels])
 
 
 PORTFOLIO: dict[str, Callable[[Search], Iterable[Mask]]] = {

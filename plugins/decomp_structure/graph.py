@@ -11,6 +11,9 @@ from decomp_framework import BORDER, Decomposition, Form, Load, Matrix
 from . import pieces
 from .pieces import Ints, Longs, Mask
 
+_FINE_TO_COARSE = (1e5, 1e6)
+_GROWTH = (1.4, 4.0)
+
 
 def labels_of(decomposition: Decomposition) -> Ints:
     return np.concatenate([decomposition.row_blocks, decomposition.column_blocks])
@@ -25,6 +28,7 @@ class LineGraph:
         self.starts, self.neighbours = matrix.adjacency()
         self.lengths = np.diff(self.starts)
         self.size = matrix.nonzeros + self.lines
+        self.area = float(matrix.rows * matrix.columns)
         self.is_row = np.arange(self.lines) < self.rows
         sides = (self.is_row, form.has_border_rows), (~self.is_row, form.has_border_columns)
         self.sides = [side for side, allowed in sides if allowed]
@@ -42,14 +46,15 @@ class LineGraph:
         return pieces.find_linking(self.starts, self.neighbours, piece)
 
     def estimate(self, border: Mask, goal: int) -> float:
-        area = float(self.matrix.rows * self.matrix.columns)
-        return pieces.estimate(self.pieces(border)[1], area, goal)
+        return pieces.estimate(self.pieces(border)[1], self.area, goal)
 
     def regrown(self, border: Mask, goals: Sequence[int], order: Ints | None = None) -> list[Mask]:
         """For each goal, the best border met while returning lines: in `order`, or greedily."""
         waiting = self.shortest_first(border) if order is None else order.astype(np.int32)
+        # Each round passes over all waiting lines, so many lines get fewer and coarser rounds.
+        growth = np.interp(self.lengths[waiting].sum(), _FINE_TO_COARSE, _GROWTH) * (order is None)
         taken, peaks = pieces.regrow(
-            self.starts, self.neighbours, self.rows, border, waiting, order is None
+            self.starts, self.neighbours, self.rows, border, waiting, float(growth)
         )
         borders = [border.copy() for _ in goals]
         for smaller, goal in zip(borders, goals, strict=True):

@@ -20,7 +20,6 @@ Floats = NDArray[np.float64]
 # What a search steers by: white, useful_white without its last factor, and a leaner border.
 WHITE, USEFUL, LEAN = range(3)
 _LEAN_POWER = 12
-_THRESHOLD_GROWTH = 1.4
 _MOST_ROUNDS = 200
 
 
@@ -28,13 +27,14 @@ _MOST_ROUNDS = 200
 def find_pieces(starts: Ints, neighbours: Ints, rows: int, border: Mask) -> tuple[Ints, Longs]:
     """The piece of each line (−1 in the border), and the rows and columns of each piece."""
     piece = np.full(len(border), -1, dtype=np.int32)
-    sizes = np.zeros((len(border), 2), dtype=np.int64)
+    sizes = np.empty((len(border), 2), dtype=np.int64)
     stack = np.empty(len(border), dtype=np.int32)
     count = 0
     for first in range(len(border)):
         if border[first] or piece[first] >= 0:
             continue
         piece[first], stack[0], depth = count, first, 1
+        sizes[count, 0] = sizes[count, 1] = 0
         while depth:
             depth -= 1
             line = stack[depth]
@@ -117,15 +117,16 @@ def _mix(value: int) -> int:
 
 @compiled
 def regrow(
-    starts: Ints, neighbours: Ints, rows: int, border: Mask, waiting: Ints, greedy: bool
+    starts: Ints, neighbours: Ints, rows: int, border: Mask, waiting: Ints, growth: float
 ) -> tuple[Ints, Longs]:
     """Return border lines to the blocks one by one, and note where each goal peaked.
 
-    The lines `waiting` return in that order, or if `greedy`, cheapest first. A line's cost is the
-    white area lost by joining its pieces, shared among all lines that touch just those pieces.
+    The lines `waiting` return in that order; or, given a `growth`, in rounds that each admit lines
+    so many times dearer than the last. A line's cost is the white area lost by joining its pieces,
+    shared among all lines that touch just those pieces.
     The answer is the order taken and, for each goal, how many of its lines to return.
     """
-    lines = len(border)
+    lines, greedy = len(border), growth > 0
     area = float(rows) * (lines - rows)
     piece, found = find_pieces(starts, neighbours, rows, border)
     count, totals = len(found), _totals(found)
@@ -193,7 +194,7 @@ def regrow(
             cheapest = np.inf
             for index in range(left):
                 cheapest = min(cheapest, costs[index] / sharers[slots[index]])
-            threshold = _THRESHOLD_GROWTH * max(cheapest, 0.8 * threshold)
+            threshold = growth * max(cheapest, 0.8 * threshold)
         else:
             for index in range(left):
                 sharers[slots[index]] = 0

@@ -12,12 +12,14 @@ from decomp_framework import BORDER, Context, Decomposition, Problem
 
 from .graph import LineGraph, labels_of
 from .measure import FULL_SIZE, UsefulWhite
-from .pieces import Longs, Mask
+from .pieces import USEFUL, WHITE, Longs, Mask, estimate
 
 _MOST_TINY_BLOCKS = 500
 _SHARED_BLOCKS = 100
 _CRUMB_SHARE = 0.01
 _PACKING_STEP = 0.75
+_CONTENDER_SHARE = 0.8
+_GOALS = {UsefulWhite.name: USEFUL, "white": WHITE}
 _LEAST_DIFFERENCE = 0.2
 
 
@@ -35,7 +37,7 @@ def plan_blocks(sizes: Longs) -> tuple[int, int]:
     """
     lines = np.sort(sizes[sizes.all(axis=1)].sum(axis=1))
     if not len(lines):
-        return 0, 0
+        return 1, 0
     typical = lines[np.searchsorted(lines.cumsum(), lines.sum() / 2)]
     crumbs = lines[lines < max(min(FULL_SIZE, typical / 2), _CRUMB_SHARE * typical)]
     real = len(lines) - len(crumbs)
@@ -51,6 +53,9 @@ class Pool:
         self.problem, self.context = problem, context
         self.graph = LineGraph(problem.matrix, problem.form)
         self.wants_useful = problem.measure.name == UsefulWhite.name
+        alone = context.settings.top == 1
+        self.goal = _GOALS.get(problem.measure.name) if alone else None
+        """The estimate that bounds the measure, when nothing else is sought."""
         self.candidates: list[Candidate] = []
         self._borders: set[bytes] = set()
 
@@ -87,6 +92,8 @@ class Pool:
 
     def _arrange(self, border: Mask, origin: str) -> None:
         piece, sizes = self.graph.pieces(border)
+        if self._hopeless(sizes):
+            return
         if self.problem.blocks:
             self.add(self.graph.packed(piece, sizes, self.problem.blocks), origin)
             return
@@ -99,17 +106,24 @@ class Pool:
         while blocks and not self.add(self.graph.packed(piece, sizes, blocks, alone), origin):
             blocks, alone = blocks if alone else int(blocks * _PACKING_STEP), 0
 
+    def _hopeless(self, sizes: Longs) -> bool:
+        """Whether even the best arrangement of these pieces would be far behind."""
+        if self.goal is None or not self.candidates:
+            return False
+        best = max(candidate.score for candidate in self.candidates)
+        return estimate(sizes, self.graph.area, self.goal) < _CONTENDER_SHARE * best
+
     def distinct(self, candidates: Iterable[Candidate]) -> Iterator[Candidate]:
         """Those whose border differs clearly from that of every earlier one."""
         earlier: list[Mask] = []
         for candidate in candidates:
-            border = labels_of(candidate.decomposition) == BORDER
+            border = _border_of(candidate)
             if all((border ^ e).sum() > _LEAST_DIFFERENCE * (border | e).sum() for e in earlier):
                 earlier.append(border)
                 yield candidate
 
     def trade_off(self) -> Iterator[Candidate]:
-        """The best, then those that no other beats in both border and blocks, then the rest."""
+        """The best; those that none beats in both border and blocks; those with another border."""
         best, *others = self.ranked()
         others = [other for other in others if other.score and other.decomposition.blocks > 1]
         front, most = set(), 0.0
@@ -117,7 +131,20 @@ class Pool:
             if (blocks := _effective_blocks(other.decomposition)) > (1 + _LEAST_DIFFERENCE) * most:
                 most = blocks
                 front.add(id(other))
-        return self.distinct([best, *sorted(others, key=lambda other: id(other) not in front)])
+        shown: list[Mask] = []
+        for candidate in self.distinct([best, *(other for other in others if id(other) in front)]):
+            shown.append(_border_of(candidate))
+            yield candidate
+        for other in others:
+            border = _border_of(other)
+            if all(2 * (border & e).sum() < min(border.sum(), e.sum()) for e in shown):
+                shown.append(border)
+                yield other
+
+
+def _border_of(candidate: Candidate) -> Mask:
+    border: Mask = labels_of(candidate.decomposition) == BORDER
+    return border
 
 
 def _effective_blocks(decomposition: Decomposition) -> float:

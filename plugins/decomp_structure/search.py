@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from decomp_framework import (
@@ -26,6 +27,7 @@ from .pool import Pool
 _PATIENCE = {"fast": 1, "normal": 2, "thorough": 4}
 _LOOSEST_SHARE = 1.5
 _TIME_SHARE = 0.35
+_MOST_WIDENED = 256
 # The refiner's fast paths do not cover useful_white, and this mixture pulls the same way.
 _USEFUL_STAND_IN = f"white + {AREA_POWER - 1}*border_area"
 
@@ -47,15 +49,12 @@ def run_portfolio(pool: Pool) -> None:
     if context.settings.refine != "none":
         context.report("refining", fraction=len(PORTFOLIO) / (len(PORTFOLIO) + 1))
         _refine(pool, search)
+    if context.settings.top > 1 and pool.candidates and not problem.blocks:
+        _widen(pool)
 
 
 def _goals(pool: Pool) -> tuple[int, ...]:
-    if pool.context.settings.top == 1:
-        if pool.wants_useful:
-            return (USEFUL,)
-        if pool.problem.measure.name == "white":
-            return (WHITE,)
-    return WHITE, USEFUL, LEAN
+    return (USEFUL, WHITE, LEAN) if pool.goal is None else (pool.goal,)
 
 
 def _has_load_bounds(problem: Problem) -> bool:
@@ -65,20 +64,30 @@ def _has_load_bounds(problem: Problem) -> bool:
 
 
 def _refine(pool: Pool, search: Search) -> None:
-    problem = pool.problem
+    """A race: the leading candidates get a quick refinement, and its winner a full one."""
+    context, problem = pool.context, pool.problem
     if pool.wants_useful:
         problem = replace(problem, measure=measure_from(_USEFUL_STAND_IN))
-    starts = list(islice(pool.distinct(pool.ranked()), search.allowance(3e5, 1, 3)))
+    as_it_is = not pool.wants_useful or _has_load_bounds(problem)
+    quick = context.using(effort="fast", threads=1)
+    heats = (quick, search.allowance(4e5, 1, 4)), (context, search.allowance(1.5e5, 0, 1))
     with suppress(Stopped):
-        refined = pool.context.map(lambda c: pool.context.refine(problem, c.decomposition), starts)
-        for start, found in zip(starts, refined, strict=True):
-            if found:
-                _keep(
-                    pool,
-                    found,
-                    start.origin,
-                    as_it_is=not pool.wants_useful or _has_load_bounds(problem),
-                )
+        for refiner, count in heats:
+            starts = list(islice(pool.distinct(pool.ranked()), count))
+            refined = context.map(
+                partial(refiner.refine, problem), [s.decomposition for s in starts]
+            )
+            for start, found in zip(starts, refined, strict=True):
+                if found:
+                    _keep(pool, found, start.origin, as_it_is=as_it_is)
+
+
+def _widen(pool: Pool) -> None:
+    """Seek fewer and more blocks than the best has, so that there is a trade-off to show."""
+    found = pool.ranked()[0].decomposition
+    for blocks in (found.blocks // 2, 2 * found.blocks, 4 * found.blocks):
+        if 2 <= blocks <= min(*found.matrix.shape, _MOST_WIDENED) and not pool.context.stopped:
+            _solve_for(pool, "auto", blocks, effort="fast")
 
 
 def _keep(pool: Pool, found: Decomposition, origin: str, *, as_it_is: bool) -> None:
@@ -112,7 +121,7 @@ def search_blocks(pool: Pool, method: str) -> None:
         step //= 2
 
 
-def _solve_for(pool: Pool, method: str, blocks: int) -> float:
+def _solve_for(pool: Pool, method: str, blocks: int, **settings: str) -> float:
     """Run a method for one k. The score of what it found, or −1."""
     context, problem = pool.context, pool.problem.with_blocks(blocks)
     context.report(f"{method} with {blocks} blocks")
@@ -124,7 +133,7 @@ def _solve_for(pool: Pool, method: str, blocks: int) -> float:
         problem = replace(problem, measure=measure_from(known.default_measure))
     # One slow k must not use up the time of all the others.
     limit = context.remaining * _TIME_SHARE if math.isfinite(context.remaining) else None
-    result = context.solve(problem, method, blocks=blocks, top=1, time_limit=limit)
+    result = context.solve(problem, method, blocks=blocks, top=1, time_limit=limit, **settings)
     if not (result and result.decomposition):
         return -1.0
     if context.settings.refine == "none":

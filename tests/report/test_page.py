@@ -1,0 +1,127 @@
+"""The HTML report, in a real Chromium."""
+
+import io
+import json
+import shlex
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from decomp_framework import Decomposition, Matrix, Result, Status, decompose, make_problem
+from decomp_framework.files import write_matrix
+from decomp_generate.families import planted_model
+from support import decomp
+
+TROUBLE = ("Runtime.exceptionThrown", "Log.entryAdded", "Page.javascriptDialogOpening")
+
+
+def result_of(found, *alternatives):
+    problem = make_problem(found.matrix, measure="white")
+    return Result(Status.FEASIBLE, found, alternatives=alternatives, problem=problem)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a result's page, which must raise no error and fetch nothing."""
+    path = tmp_path / "report.html"
+
+    def open_page(result):
+        result.write(path)
+        browser.open(path)
+        return path
+
+    yield open_page
+    assert not browser.seen(*TROUBLE)
+    asked = {event["request"]["url"] for event in browser.seen("Network.requestWillBeSent")}
+    assert {url for url in asked if not url.startswith("data:")} == {path.as_uri()}
+
+
+@pytest.fixture(scope="module")
+def planted():
+    return planted_model("flow", 4, 6)
+
+
+def test_hovering_names_the_cell_before_and_after(browser, show, planted):
+    show(result_of(planted))
+    matrix = planted.matrix
+    dense = matrix.csr.toarray()
+    for button, rows, columns in (
+        ("#after", planted.row_permutation, planted.column_permutation),
+        ("#before", range(matrix.rows), range(matrix.columns)),
+    ):
+        browser.click(button)
+        filled = np.argwhere(dense[rows][:, columns])
+        for y, x in [*filled[:: len(filled) // 3], (0, matrix.columns - 1)]:
+            row, column, entry = browser.hover((x + 0.5) / matrix.columns, (y + 0.5) / matrix.rows)
+            assert row.split()[1] == matrix.row_names[rows[y]]
+            assert column.split()[1] == matrix.column_names[columns[x]]
+            assert entry == ("nonzero" if dense[rows[y], columns[x]] else "zero")
+
+
+def test_the_tables_and_the_picture(browser, show, planted):
+    show(result_of(planted))
+    assert browser.table("blocks") == [[str(block), "6", "24"] for block in range(4)]
+    assert browser.table("families") == [["capacity_*", "rows", "6"]]
+    assert ["white", "0.6000"] in browser.table("measures")
+    image = imread(io.BytesIO(browser.screenshot()))[..., :3] * 255
+    for ink in ((0, 90, 150), (213, 94, 0)):
+        assert (np.abs(image - ink).max(axis=2) < 2).sum() > 3000
+
+
+def test_zooming_dragging_and_choosing_a_block(browser, show, planted):
+    show(result_of(planted))
+    assert browser.hover(0.9, 0.9)[0].endswith("(border)")
+    browser.mouse("mouseWheel", "#matrix", 0.01, 0.01, deltaX=0, deltaY=-1000)
+    assert browser.hover(0.5, 0.5)[0].endswith("(block 0)")
+    browser.mouse("mousePressed", "#matrix", 0.5, 0.9, button="left", clickCount=1)
+    browser.mouse("mouseMoved", "#matrix", 0.5, 0.3, button="left")
+    browser.mouse("mouseReleased", "#matrix", 0.5, 0.3, button="left", clickCount=1)
+    assert browser.hover(0.5, 0.5)[0].endswith("(block 1)")
+    browser.click("#blocks tbody tr:nth-child(3)")
+    assert all(line.endswith("(block 2)") for line in browser.hover(0.5, 0.5)[:2])
+    browser.click("#reset")
+    assert browser.hover(0.9, 0.9)[0].endswith("(border)")
+
+
+def test_an_alternative_replaces_the_view(browser, show, planted):
+    halves = Decomposition(planted.matrix, planted.row_blocks // 2, planted.column_blocks // 2)
+    show(result_of(planted, halves))
+    assert [row[1] for row in browser.table("alternatives")] == ["4", "2"]
+    browser.click("#alternatives tbody tr:nth-child(2)")
+    assert browser.table("blocks") == [["0", "12", "48"], ["1", "12", "48"]]
+    assert browser.hover(0.4, 0.3)[0].endswith("(block 0)")
+
+
+def test_names_stay_text(browser, show):
+    name = '</script><b id=bold>$script &amp; "x"'
+    matrix = Matrix(np.ones((2, 2)), name=name, row_names=["r", name], column_names=[name, "c"])
+    show(replace(result_of(Decomposition(matrix, [0, -1], [0, 0])), message=name))
+    assert browser.text("h1") == browser.text("#message") == name
+    assert browser.table("families")[0][0] == name
+    assert browser.hover(0.25, 0.75)[:2] == [f"row {name} (border)", f"column {name} (block 0)"]
+    assert browser.evaluate("document.getElementById('bold')") is None
+
+
+def test_the_command_repeats_the_run(browser, show, planted, tmp_path):
+    model = tmp_path / "it's a model.mps"
+    write_matrix(planted.matrix, model)
+    result = decompose(model, 2, by_name=r"^(?:flow|balance)_(\d+)", border="capacity_*")
+    show(result)
+    program, *words = shlex.split(browser.text("#command"))
+    again = json.loads(decomp(*words, "--json").stdout)
+    assert program == "decomp"
+    assert again["row_blocks"] == result.decomposition.row_blocks.tolist()
+
+
+def test_a_large_model_gives_a_small_page(browser, show):
+    large = planted_model("planted", 300, 240, border_rows=4, border_columns=3)
+    assert large.matrix.nonzeros > 500_000
+    assert show(result_of(large)).stat().st_size < 1_500_000
+    assert not browser.evaluate("document.getElementById('coarse').hidden")
+    row, column, _ = browser.hover(0.501, 0.501)
+    assert row.startswith("row local_150_") and column.endswith("(block 150)")
+    assert len(browser.table("blocks")) == 200
+    browser.click("#more")
+    assert len(browser.table("blocks")) == 300
