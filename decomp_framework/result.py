@@ -126,6 +126,8 @@ class Result:
         """A stored result, tied to its matrix again. The labels are not verified here."""
         try:
             version = data["format_version"]
+            if not isinstance(version, int | float):
+                raise ValueError(f"its format_version {version!r} is not a number")
             if version != FORMAT_VERSION:
                 raise InputError(
                     f"This result has format version {version}; this decomp reads up to "

@@ -68,7 +68,7 @@ def _words(source: Source, matrix: Matrix, known: dict[str, int]) -> Iterator[tu
             continue
         if re.fullmatch(re.sub(r"\d+", r"\\d+", re.escape(size)), text) and text != size:
             cause = f"this decomposition is {text[2:].lower()}, and {matrix.name} is {size[6:]}"
-            raise Fault(line, cause)
+            raise Fault(line, f"{cause}. To use it all the same, delete this line")
         yield from ((line, word) for word in text.partition("\\")[0].split())
 
 

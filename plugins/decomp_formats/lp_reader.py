@@ -39,6 +39,7 @@ _COMMENT = re.compile(rb"\\\*[^\n]*?\*\\|\\[^\n]*")
 _PRIORITIES = re.compile(rb"\b(?:Priority|Weight|AbsTol|RelTol) *= *\S+", re.IGNORECASE)
 _LP_SOLVE = re.compile(rb"\s*(?:/[*/]|m(?:in|ax)\w*\s*:)", re.IGNORECASE)
 _OPERAND = re.compile(rb"(?<!\S)([A-Za-z_\x80-\xff][^\s=]*+)(?!\S)( +\( )?")
+_OPERATION = re.compile(rb"NL :|\( [A-Z][A-Z0-9]* ,")  # in Gurobi's expression trees
 _SPACES = bytes.maketrans(b"\t\f\v", b"   ")
 
 
@@ -57,7 +58,7 @@ class _Reader:
         self.waiting = self.tried = 0
         self.after_sign = False
         self.function: int | None = None
-        self.end_is_column = False
+        self.in_tree = self.end_is_column = False
 
     def read(self) -> Matrix:
         last_line = 1
@@ -164,6 +165,9 @@ class _Reader:
             if label or b" = " in text:
                 self.function = self.draft.add_group_row(label[1] if label else b"", "GC")
                 self.draft.extras.opaque[self.function] = []
+                self.in_tree = b"= NL :" in text
+            if self.in_tree:
+                text = _OPERATION.sub(b"", text)
             operands = _OPERAND.findall(text, label.end() if label else 0)
             if self.function is not None:
                 names += [name for name, is_call in operands if not is_call]

@@ -7,6 +7,7 @@ last, it leaves a statement that may go on.
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
@@ -50,10 +51,10 @@ def _statements(pattern: bytes, tokens: Tokens, last: bool) -> tuple[Array, int]
     return starts, int(lengths.sum())
 
 
-def _spans(matches: list[re.Match[bytes]]) -> Array:
-    """By group and then by start or end, the places of all matches."""
-    flat = chain.from_iterable(chain.from_iterable(match.regs for match in matches))
-    return np.fromiter(flat, np.int64).reshape(len(matches), -1, 2).transpose(1, 2, 0)
+def _spans(matches: list[re.Match[bytes]], groups: int) -> Array:
+    """Where the matches start, where they end, and where each group starts (−1 for nowhere)."""
+    places = [(*m.span(), *map(m.start, range(1, groups + 1))) for m in matches]
+    return np.array(places, np.intp).reshape(-1, groups + 2).T
 
 
 def _sides(directions: Array, values: Array) -> tuple[Array, Array]:
@@ -98,10 +99,12 @@ class Statements:
     ) -> tuple[tuple[Array, Array, Array], Array, dict[int, list[Product]]]:
         """The linear terms, constants and products of sums. `owners` numbers each token's sum."""
         owners, products = owners.copy(), dict[int, list[Product]]()
-        for bracket in _BRACKET.finditer(tokens.shape):
-            terms = products.setdefault(int(owners[bracket.start()]), [])
-            terms += _products(tokens, columns, bracket)
-            owners[bracket.start() : bracket.end()] = -1
+        if brackets := list(_BRACKET.finditer(tokens.shape)):
+            starts, ends, halves = _spans(brackets, 1)
+            places, terms = _products(tokens, columns, brackets, starts, halves)
+            for owner, term in zip(owners[places].tolist(), terms, strict=True):
+                products.setdefault(owner, []).append(term)
+            owners[ranges(starts, ends - starts)] = -1
         kinds = np.where(owners >= 0, tokens.kinds, 0)
         names, figures = np.flatnonzero(kinds == NAME), np.flatnonzero(kinds == NUMBER)
         values = tokens.values(figures, finite=True)
@@ -275,19 +278,17 @@ class Statements:
         return self.draft.finish((lower, upper), bounds)
 
 
-def _products(tokens: Tokens, columns: Array, bracket: re.Match[bytes]) -> list[Product]:
-    scale = float(tokens.signs[bracket.start()])
-    if bracket[1]:
-        if tokens.values(np.array([bracket.end() - 1]))[0] != 2:
-            raise tokens.fault(bracket.end() - 1, "2")
-        scale /= 2
-    matches = list(_PRODUCTS.finditer(tokens.shape, *bracket.span()))
-    if not matches:
-        return []
-    _, (factors, _), (left, _), (powers, _), (right, _) = _spans(matches)
-    if (wrong := tokens.values(powers[powers >= 0]) != 2).any():
-        raise tokens.fault(powers[powers >= 0][wrong.argmax()], "the power 2")
+def _products(
+    tokens: Tokens, columns: Array, brackets: list[re.Match[bytes]], starts: Array, halves: Array
+) -> tuple[Array, Iterator[Product]]:
+    """The place and the value of each quadratic term. `halves` has each bracket's / or −1."""
+    matches = [m for bracket in brackets for m in _PRODUCTS.finditer(tokens.shape, *bracket.span())]
+    _, _, factors, left, powers, right = _spans(matches, 4)
+    for twos, what in ((halves[halves >= 0] + 1, "2"), (powers[powers >= 0], "the power 2")):
+        if (wrong := tokens.values(twos) != 2).any():
+            raise tokens.fault(twos[wrong.argmax()], what)
     values = tokens.signs[left]
     values[factors >= 0] = tokens.values(factors[factors >= 0], finite=True)
+    values *= (tokens.signs[starts] / (1 + (halves >= 0)))[np.searchsorted(starts, left) - 1]
     pairs = columns[left].tolist(), columns[np.maximum(left, right)].tolist()
-    return list(map(Product, *pairs, (scale * values).tolist()))
+    return left, map(Product, *pairs, values.tolist())

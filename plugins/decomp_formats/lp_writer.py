@@ -26,6 +26,8 @@ def write_lp(matrix: Matrix) -> tuple[bytes, list[str]]:
     program, ranged = without_ranges(program, LP_NAMES)
     if len(ranged):
         notes.append(NO_RANGES.format(len(ranged)))
+    if program.model.offset:
+        notes.append("has a constant in the objective, which Gurobi reads only from .mps")
     return "".join(_text(program)).encode(), notes
 
 

@@ -33,7 +33,7 @@ _OBJECTIVE_PRODUCTS = ("QUADOBJ", "QMATRIX", "QSECTION")
 _HEADER_WORDS = {
     **dict.fromkeys([*_ROW_SECTIONS, *_IGNORED, *_OBJECTIVE_PRODUCTS, "QCMATRIX"], 2),
     **dict.fromkeys(["OBJSENSE", "OBJSENS", "OBJNAME", "COLUMNS", "RHS", "RANGES", "BOUNDS"], 2),
-    **dict.fromkeys(["SOS", "INDICATORS", "GENCONS", "PWLOBJ", "ENDATA"], 1),
+    **dict.fromkeys(["SOS", "INDICATORS", "GENCONS", "PWLOBJ", "PWLNAM", "PWLCON", "ENDATA"], 1),
     "CSECTION": 4,
     "NAME": 1000,
 }
@@ -185,6 +185,8 @@ class _Reader:
             "CSECTION": special.cone,
             "INDICATORS": special.indicators,
             "GENCONS": special.general_constraints,
+            "PWLNAM": special.piecewise_constraints,
+            "PWLCON": special.breakpoints,
             "PWLOBJ": special.piecewise_objective,
         }
         return handlers.get(keyword, self._before_rows)

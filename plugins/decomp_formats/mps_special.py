@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-import numpy as np
-
 from .draft import Draft
-from .faults import Fault, refuse, shown
+from .faults import Fault, shown
 from .lines import Lines
-from .numerals import is_number, number, numbers
+from .numerals import is_number, number
 from .program import OBJECTIVE, SOS_KINDS, Group, Indicator, Product
 
 Handler = Callable[[Lines], None]
@@ -42,13 +40,11 @@ class SpecialSections:
 
         def read(lines: Lines) -> None:
             lines.expect(lines.counts == 3, "two columns and a value")
-            left, right = (self.draft.columns.find(lines.word(at)) for at in (0, 1))
-            for at, found in enumerate((left, right)):
-                refuse(found < 0, lines.numbers, "the column {} is not in COLUMNS", lines.word(at))
-            values = numbers(lines.word(2), lines.numbers, finite=True)
-            values *= np.where(left == right, diagonal, off_diagonal)
-            terms = map(Product, left.tolist(), right.tolist(), values.tolist())
-            self.extras.products.setdefault(row, []).extend(terms)
+            terms = self.extras.products.setdefault(row, [])
+            for line, words in lines.each():
+                left, right = self.column(words[0], line), self.column(words[1], line)
+                factor = diagonal if left == right else off_diagonal
+                terms.append(Product(left, right, factor * number(words[2], line)))
 
         return read
 
@@ -116,6 +112,15 @@ class SpecialSections:
                 if len(words) == 1 and not is_number(words[0]):
                     known = words
                 self.extras.opaque[self.current] += [self.column(word, line) for word in known]
+
+    def piecewise_constraints(self, lines: Lines) -> None:
+        lines.expect(lines.counts == 5, "a name, two columns and two slopes")
+        for line, (name, *columns, _, _) in lines.each():
+            row = self.draft.add_group_row(name, "PWL")
+            self.extras.opaque[row] = [self.column(column, line) for column in columns]
+
+    def breakpoints(self, lines: Lines) -> None:
+        lines.expect(lines.counts == 3, "a name and the two coordinates of a breakpoint")
 
     def piecewise_objective(self, lines: Lines) -> None:
         self.extras.opaque[OBJECTIVE] = []

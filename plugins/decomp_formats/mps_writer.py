@@ -96,8 +96,9 @@ def _bounds(program: Program, name: str) -> Iterator[str]:
                 else _BOUND("FR", name, column, "")
             )
             continue
-        # Readers disagree on the defaults of integers and below a negative upper bound.
-        if low != 0 or high < 0:
+        # Readers disagree on the defaults of integer and semi-continuous columns, and on the
+        # default below a negative upper bound.
+        if low != 0 or high < 0 or at in semi:
             yield (
                 _BOUND("MI", name, column, "")
                 if low == -np.inf

@@ -78,6 +78,11 @@ def test_bounds(read, bound, sides):
     assert (found.column_lower[0], found.column_upper[0]) == sides
 
 
+def test_each_bracket_keeps_its_row_and_sign(read):
+    rows = " c: [ x * y ] - [ y * x ] + z >= 1\n d: [ ] + [ y ^ 2 - 2 z * x ] <= 1"
+    assert touched(read(model(rows))) == {"c": {"z"}, "d": {"x", "y", "z"}}
+
+
 def test_general_constraints_are_rows(read):
     functions = "General Constraints\n g: y = MAX ( x , z[1] , 2 )\n h: w = ABS ( y )\n"
     assert touched(read(model(" c: x >= 1", functions))) == {
@@ -85,6 +90,19 @@ def test_general_constraints_are_rows(read):
         "g": {"x", "y", "z[1]"},
         "h": {"w", "y"},
     }
+
+
+@pytest.mark.parametrize(
+    "section",
+    [
+        "General Constraints\n g: y = NL : ( SIN , -1 , -1 )\n  ( VARIABLE , Z , 0 )\n",
+        "General Constraints\n g: y = POLY ( 1 Z ^ 2 + 2 Z ^ 1 )\n",
+        "General Constraints\n g: y = PWL ( Z ) : (0, 1) (1, 2)\n",
+        "Pwl\n g: y = Z 1 (1, 1) 2\n",
+    ],
+)
+def test_the_name_of_a_function_is_no_column(read, section):
+    assert read(model(" c: x >= 1", section)).column_names == ["x", "y", "Z"]
 
 
 def test_the_first_of_several_objectives_counts(read):

@@ -133,6 +133,7 @@ def test_every_coefficient_comes_back_to_the_last_bit(tmp_path, suffix, values):
     ("text", "suffix", "note"),
     [
         ("min\n x\nst\n c: 1 <= x <= 2\nend", ".lp", "no ranged rows"),
+        ("min\n x + 5\nst\n c: x <= 2\nend", ".lp", "constant in the objective"),
         ("min\n x[1]\nst\n c: x[1] <= 2\nend", ".lp", r"'x\[1\]' to 'x\(1\)'"),
         ("min\n x\nst\n c: x <= 2\nend", ".mtx", "without names, objective or bounds"),
         ("ROWS\n N a\n N b\n L c\nCOLUMNS\n x b 1 c 1\nENDATA", ".mps", "leaves out the free rows"),

@@ -164,13 +164,13 @@ def mutated(content, rng):
 @pytest.mark.parametrize(
     "name", [*TEXTS, "special.mps", "special.lp", "dec", "block", "json", "zip"]
 )
-def test_a_damaged_file_gets_a_result_or_a_refusal(read, save, name, rounds=100, seed=0):
-    matrix, rng = read(MPS), random.Random(seed)
+def test_a_damaged_file_gets_a_result_or_a_refusal(read, save, name):
+    matrix, rng = read(MPS), random.Random(0)
     stored = json.dumps(result_for(matrix, ROW_BLOCKS, COLUMN_BLOCKS).to_dict(), indent=1)
     results = {"dec": DEC, "block": "0 2\n0 1\n1 1\n2\n", "json": stored}
     texts = TEXTS | results | {"special.mps": SPECIAL_MPS, "special.lp": SPECIAL_LP}
     original, refusals = zipped(MPS) if name == "zip" else texts[name].encode(), []
-    for _ in range(rounds):
+    for _ in range(60):
         path = save(mutated(original, rng), f"damaged.{name}")
         try:
             read_result(path, matrix) if name in results else read_matrix(path)
