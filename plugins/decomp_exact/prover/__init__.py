@@ -1,0 +1,1 @@
+"""The branch and bound behind the method `exact`. Importing a module here loads Numba."""

@@ -1,0 +1,58 @@
+"""Which line to put in which block next."""
+
+from __future__ import annotations
+
+from .domains import first_blocks, is_undecided
+from .flow import UNLIMITED
+from .jit import inner
+from .prices import UNIT
+from .state import IN_BORDER, OPENED, Network, Node, Remainder, Rules
+
+# What a neighbour is worth that leads nowhere, or that is confined to one block already.
+_DEAD_END, _CONFINED = 0.2, 0.3
+_BUSY_DISCOUNT = 0.3  # the bound has already counted on a line that carries flow
+
+
+@inner
+def choose(
+    rules: Rules, node: Node, graph: Remainder, network: Network, by_block: bool
+) -> tuple[int, int]:
+    """The line that settles most, and a block for it.
+
+    `by_block` first brings one block after another to its least load. That is far quicker where
+    the best blocks are as small as they may be, since no long line need be in them.
+    """
+    opened, wanted = node.counters[OPENED], first_blocks(rules.blocks)
+    if by_block:
+        side = 0 if 2 * rules.sides[1] <= rules.sides[2] else 1
+        side = side if rules.least[side] else 1 - side
+        for block in range(min(opened + 1, rules.blocks), 0, -1):
+            if node.decided[2 * block + side] < rules.least[side]:
+                wanted = 1 << block
+    starts, domain = graph.starts, graph.domain
+    best, highest = 0, -1.0
+    for vertex in range(graph.sides[2]):
+        if not domain[vertex] & wanted:
+            continue
+        score = 0.0
+        for entry in range(starts[vertex], starts[vertex + 1]):
+            other = graph.neighbours[entry]
+            gain = 1.0 if starts[other + 1] - starts[other] > 1 else _DEAD_END
+            confined = domain[other] & wanted and not is_undecided(domain[other] & ~IN_BORDER)
+            score += gain * _CONFINED if confined else gain
+        if opened and network.spare[vertex] < UNIT:
+            score *= 1 - _BUSY_DISCOUNT * (1 - network.spare[vertex] / UNIT)
+        if score > highest:
+            best, highest = vertex, score
+    return graph.line[best], lightest_block(rules, node, domain[best] & wanted)
+
+
+@inner
+def lightest_block(rules: Rules, node: Node, labels: int) -> int:
+    """The least loaded of these blocks. The first unopened one stands for them all."""
+    best, lightest = 0, UNLIMITED
+    for block in range(1, min(node.counters[OPENED] + 1, rules.blocks) + 1):
+        load = node.decided[2 * block] * rules.most[1] + node.decided[2 * block + 1] * rules.most[0]
+        if labels >> block & 1 and load < lightest:
+            best, lightest = block, load
+    return best

@@ -1,0 +1,200 @@
+"""The labels that each line may still take, and the deductions that need only counting."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .jit import inner
+from .state import (
+    ALLOWANCE,
+    BUDGET,
+    FAILED,
+    IN_BORDER,
+    OPENED,
+    PROPAGATED,
+    TRAIL,
+    WORK,
+    Array,
+    Node,
+    Rules,
+)
+
+
+@inner
+def is_undecided(labels: int) -> bool:
+    return labels & (labels - 1) != 0
+
+
+@inner
+def first_blocks(count: int) -> int:
+    return ((1 << count) - 1) << 1
+
+
+@inner
+def restrict(node: Node, line: int, labels: int) -> None:
+    """Leave a line only these labels."""
+    old, counters = node.domain[line], node.counters
+    if not old & labels:
+        counters[FAILED] = 1
+    elif old & ~labels:
+        node.trail_line[counters[TRAIL]] = line
+        node.trail_domain[counters[TRAIL]] = old
+        counters[TRAIL] += 1
+        node.domain[line] = old & labels
+
+
+@inner
+def undo(node: Node, trail: int) -> None:
+    """Go back to the propagated node whose trail had this length."""
+    for entry in range(node.counters[TRAIL] - 1, trail - 1, -1):
+        node.domain[node.trail_line[entry]] = node.trail_domain[entry]
+    node.counters[TRAIL] = node.counters[PROPAGATED] = trail
+    node.counters[FAILED] = 0
+
+
+@inner
+def propagate(rules: Rules, node: Node) -> bool:
+    """Apply the block and load conditions until nothing changes. False if they cannot hold."""
+    counters = node.counters
+    while True:
+        _tell_neighbours(rules, node)
+        if counters[FAILED] or not _count_loads(rules, node):
+            return False
+        if counters[PROPAGATED] == counters[TRAIL] and not _protect_needy_blocks(rules, node):
+            return False
+        if counters[PROPAGATED] == counters[TRAIL]:
+            return not counters[FAILED]
+
+
+@inner
+def _tell_neighbours(rules: Rules, node: Node) -> None:
+    """A line that stays out of the border confines its neighbours to its blocks or the border."""
+    counters, domain = node.counters, node.domain
+    while counters[PROPAGATED] < counters[TRAIL] and not counters[FAILED]:
+        line = node.trail_line[counters[PROPAGATED]]
+        counters[PROPAGATED] += 1
+        if not domain[line] & IN_BORDER:
+            allowed = domain[line] | IN_BORDER
+            for entry in range(rules.starts[line], rules.starts[line + 1]):
+                restrict(node, np.int64(rules.neighbours[entry]), allowed)
+
+
+@inner
+def _tally(domain: Array, first: int, last: int, label: int) -> tuple[int, int, int]:
+    """The lines that have this label, that have it or the border, and that may have it."""
+    decided = confined = possible = 0
+    bit = 1 << label
+    for line in range(first, last):
+        decided += domain[line] == bit
+        confined += domain[line] & ~IN_BORDER == bit
+        possible += domain[line] >> label & 1
+    return decided, confined, possible
+
+
+@inner
+def _restrict_undecided(node: Node, first: int, last: int, having: int, labels: int) -> None:
+    for line in range(first, last):
+        if node.domain[line] & having and is_undecided(node.domain[line]):
+            restrict(node, line, labels)
+
+
+@inner
+def _count_side(rules: Rules, node: Node, side: int) -> tuple[int, int]:
+    """The fewest and the most undecided lines of a side that the loads send to the border."""
+    first, last = rules.sides[side], rules.sides[side + 1]
+    least, most = rules.least[side], rules.most[side]
+    overflow = may_border = 0
+    homeless = spare = last - first
+    for label in range(rules.blocks + 1):
+        decided, confined, possible = _tally(node.domain, first, last, label)
+        node.decided[2 * label + side] = decided
+        if label == 0:
+            homeless, spare, may_border = homeless - decided, spare - decided, possible - decided
+            continue
+        if decided > most or possible < least:
+            return 1, 0
+        overflow += max(confined - most, 0)
+        homeless -= min(possible, most)
+        spare -= max(decided, least)
+        if decided < possible and (decided == most or possible == least):
+            bit = 1 << label
+            _restrict_undecided(node, first, last, bit, ~bit if decided == most else bit)
+            # The counts that follow would mix two states, so leave them to the next round.
+            return 0, last - first
+    return max(overflow, homeless), min(spare, may_border)
+
+
+@inner
+def _count_loads(rules: Rules, node: Node) -> bool:
+    node.counters[WORK] += rules.sides[2] * (rules.blocks + 1) // 4 + 50
+    allowance, left = node.allowance, node.counters[BUDGET]
+    fewest_rows = fewest_columns = 0
+    for side in range(2):
+        fewest, allowance[side] = _count_side(rules, node, side)
+        if fewest > allowance[side]:
+            return False
+        left -= node.decided[side]
+        fewest_rows, fewest_columns = fewest_columns, fewest
+    if fewest_rows + fewest_columns > left:
+        return False
+    allowance[0] = min(allowance[0], left - fewest_columns)
+    allowance[1] = min(allowance[1], left - fewest_rows)
+    node.counters[ALLOWANCE] = min(left, allowance[0] + allowance[1])
+    for side in range(2):
+        if allowance[side] == 0:
+            first, last = rules.sides[side], rules.sides[side + 1]
+            _restrict_undecided(node, first, last, IN_BORDER, ~IN_BORDER)
+    return True
+
+
+@inner
+def spare_candidates(
+    rules: Rules, node: Node, domain: Array, sides: Array, side: int, group: int
+) -> tuple[int, int]:
+    """A group's blocks that lack lines of a side, and how many candidates they can do without.
+
+    `domain` and `sides` are the node's or the remainder's, and must agree with `node.decided`.
+    """
+    needy = spare = 0
+    for block in range(1, rules.blocks + 1):
+        lacking = rules.least[side] - node.decided[2 * block + side]
+        if group >> block & 1 and lacking > 0:
+            needy |= 1 << block
+            spare -= lacking
+    if needy:
+        for line in range(sides[side], sides[side + 1]):
+            spare += (domain[line] & needy != 0) & is_undecided(domain[line])
+        node.counters[WORK] += (sides[side + 1] - sides[side]) // 4
+    return needy, spare
+
+
+@inner
+def _protect_needy_blocks(rules: Rules, node: Node) -> bool:
+    """Keep a line out of other blocks if it would take too many candidates from needy ones."""
+    counters, domain, starts = node.counters, node.domain, rules.starts
+    opened, trail = counters[OPENED], counters[TRAIL]
+    every = first_blocks(rules.blocks)
+    for choice in range(2 * opened + 1 if rules.blocks > 2 else opened + 1):
+        if choice == 0:
+            group = every & ~first_blocks(opened)
+        else:
+            group = 1 << choice if choice <= opened else every & ~(1 << (choice - opened))
+        for side in range(2):
+            needy, spare = spare_candidates(rules, node, domain, rules.sides, side, group)
+            if spare < 0:
+                return False
+            if not needy or spare >= rules.longest[1 - side]:
+                continue
+            for line in range(rules.sides[1 - side], rules.sides[2 - side]):
+                length, labels = starts[line + 1] - starts[line], domain[line]
+                if length > spare and labels & every & ~needy and is_undecided(labels):
+                    counters[WORK] += length // 2
+                    taken = 0
+                    for entry in range(starts[line], starts[line + 1]):
+                        theirs = domain[rules.neighbours[entry]]
+                        taken += (theirs & needy != 0) & is_undecided(theirs)
+                    if taken > spare:
+                        restrict(node, line, needy | IN_BORDER)
+            if counters[TRAIL] > trail:  # `decided` is out of date
+                return True
+    return True

@@ -1,0 +1,49 @@
+"""Compilation of the search's inner functions, which pass tuples of many arrays around."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import types
+from numba.extending import intrinsic, register_jitable
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def inner(function: F) -> F:
+    """Compile into the caller, without reference counts, so the function cannot allocate."""
+    return cast(F, register_jitable(_nrt=False, error_model="numpy")(function))
+
+
+def _bare_type(kind: Any) -> Any:
+    if isinstance(kind, types.Array):
+        return types.CPointer(kind.dtype)
+    if isinstance(kind, types.BaseNamedTuple):
+        return types.BaseTuple.from_types(list(map(_bare_type, kind)), kind.instance_class)
+    return kind
+
+
+def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, types.Array):
+        return context.make_array(kind)(context, builder, value).data
+    if isinstance(kind, types.BaseNamedTuple):
+        members = [
+            _bare_value(context, builder, member, builder.extract_value(value, index))
+            for index, member in enumerate(kind)
+        ]
+        return context.make_tuple(builder, _bare_type(kind), members)
+    return value
+
+
+def _bare(typing_context: Any, kind: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _bare_value(context, builder, kind, arguments[0])
+
+    return _bare_type(kind)(kind), generate
+
+
+bare = intrinsic(_bare)
+"""Nested named tuples with each array as a pointer: no length, slices or negative indices.
+
+An array is seven words, and its indexing has branches. Without them the search compiles and runs
+much faster. The caller must keep the arrays alive.
+"""

@@ -1,0 +1,92 @@
+"""Closes the gap from both ends.
+
+One search tries to beat the best border, and ends the run if it cannot. It proves nothing until
+then, so a ladder of searches with smaller budgets raises the lower bound meanwhile. The ladder's
+low rungs are also a race between the two branching rules, which differ by orders of magnitude.
+"""
+
+from __future__ import annotations
+
+from decomp_framework import Context, Decomposition, Problem
+
+from ..standing import Standing
+from .search import Search
+from .state import rules_of
+
+_TELLING_WORK = 20_000_000  # a rung that costs the winner this much decides the race
+_LADDER_SHARE, _LADDER_SHARE_NEAR_THE_TOP = 0.5, 0.08
+
+
+class Proof:
+    """Improves a standing until it is closed or the run stops."""
+
+    def __init__(self, problem: Problem, blocks: int, standing: Standing, context: Context) -> None:
+        self.nodes = 0
+        self._problem, self._standing, self._context = problem, standing, context
+        self._rules = rules_of(problem, blocks)
+        needs_lines = problem.load.min_rows or problem.load.min_columns
+        self._contenders = [False, True] if needs_lines else [False]
+        """The values of `by_block` that are still in the race, the last winner first."""
+        self._closers: dict[bool, Search] = {}
+        self._rung: list[Search] = []
+        self._step, self._last_cost, self._ladder_credit = 1, 0, 0.0
+
+    def run(self) -> None:
+        standing = self._standing
+        while not standing.closed and not self._context.stopped:
+            self._rung = self._rung or self._next_rung()
+            if self._rung and self._rung[0].budget >= standing.ceiling - 1:
+                self._rung = []
+            far = 3 * standing.bound < 2 * standing.ceiling or len(self._contenders) > 1
+            share = _LADDER_SHARE if far else _LADDER_SHARE_NEAR_THE_TOP
+            if not self._rung:
+                self._advance(min(map(self._closer, self._contenders), key=_work))
+            elif self._ladder_credit < 0:
+                self._ladder_credit += share * self._advance(self._closer(self._contenders[0]))
+            else:
+                search = min(self._rung, key=_work)
+                self._ladder_credit -= (1 - share) * self._advance(search)
+                if search.exhausted:
+                    self._climb(search)
+
+    def _closer(self, by_block: bool) -> Search:
+        if by_block not in self._closers:
+            budget = self._standing.ceiling - 1
+            self._closers[by_block] = Search(self._rules, budget, by_block, self._context)
+        return self._closers[by_block]
+
+    def _next_rung(self) -> list[Search]:
+        bound, gap = self._standing.bound, self._standing.ceiling - self._standing.bound
+        if gap < 2:
+            return []
+        budget = bound - 1 + min(self._step, gap // 2)
+        return [Search(self._rules, budget, rule, self._context) for rule in self._contenders]
+
+    def _climb(self, winner: Search) -> None:
+        """Size the next step so that each rung costs about twice the last."""
+        if winner.work < 1.5 * self._last_cost:
+            self._step *= 2
+        elif winner.work > 3 * self._last_cost:
+            self._step = max(self._step // 2, 1)
+        self._step = min(self._step, 1 + self._standing.bound // 4)
+        self._last_cost, self._rung = winner.work, []
+        self._contenders.sort(key=lambda rule: rule != winner.by_block)
+        if winner.work >= _TELLING_WORK:
+            del self._contenders[1:]
+
+    def _advance(self, search: Search) -> int:
+        """Run one round and record what it shows; the work that it took."""
+        standing, matrix = self._standing, self._problem.matrix
+        work, nodes = search.work, search.nodes
+        search.budget = min(search.budget, standing.ceiling - 1)
+        for labels in search.run_round():
+            rows, columns = labels[: matrix.rows], labels[matrix.rows :]
+            standing.offer(Decomposition(matrix, rows, columns, self._rules.blocks))
+        if search.exhausted:
+            standing.prove(search.budget + 1)
+        self.nodes += search.nodes - nodes
+        return search.work - work
+
+
+def _work(search: Search) -> int:
+    return search.work

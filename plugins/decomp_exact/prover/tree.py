@@ -1,0 +1,105 @@
+"""A depth-first search for a border within a budget, which can pause and go on.
+
+A branch puts one line in one block. Once that is refuted, the block is struck from the line and
+from all lines like it. If it was an unopened block, all unopened blocks are struck. So a line
+reaches the border only when no block is left for it.
+"""
+
+from __future__ import annotations
+
+from decomp_framework import compiled
+
+from .bound import refuted
+from .branching import choose, lightest_block
+from .domains import first_blocks, is_undecided, propagate, restrict, undo
+from .jit import bare, inner
+from .leaf import fill_blocks
+from .remainder import extract
+from .state import (
+    BUDGET,
+    DEPTH,
+    FLOOR,
+    NEXT_LABEL,
+    NEXT_LINE,
+    NODES,
+    OPENED,
+    TRAIL,
+    WORK,
+    Array,
+    Branches,
+    Node,
+    State,
+)
+from .symmetry import find_orbit, orbit_root
+
+PAUSED, FOUND, EXHAUSTED = range(3)
+
+_WORTH_A_SYMMETRY = 3  # passes over the matrix that a branch must have cost
+
+
+@compiled
+def advance(arrays: State, by_block: bool, work: int, stop_flag: Array) -> int:
+    """Search for about this much work. A find is in `filling.label`, and lowers the budget."""
+    state, stop = bare(arrays), bare(stop_flag)
+    rules, node, graph, counters = state.rules, state.node, state.graph, state.node.counters
+    until = counters[WORK] + work
+    while counters[WORK] < until and not stop[0]:
+        counters[NODES] += 1
+        line, label = counters[NEXT_LINE], counters[NEXT_LABEL]
+        counters[NEXT_LINE] = -1
+        if propagate(rules, node):
+            if line >= 0 and is_undecided(node.domain[line]):
+                if not node.domain[line] >> label & 1:
+                    label = lightest_block(rules, node, node.domain[line])
+                _descend(node, state.branches, line, label)
+                continue
+            extract(rules, node, graph)
+            if not graph.starts[graph.sides[2]]:
+                border = fill_blocks(rules, node, state.filling)
+                if 0 <= border <= counters[BUDGET]:
+                    counters[BUDGET] = border - 1
+                    return FOUND
+            elif not refuted(state, stop):
+                line, label = choose(rules, node, graph, state.network, by_block)
+                counters[NEXT_LINE], counters[NEXT_LABEL] = line, label
+                continue
+        if counters[DEPTH] == counters[FLOOR]:
+            return EXHAUSTED
+        line, label = _backtrack(state, stop)
+        if not by_block:
+            counters[NEXT_LINE], counters[NEXT_LABEL] = line, label
+    return PAUSED
+
+
+@inner
+def _descend(node: Node, branches: Branches, line: int, label: int) -> None:
+    counters = node.counters
+    depth = counters[DEPTH]
+    branches.line[depth], branches.label[depth] = line, label
+    branches.trail[depth], branches.opened[depth] = counters[TRAIL], counters[OPENED]
+    branches.work[depth] = counters[WORK]
+    counters[DEPTH] += 1
+    counters[OPENED] = max(counters[OPENED], label)
+    restrict(node, line, 1 << label)
+
+
+@inner
+def _backtrack(state: State, stop: Array) -> tuple[int, int]:
+    """Take the last branch back and strike its label; its line and label."""
+    rules, node, graph, branches = state.rules, state.node, state.graph, state.branches
+    counters, orbit = node.counters, state.colours.orbit
+    counters[DEPTH] = depth = counters[DEPTH] - 1
+    line, label, opened = branches.line[depth], branches.label[depth], branches.opened[depth]
+    undo(node, branches.trail[depth])
+    counters[OPENED] = opened
+    kept = ~(1 << label) if label <= opened else first_blocks(opened) | 1
+    spent = counters[WORK] - branches.work[depth]
+    if spent > _WORTH_A_SYMMETRY * (rules.sides[2] + rules.starts[rules.sides[2]]):
+        extract(rules, node, graph)
+        find_orbit(graph, state.colours, graph.vertex[line], spent, counters, stop)
+        root = orbit_root(orbit, graph.vertex[line])
+        for other in range(graph.sides[2]):
+            if orbit_root(orbit, other) == root:
+                restrict(node, graph.line[other], kept)
+    restrict(node, line, kept)
+    return line, label
