@@ -47,6 +47,8 @@ def attempt(
     """
     worker: Worker | None = getattr(_own, "worker", None)
     if worker is None or not worker.alive:
+        if worker:
+            worker.end()
         worker = _own.worker = Worker()
     began = time.monotonic()
 

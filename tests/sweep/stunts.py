@@ -44,8 +44,6 @@ class Stunt(Corner):
             raise KeyError("first line\nsecond line")
         while stunt == "spin":
             pass
-        if stunt == "sleep":
-            time.sleep(600)
         if stunt == "wait-once" and not waiting.exists():
             parent = os.getppid()
             waiting.write_text(f"{parent}\n")

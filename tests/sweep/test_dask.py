@@ -18,14 +18,19 @@ LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 STUNT = "models --method stunt -k 2 --seed 0,1,2,3,4,5 --option stunt=wait-once"
 
 
-def start_cluster(lab, workers):
-    """The workers run in another folder, where the sweep's relative paths lead nowhere."""
+def start_cluster(lab, workers, have_decomp=True):
+    """They run in another folder, where relative paths lead nowhere. The scheduler lacks decomp."""
     (away := lab.folder / "away").mkdir()
+    (shadows := lab.folder / "shadows").mkdir()
+    for package in ("decomp_framework", "decomp_sweep"):
+        (shadows / f"{package}.py").write_text("raise ImportError('not installed here')")
+    bare = {**os.environ, "PYTHONPATH": str(shadows)}
     quiet = {"cwd": away, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     flags = f"{LOOPBACK} --port 0 --scheduler-file scheduler.json"
-    scheduler = lab.start("distributed.cli.dask_scheduler", flags, **quiet)
+    scheduler = lab.start("distributed.cli.dask_scheduler", flags, env=bare, **quiet)
     address = json.loads(lab.wait_for("away/scheduler.json", "}"))["address"]
     flags = f"{address} {LOOPBACK} --no-nanny --nthreads 1 --local-directory ."
+    quiet["env"] = None if have_decomp else bare
     started = [lab.start("distributed.cli.dask_worker", flags, **quiet) for _ in range(workers)]
     return address, scheduler, {worker.pid: worker for worker in started}
 
@@ -61,6 +66,14 @@ def test_losing_the_scheduler_keeps_the_rows_so_far(lab, monkeypatch):
     lab.sweep(f"{STUNT} -j 1 -o runs.csv")
     assert lab.rows()[: len(saved)] == saved
     assert [row["status"] for row in lab.rows()] == ["feasible"] * 12
+
+
+def test_a_worker_without_decomp_stops_the_sweep_and_spoils_no_row(lab):
+    address, _, _ = start_cluster(lab, 1, have_decomp=False)
+    sweep = lab.start("decomp_framework", f"sweep {STUNT} -o runs.csv --scheduler {address}")
+    errors = sweep.communicate(timeout=300)[1]
+    assert (sweep.returncode, lab.rows()) == (2, [])
+    assert "Error: A Dask worker cannot import decomp: not installed here" in errors
 
 
 def test_no_scheduler_at_the_address(lab, monkeypatch):
