@@ -14,10 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-MODELS = (
-    "aflow30a fiber fixnet6 gt2 khb05250 noswot opt1217 p0548 pp08a pp08aCUTS rout set1ch "
-    "tr12-30 vpm2"
-)
+MODELS = "aflow30a fiber gt2 noswot opt1217 p0548 pp08a pp08aCUTS set1ch vpm2"
 MEASURES = ("useful_white", "white")
 
 
@@ -46,7 +43,7 @@ def cell(arguments: argparse.Namespace, model: Path, *decomposition: Path) -> st
     command = [arguments.gcg_python, __file__, "root", model, arguments.seconds, *decomposition]
     try:
         run = subprocess.run(
-            list(map(str, command)), capture_output=True, text=True, timeout=6 * arguments.seconds
+            list(map(str, command)), capture_output=True, text=True, timeout=20 * arguments.seconds
         )
         bound, seconds, status = json.loads(run.stdout.splitlines()[-1])
     except subprocess.TimeoutExpired:
@@ -74,7 +71,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--gcg-python", required=True)
-    parser.add_argument("--seconds", type=float, default=60, help="CPU seconds for each solve")
+    parser.add_argument("--seconds", type=float, default=20, help="CPU seconds for each solve")
     parser.add_argument("--models", nargs="+", default=MODELS.split())
     arguments = parser.parse_args()
     ours = "".join(f" {measure}: blocks | bound | s |" for measure in MEASURES)

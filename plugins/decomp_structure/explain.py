@@ -55,7 +55,7 @@ def _alike(graph: LineGraph, labels: Ints, piece: Ints, sizes: Longs) -> int:
     Lines that touch only the border could be in any block, so they do not count.
     """
     inside = labels != BORDER
-    inside[inside] = sizes.all(axis=1)[piece[inside]]
+    inside[inside] = sizes[piece[inside]].all(axis=1)
     colours = scattered(graph.is_row) * inside
     for _ in range(_REFINEMENT_ROUNDS):
         colours = (

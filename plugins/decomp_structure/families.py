@@ -47,7 +47,7 @@ def wholeness(matrix: Matrix, border: Mask) -> float:
 
 def scattered(values: NDArray[Any]) -> NDArray[np.uint64]:
     """A hash of each value, such that sums of hashes rarely collide (SplitMix64's finaliser)."""
-    mixed = values.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
+    mixed: NDArray[np.uint64] = values.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(factor)
     return mixed ^ (mixed >> np.uint64(31))
@@ -80,7 +80,8 @@ def _kinds(matrix: Matrix) -> NDArray[np.int64]:
         return np.repeat([0, 5], matrix.shape)
     sense = 1 * np.isfinite(model.row_lower) + 2 * np.isfinite(model.row_upper)
     binary = model.integer & (model.column_lower >= 0) & (model.column_upper <= 1)
-    return np.r_[sense + (model.row_lower == model.row_upper), 5 + model.integer + binary]
+    rows, columns = sense + (model.row_lower == model.row_upper), 5 + model.integer + binary
+    return np.concatenate([rows, columns])
 
 
 def _types(matrix: Matrix) -> Ints:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 
@@ -14,10 +14,12 @@ from .families import families_of
 from .pieces import Ints
 
 _MOST_FAMILIES = 200
+_LINES_PER_VALUE = 3
+_ONE_NUMBER = re.compile(r"[^*[(]*\*[^*]*")
 _INDEX = re.compile(r"(?<=[\[(,])[^\[\](),\d]+(?=[\]),])|\d+")
 _NUMBER = re.compile(r"(\d+)")
 
-Slot = tuple[Ints, Sequence[str]]
+Slot = tuple[Ints, tuple[str, ...]]
 """The lines of a family, and the value that each has at one position of its name."""
 
 
@@ -27,10 +29,12 @@ def shared_indices(matrix: Matrix, most: int) -> Iterator[Ints]:
     Families may share their first index, their last, or one that takes the same values.
     """
     names = [*matrix.row_names, *matrix.column_names]
-    family = families_of(matrix).by_name
+    patterns, family = families_of(matrix)[:2]
     groups: dict[Hashable, dict[int, Slot]] = defaultdict(dict)
     for number in np.argsort(-np.bincount(family), kind="stable")[:_MOST_FAMILIES].tolist():
         lines = np.flatnonzero(family == number).astype(np.int32)
+        if _ONE_NUMBER.fullmatch(patterns[number]) and _LINES_PER_VALUE * len(lines) > len(names):
+            continue  # too many values for the test below, and slow to list
         positions = list(
             zip(*(_INDEX.findall(names[line]) for line in lines.tolist()), strict=False)
         )
@@ -49,7 +53,7 @@ def shared_indices(matrix: Matrix, most: int) -> Iterator[Ints]:
         for lines, values in group.values():
             labels[lines] = [numbers.setdefault(value, len(numbers)) for value in values]
         # A running number, as in R1, R2, …, is no index.
-        if 3 * len(numbers) <= (labels >= 0).sum():
+        if _LINES_PER_VALUE * len(numbers) <= (labels >= 0).sum():
             yield labels
 
 
