@@ -53,7 +53,7 @@ def run(
             raise InputError(f"{matrix.name} has no rows or no columns, so it has no blocks.")
         given = _read_start(start, matrix, settings)
         if given and not settings.blocks:
-            settings = replace(settings, blocks=given.blocks, load=settings.load or "loose")
+            settings = _shaped_like(given, settings)
         method, settings = _completed(settings, method, matrix)
         problem = pose(matrix, settings)
         if given and (fault := problem.violation(given, loads=False)):
@@ -108,11 +108,24 @@ def _read_start(start: Start, matrix: Matrix, settings: Settings) -> Decompositi
     if not isinstance(start, Decomposition | Result):
         start = read_result(start, matrix, settings.options)
     given = start.decomposition if isinstance(start, Result) else start
-    if given is None:
+    if given is None or not given.blocks:
         raise InputError("The start holds no decomposition.")
     if given.matrix.fingerprint != matrix.fingerprint:
         raise InputError("The start belongs to another matrix.")
     return Decomposition(matrix, given.row_blocks, given.column_blocks, given.blocks)
+
+
+def _shaped_like(start: Decomposition, settings: Settings) -> Settings:
+    """The start's number of blocks, and the balanced load widened to hold its largest block."""
+    settings = replace(settings, blocks=start.blocks)
+    if settings.load:
+        return settings
+    usual = pose(start.matrix, settings).load
+    height = max(usual.max_rows, int(start.rows_per_block.max()))
+    width = max(usual.max_columns, int(start.columns_per_block.max()))
+    return replace(
+        settings, max_rows=settings.max_rows or height, max_columns=settings.max_columns or width
+    )
 
 
 def _measured(result: Result, problem: Problem) -> Result:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from decomp_framework import Decomposition, InputError, Matrix, decompose
+from decomp_generate.families import planted_model
 from support import FORMS
 
 METHODS = ("auto", "hyperrow", "hypercol", "hypercolrow", "bipartite")
@@ -88,6 +89,17 @@ def test_a_start_is_improved(form):
     start = Decomposition(Matrix(dense), *(labels[::-1] if form == "bordered-columns" else labels))
     result = decompose(dense, start=start, form=form)
     assert (result.decomposition.blocks, result.border_size) == (2, 1)
+
+
+def test_improving_a_start_does_not_merge_its_blocks():
+    planted = planted_model("flow", 4)
+    found = decompose(planted.matrix, start=planted, effort="fast").decomposition
+    assert found.rows_per_block.tolist() == planted.rows_per_block.tolist()
+
+
+def test_a_start_may_keep_its_uneven_blocks():
+    start = Decomposition(Matrix(PATH), [0] * 9 + [-1, 1, 1], [0] * 10 + [1, 1])
+    assert decompose(PATH, start=start).problem.load == (1, 9, 1, 10)
 
 
 def test_a_start_for_another_matrix_is_refused():
