@@ -34,7 +34,8 @@ def explained(found: Decomposition, origin: str, pinned: Sequence[str]) -> Resul
         for families, noun, count in zip(sides, ("row", "column"), found.matrix.shape, strict=True)
         for phrase in _phrases(families, noun, count)
     ]
-    links += [f"the lines pinned by `{pattern}`" for pattern in pinned]
+    if pinned:
+        links.append("the lines pinned by " + _joined([f"`{pattern}`" for pattern in pinned]))
     message = f"{blocks}; linked by {_joined(links)}." if links else f"{blocks}, with no border."
     if pieces > found.blocks:
         message += f" They hold {pieces:,} independent pieces."

@@ -45,19 +45,21 @@ class Structure(Decomposer):
         best, *others = islice(pool.trade_off(), settings.top)
         result = explained(best.decomposition, best.origin, settings.border)
         useful = UsefulWhite()(best.decomposition) >= _LEAST_USEFUL
+        message = result.message
+        if not useful:
+            message = _warned(message, best.decomposition, pool.wants_useful, context.stopped)
         return replace(
             result,
-            message=result.message
-            if useful
-            else _warned(result, best.decomposition, pool.wants_useful),
+            message=message,
             details={**result.details, "useful": useful},
             alternatives=tuple(other.decomposition for other in others),
         )
 
 
-def _warned(result: Result, found: Decomposition, searched_for_useful: bool) -> str:
+def _warned(message: str, found: Decomposition, sought_useful: bool, stopped: bool) -> str:
+    verdict = "No useful structure was found" + " in the time given" * stopped
     if found.blocks == 1:
-        return "No useful structure was found: the matrix stays in one block."
-    if searched_for_useful:
-        return f"No useful structure was found. The best split has {result.message}"
-    return f"{result.message} A solver is unlikely to gain from this split."
+        return f"{verdict}: the matrix stays in one block."
+    if sought_useful:
+        return f"{verdict}. The best split has {message}"
+    return f"{message} A solver is unlikely to gain from this split."

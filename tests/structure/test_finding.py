@@ -80,6 +80,12 @@ def test_says_so_when_there_is_no_structure(density):
     assert not result.details["useful"]
 
 
+def test_a_search_cut_short_does_not_deny_that_there_is_structure():
+    result = decompose(planted_model("flow").matrix, time_limit=0)
+    assert result.stopped
+    assert "time" in result.message
+
+
 @settings(max_examples=40)
 @given(
     patterns(),
