@@ -13,7 +13,7 @@ import numpy as np
 from decomp_framework import BORDER, Context, Decomposition, Partitioner, Problem, Stopped, registry
 
 from .attempts import empty_start, partitioner_start, random_style
-from .budget import budget_for
+from .budget import budget_for, useful_work
 from .climbing import climb
 from .goal import BALANCE, INCREMENTAL, NUMBER, WHITE, Goal, Graph, Ints, goal_of, split_measure
 from .line_annealer import anneal_lines, take_stock
@@ -173,6 +173,7 @@ class Portfolio:
         return attempt
 
     def _reheat(self, labels: Ints, heat: float, goal: Goal, work: int, rng: Rng) -> Ints:
+        work = useful_work(work, int(np.count_nonzero(labels == BORDER)))
         if self._settings.refine == "none":
             heat, work = 0.0, work // 20
         if self._free_count and goal.weights[WHITE]:
