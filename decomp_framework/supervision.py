@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
 
@@ -36,9 +37,9 @@ def supervise(
         finished.set()
 
     grace = min(max(_GRACE_SECONDS, _GRACE_SHARE * (context.settings.time_limit or 0)), 3.0)
-    give_up = math.inf
+    give_up = leave = math.inf
     threading.Thread(target=work, name="decomp", daemon=True).start()
-    while now() < give_up:
+    while now() < give_up and time.monotonic() < leave:
         try:
             if finished.wait(_TICK):
                 return outcome.result()
@@ -50,4 +51,5 @@ def supervise(
             if context.stopped:
                 break
             context._clock.stop("interrupted")
+            leave = time.monotonic() + grace  # `now` stands still while Numba compiles
     return best_so_far(context._incumbent, method)
