@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-MODELS = "aflow30a fiber gt2 noswot opt1217 p0548 pp08a pp08aCUTS set1ch vpm2"
+MODELS = "aflow30a egout fiber gt2 noswot opt1217 p0548 pp08a pp08aCUTS set1ch vpm2"
 MEASURES = ("useful_white", "white")
 
 
