@@ -8,6 +8,7 @@ import pickle
 import signal
 import tempfile
 import time
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,6 +17,7 @@ from typing import Any, NamedTuple
 from decomp_framework import (
     Context,
     Decomposition,
+    DecompWarning,
     Form,
     InputError,
     Matrix,
@@ -78,12 +80,13 @@ def close_with(
     """Improve a standing with a solver, after writing the model to `path`."""
     problem, progress = program.problem, None
     portable = replace(program, problem=_portable(problem))
-    if solver != "highs":
-        context.isolated(_in_worker, "check_solver", solver)
     if path:
         _check_replaceable(path)
-        write_whole({path: context.isolated(_in_worker, "model_file", portable, path.suffix)})
-    standing.warm_up()
+    standing.warm_up()  # first, so that a short time limit is not spent on loading Pyomo
+    if path:
+        _write_model(portable, path, context)
+    if solver != "highs":
+        context.isolated(_in_worker, "check_solver", solver)
     if program.relaxed or not standing.closed:
         context.report(f"solving with {solver}")
         progress = _solve(portable, solver, standing.best, context)
@@ -111,6 +114,15 @@ def _check_replaceable(path: Path) -> None:
     with suppress(OSError), path.open("rb") as old:
         if MODEL_PREFIX.encode() not in old.read(200):
             raise InputError(f"write_model would overwrite {path}. Choose another name.")
+
+
+def _write_model(program: Program, path: Path, context: Context) -> None:
+    try:
+        write_whole({path: context.isolated(_in_worker, "model_file", program, path.suffix)})
+    except Stopped:
+        note = f"{path} was not written, because the run stopped before the model was built."
+        warnings.warn(note, DecompWarning, stacklevel=1)
+        raise
 
 
 def _rounded_up(bound: float) -> int:

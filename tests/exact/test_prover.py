@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from decomp_exact.prover import search
+from decomp_exact.prover.branching import BORDER_FIRST, BY_BLOCK, BY_LINE
 from decomp_exact.prover.state import rules_of
 from decomp_framework import Context, Decomposition, Settings, decompose, make_problem
 from support import FORMS, instance
@@ -43,9 +44,9 @@ def random_request(seed):
     return dense, keywords
 
 
-def smallest_found(problem, budget, by_block, threads):
+def smallest_found(problem, budget, rule, threads):
     context = Context(Settings(threads=threads))
-    tree = search.Search(rules_of(problem, problem.blocks), budget, by_block, context)
+    tree = search.Search(rules_of(problem, problem.blocks), budget, rule, context)
     sizes, rows = [], problem.matrix.rows
     while not tree.exhausted:
         for labels in tree.run_round():
@@ -66,8 +67,8 @@ def test_each_rule_finds_the_optimum_with_no_room_to_spare(seed):
         # Rounds of a few nodes, so that even these trees are handed from lane to lane.
         patch.setattr(search, "_SHORTEST_ROUND", 3000)
         patch.setattr(search, "_LONGEST_ROUND", 3000)
-        for by_block, threads in itertools.product([False, True], [1, 2]):
-            assert smallest_found(problem, budget, by_block, threads) == optimum
+        for rule, threads in itertools.product([BY_LINE, BY_BLOCK, BORDER_FIRST], [1, 2]):
+            assert smallest_found(problem, budget, rule, threads) == optimum
 
 
 @pytest.mark.parametrize("method", ["exact", "fixed-cost", "assignment"])
@@ -97,7 +98,8 @@ def test_published_optima(name, blocks, load, optimum):
     assert result.border_size == optimum
 
 
-def test_threads_repeat_their_answer():
+def test_threads_repeat_their_answer(monkeypatch):
+    monkeypatch.setattr(search, "_LONGEST_ROUND", 100_000)  # or no tree here would be shared
     dense = np.random.default_rng(1).random((34, 38)) < 0.1
     first, second, alone = (
         decompose(dense, 3, method="exact", refine="none", threads=threads) for threads in (3, 3, 1)

@@ -13,7 +13,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from decomp_framework import Decomposition, Matrix, Settings, decompose
+from decomp_framework import Decomposition, DecompWarning, Matrix, Settings, decompose
 from decomp_framework.pipeline import run
 
 METHODS = ["exact", "fixed-cost", "assignment", "borndoerfer"]
@@ -65,6 +65,17 @@ def test_ctrl_c_keeps_the_bound_that_the_method_has_reached(method, tmp_path, mo
     assert result.stopped == "interrupted"
     assert result.lower_bound >= 1
     assert_open(result)
+
+
+def test_a_model_that_was_not_written_is_reported(tmp_path):
+    dense, start = hard()
+    options = {"write_model": tmp_path / "model.lp"}
+    with pytest.warns(DecompWarning, match="model.lp was not written"):
+        result = decompose(
+            dense, 2, method="assignment", start=start, refine="none", time_limit=0, options=options
+        )
+    assert result.border_size == 60
+    assert not list(tmp_path.iterdir())
 
 
 @posix

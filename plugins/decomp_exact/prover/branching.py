@@ -1,4 +1,4 @@
-"""Which line to put in which block next."""
+"""Which line and label to try next."""
 
 from __future__ import annotations
 
@@ -8,6 +8,14 @@ from .jit import inner
 from .prices import UNIT
 from .state import IN_BORDER, OPENED, Network, Node, Remainder, Rules
 
+BY_LINE = 0
+"""Try the best line in each of its blocks."""
+BY_BLOCK = 1
+"""First bring one block after another to its least load. That is far quicker where the best
+blocks are as small as they may be, since no long line need be in them."""
+BORDER_FIRST = 2
+"""Try the best line in the border. That is slow to prove, but quick to find."""
+
 # What a neighbour is worth that leads nowhere, or that is confined to one block already.
 _DEAD_END, _CONFINED = 0.2, 0.3
 _BUSY_DISCOUNT = 0.3  # the bound has already counted on a line that carries flow
@@ -15,15 +23,11 @@ _BUSY_DISCOUNT = 0.3  # the bound has already counted on a line that carries flo
 
 @inner
 def choose(
-    rules: Rules, node: Node, graph: Remainder, network: Network, by_block: bool
+    rules: Rules, node: Node, graph: Remainder, network: Network, rule: int
 ) -> tuple[int, int]:
-    """The line that settles most, and a block for it.
-
-    `by_block` first brings one block after another to its least load. That is far quicker where
-    the best blocks are as small as they may be, since no long line need be in them.
-    """
+    """The line that settles most, and a label for it."""
     opened, wanted = node.counters[OPENED], first_blocks(rules.blocks)
-    if by_block:
+    if rule == BY_BLOCK:
         side = 0 if 2 * rules.sides[1] <= rules.sides[2] else 1
         side = side if rules.least[side] else 1 - side
         for block in range(min(opened + 1, rules.blocks), 0, -1):
@@ -44,6 +48,8 @@ def choose(
             score *= 1 - _BUSY_DISCOUNT * (1 - network.spare[vertex] / UNIT)
         if score > highest:
             best, highest = vertex, score
+    if rule == BORDER_FIRST and domain[best] & IN_BORDER:
+        return graph.line[best], 0
     return graph.line[best], lightest_block(rules, node, domain[best] & wanted)
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from .jit import inner
 from .state import (
     ALLOWANCE,
@@ -76,7 +74,7 @@ def _tell_neighbours(rules: Rules, node: Node) -> None:
         if not domain[line] & IN_BORDER:
             allowed = domain[line] | IN_BORDER
             for entry in range(rules.starts[line], rules.starts[line + 1]):
-                restrict(node, np.int64(rules.neighbours[entry]), allowed)
+                restrict(node, rules.neighbours[entry], allowed)
 
 
 @inner

@@ -3,6 +3,7 @@
 One search tries to beat the best border, and ends the run if it cannot. It proves nothing until
 then, so a ladder of searches with smaller budgets raises the lower bound meanwhile. The ladder's
 low rungs are also a race between the two branching rules, which differ by orders of magnitude.
+A third rule only looks for better decompositions, for as long as that pays.
 """
 
 from __future__ import annotations
@@ -10,10 +11,12 @@ from __future__ import annotations
 from decomp_framework import Context, Decomposition, Problem
 
 from ..standing import Standing
+from .branching import BORDER_FIRST, BY_BLOCK, BY_LINE
 from .search import Search
 from .state import rules_of
 
 _TELLING_WORK = 20_000_000  # a rung that costs the winner this much decides the race
+_DIVE_SHARE, _DIVE_PATIENCE = 0.2, 200_000_000
 _LADDER_SHARE, _LADDER_SHARE_NEAR_THE_TOP = 0.5, 0.08
 
 
@@ -25,10 +28,11 @@ class Proof:
         self._problem, self._standing, self._context = problem, standing, context
         self._rules = rules_of(problem, blocks)
         needs_lines = problem.load.min_rows or problem.load.min_columns
-        self._contenders = [False, True] if needs_lines else [False]
-        """The values of `by_block` that are still in the race, the last winner first."""
-        self._closers: dict[bool, Search] = {}
+        self._contenders = [BY_LINE, BY_BLOCK] if needs_lines else [BY_LINE]
+        """The rules that are still in the race, the last winner first."""
+        self._closers: dict[int, Search] = {}
         self._rung: list[Search] = []
+        self._work, self._dived, self._dive_limit = 0, 0, _DIVE_PATIENCE
         self._step, self._last_cost, self._ladder_credit = 1, 0, 0.0
 
     def run(self) -> None:
@@ -39,7 +43,9 @@ class Proof:
                 self._rung = []
             far = 3 * standing.bound < 2 * standing.ceiling or len(self._contenders) > 1
             share = _LADDER_SHARE if far else _LADDER_SHARE_NEAR_THE_TOP
-            if not self._rung:
+            if self._dived < min(_DIVE_SHARE * self._work, self._dive_limit):
+                self._dive()
+            elif not self._rung:
                 self._advance(min(map(self._closer, self._contenders), key=_work))
             elif self._ladder_credit < 0:
                 self._ladder_credit += share * self._advance(self._closer(self._contenders[0]))
@@ -49,11 +55,17 @@ class Proof:
                 if search.exhausted:
                     self._climb(search)
 
-    def _closer(self, by_block: bool) -> Search:
-        if by_block not in self._closers:
+    def _dive(self) -> None:
+        ceiling = self._standing.ceiling
+        self._dived += self._advance(self._closer(BORDER_FIRST))
+        if self._standing.ceiling < ceiling:
+            self._dive_limit = 2 * self._dived + _DIVE_PATIENCE
+
+    def _closer(self, rule: int) -> Search:
+        if rule not in self._closers:
             budget = self._standing.ceiling - 1
-            self._closers[by_block] = Search(self._rules, budget, by_block, self._context)
-        return self._closers[by_block]
+            self._closers[rule] = Search(self._rules, budget, rule, self._context)
+        return self._closers[rule]
 
     def _next_rung(self) -> list[Search]:
         bound, gap = self._standing.bound, self._standing.ceiling - self._standing.bound
@@ -70,7 +82,7 @@ class Proof:
             self._step = max(self._step // 2, 1)
         self._step = min(self._step, 1 + self._standing.bound // 4)
         self._last_cost, self._rung = winner.work, []
-        self._contenders.sort(key=lambda rule: rule != winner.by_block)
+        self._contenders.sort(key=lambda rule: rule != winner.rule)
         if winner.work >= _TELLING_WORK:
             del self._contenders[1:]
 
@@ -85,6 +97,7 @@ class Proof:
         if search.exhausted:
             standing.prove(search.budget + 1)
         self.nodes += search.nodes - nodes
+        self._work += search.work - work
         return search.work - work
 
 

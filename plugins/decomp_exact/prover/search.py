@@ -33,8 +33,8 @@ _SYMMETRY_PASSES = 500  # over the matrix, for the orbit of a branch that is han
 class Search:
     """Looks for a border of at most `budget` lines. Once `exhausted`, there is none."""
 
-    def __init__(self, rules: Rules, budget: int, by_block: bool, context: Context) -> None:
-        self.budget, self.by_block = budget, by_block
+    def __init__(self, rules: Rules, budget: int, rule: int, context: Context) -> None:
+        self.budget, self.rule = budget, rule
         self.work = self.nodes = 0
         self._rules, self._context = rules, context
         self._size = int(rules.sides[2]) + len(rules.neighbours)
@@ -53,15 +53,15 @@ class Search:
         self._share()
         lanes, stop = self._busy, self._context.stop_flag
         work = min(max(self.work // (4 * len(lanes)), _SHORTEST_ROUND), _LONGEST_ROUND)
-        before = sum(lane.node.counters[[WORK, NODES]] for lane in lanes)
+        work_before, nodes_before = _total(lanes, WORK), _total(lanes, NODES)
 
         def run(lane: State) -> int:
             lane.node.counters[BUDGET] = self.budget
-            return advance(lane, self.by_block, work, stop)
+            return advance(lane, self.rule, work, stop)
 
         outcomes = self._context.map(run, lanes) if len(lanes) > 1 else [run(lanes[0])]
-        spent, nodes = sum(lane.node.counters[[WORK, NODES]] for lane in lanes) - before
-        self.work, self.nodes = self.work + int(spent), self.nodes + int(nodes)
+        self.work += _total(lanes, WORK) - work_before
+        self.nodes += _total(lanes, NODES) - nodes_before
         self._busy, found = [], []
         for lane, outcome in zip(lanes, outcomes, strict=True):
             (self._idle if outcome == EXHAUSTED else self._busy).append(lane)
@@ -92,6 +92,10 @@ class Search:
         taker.branches.work[depth] -= _SYMMETRY_PASSES * self._size
         copy.counters[[DEPTH, FAILED, NEXT_LINE]] = depth + 1, 1, -1
         source.counters[FLOOR] = depth + 1
+
+
+def _total(lanes: list[State], counter: int) -> int:
+    return sum(int(lane.node.counters[counter]) for lane in lanes)
 
 
 def _open_branches(lane: State) -> bool:

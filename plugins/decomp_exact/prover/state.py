@@ -170,15 +170,15 @@ def root_state(rules: Rules, budget: int) -> State:
     changes, points, slots = lines * rules.blocks, 2 * lines + 1, 2 << lines.bit_length()
     node = Node(domain, _ints(changes), *_zeros(changes, 2 * labels, 2, CREDIT + MOST_LEADERS + 1))
     node.counters[BUDGET], node.counters[NEXT_LINE] = budget, -1
-    graph = Remainder(
-        *_zeros(3, lines, lines, lines, lines + 1), _ints(entries), _ints(entries), *_zeros(lines)
+    graph = Remainder._make(
+        [*_zeros(3, lines, lines, lines, lines + 1), _ints(entries), _ints(entries), *_zeros(lines)]
     )
     return State(
         rules,
         node,
         Branches(*_zeros(*[lines + 1] * 5)),
         graph,
-        Network(*_zeros(lines, lines), _ints(points), *_zeros(*[points] * 4)),
+        Network._make([*_zeros(lines, lines), _ints(points), *_zeros(*[points] * 4)]),
         Flow(*_zeros(lines + 1, points, lines, entries, lines)),
         Flow(*_zeros(lines + 1, points, lines, entries, lines)),
         Colours._make([*_zeros(*[lines] * 7, slots, slots), slots]),

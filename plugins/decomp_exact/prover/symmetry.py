@@ -6,8 +6,6 @@ So a hash collision or a wrong guess can cost a symmetry, but never a proof.
 
 from __future__ import annotations
 
-import numpy as np
-
 from .jit import inner
 from .state import WORK, Array, Colours, Remainder
 
@@ -140,7 +138,7 @@ def _signature(graph: Remainder, colours: Colours, colour: Array, vertex: int) -
     """A vertex's colour together with its neighbours that stay in place."""
     total: int = colour[vertex]
     for entry in range(graph.starts[vertex], graph.starts[vertex + 1]):
-        other = np.int64(graph.neighbours[entry])
+        other = graph.neighbours[entry]
         if colours.left[other] == colours.right[other]:
             total += _mix(_mix(other))
     return total

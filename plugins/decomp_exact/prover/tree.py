@@ -1,8 +1,7 @@
 """A depth-first search for a border within a budget, which can pause and go on.
 
-A branch puts one line in one block. Once that is refuted, the block is struck from the line and
-from all lines like it. If it was an unopened block, all unopened blocks are struck. So a line
-reaches the border only when no block is left for it.
+A branch gives one line one label. Once that is refuted, the label is struck from the line and
+from all lines like it. If it was an unopened block, all unopened blocks are struck.
 """
 
 from __future__ import annotations
@@ -10,7 +9,7 @@ from __future__ import annotations
 from decomp_framework import compiled
 
 from .bound import refuted
-from .branching import choose, lightest_block
+from .branching import BY_BLOCK, choose, lightest_block
 from .domains import first_blocks, is_undecided, propagate, restrict, undo
 from .jit import bare, inner
 from .leaf import fill_blocks
@@ -38,7 +37,7 @@ _WORTH_A_SYMMETRY = 3  # passes over the matrix that a branch must have cost
 
 
 @compiled
-def advance(arrays: State, by_block: bool, work: int, stop_flag: Array) -> int:
+def advance(arrays: State, rule: int, work: int, stop_flag: Array) -> int:
     """Search for about this much work. A find is in `filling.label`, and lowers the budget."""
     state, stop = bare(arrays), bare(stop_flag)
     rules, node, graph, counters = state.rules, state.node, state.graph, state.node.counters
@@ -60,13 +59,13 @@ def advance(arrays: State, by_block: bool, work: int, stop_flag: Array) -> int:
                     counters[BUDGET] = border - 1
                     return FOUND
             elif not refuted(state, stop):
-                line, label = choose(rules, node, graph, state.network, by_block)
+                line, label = choose(rules, node, graph, state.network, rule)
                 counters[NEXT_LINE], counters[NEXT_LABEL] = line, label
                 continue
         if counters[DEPTH] == counters[FLOOR]:
             return EXHAUSTED
         line, label = _backtrack(state, stop)
-        if not by_block:
+        if rule != BY_BLOCK:
             counters[NEXT_LINE], counters[NEXT_LABEL] = line, label
     return PAUSED
 
