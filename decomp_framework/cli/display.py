@@ -10,6 +10,7 @@ from rich.text import Text
 from ..decomposition import BORDER, Decomposition
 from ..matrix import Matrix
 from ..result import Result, Status
+from ..text import printable
 
 _WIDTH, _HEIGHT = 48, 18
 _LISTED_BLOCKS = 8
@@ -25,7 +26,7 @@ def console() -> Console:
 
 
 def headline(matrix: Matrix) -> str:
-    name = "".join(letter if letter.isprintable() else "?" for letter in matrix.name)
+    name = printable(matrix.name)
     return f"{name}: {matrix.rows:,} rows, {matrix.columns:,} columns, {matrix.nonzeros:,} nonzeros"
 
 

@@ -40,11 +40,6 @@ def count_cells(decomposition: Decomposition, most: int, *, permuted: bool) -> N
     return np.bincount(cells, minlength=2 * height * width).reshape(2, height, width)
 
 
-def printable(text: str) -> str:
-    """Text from a file without the control characters that XML and fonts cannot hold."""
-    return "".join(letter if letter.isprintable() else "?" for letter in text)
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 

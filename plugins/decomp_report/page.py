@@ -19,8 +19,9 @@ from numpy.typing import NDArray
 
 from decomp_framework import Decomposition, Result
 from decomp_framework.families import name_families
+from decomp_framework.text import printable
 
-from .grid import COLOURS, cell_starts, count_cells, printable, shape_of
+from .grid import COLOURS, cell_starts, count_cells, shape_of
 
 # Beyond this many nonzeros and lines the page holds a grid of cells, which bounds its size.
 _MOST_EXACT = 500_000

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Result, Status
+from decomp_framework.text import printable
 
 from .families import families_of, over_neighbours, scattered
 from .graph import LineGraph, labels_of
@@ -46,8 +47,7 @@ def explained(found: Decomposition, origin: str, pinned: Sequence[str]) -> Resul
         "linking_rows": sides[0][:_LISTED_FAMILIES],
         "linking_columns": sides[1][:_LISTED_FAMILIES],
     }
-    message = "".join(letter if letter.isprintable() else "?" for letter in message)
-    return Result(Status.FEASIBLE, found, message=message, details=details)
+    return Result(Status.FEASIBLE, found, message=printable(message), details=details)
 
 
 def _alike(graph: LineGraph, labels: Ints, piece: Ints, sizes: Longs) -> int:
