@@ -6,6 +6,7 @@ BIN := .venv/bin
 .venv/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m compileall -q decomp_framework plugins
 	touch $@
 
 .venv/example-installed: .venv/installed examples/decomp-spectral/pyproject.toml

@@ -47,8 +47,9 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'decomp-framework[dask]'.") from None
-    # Dask logs tracebacks for the failures that we report in a sentence.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    # Dask logs tracebacks for the failures that we report in a sentence. It does so through
+    # several loggers with levels of their own, and this process is ours alone.
+    logging.disable(logging.ERROR)
     try:
         return Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
