@@ -10,7 +10,7 @@ from ..context import Incumbent
 from ..jit import compiling
 from ..supervision import Watcher
 
-COMPILING = "Compiling the search. This happens once and takes up to half a minute."
+COMPILING = "Compiling the search. This happens once and can take a minute."
 
 
 def describe(incumbent: Incumbent) -> str:
