@@ -11,12 +11,19 @@ from .multilevel import Style, block_shares, first_level, ranks
 
 # How finely a partitioner's whole vertex weights follow the cells' masses.
 _WEIGHT_STEPS = 4
+# The values of `Style.row_bias` that give every nonzero to its row, or to its column.
+_ROWS, _COLUMNS = 1e9, 1e-9
 
 
-def random_style(rng: np.random.Generator, number: int) -> Style:
-    """The first attempts take the medium-grain model; later ones lean to rows or to columns."""
+def random_style(goal: Goal, rng: np.random.Generator, number: int) -> Style:
+    """A large matrix gets few attempts, so the first two differ as much as they can.
+
+    One takes the medium-grain model, and one the lines of the shorter side as its cells.
+    """
+    first = 1.0, _ROWS if goal.lines[0] <= goal.lines[1] else _COLUMNS
+    later = 1.0, 1.0, 0.3, 3.0, _COLUMNS, _ROWS
     return Style(
-        row_bias=1.0 if number < 2 else float(rng.choice([1.0, 1.0, 0.3, 3.0, 1e-9, 1e9])),
+        row_bias=first[number] if number < len(first) else float(rng.choice(later)),
         cells_per_block=float(rng.choice([2, 4, 8, 20])),
         penalty=float(rng.choice([0.5, 1.0])),
         heat=float(rng.uniform(0.1, 0.4)),

@@ -139,7 +139,7 @@ class Portfolio:
 
     def _fresh(self, number: int) -> Attempt:
         def attempt(goal: Goal, work: int, rng: Rng) -> Ints:
-            graph, style = self.graph, random_style(rng, number)
+            graph, style = self.graph, random_style(goal, rng, number)
             if not self._matrix.nonzeros or (number % 6 == 5):
                 return self._reheat(empty_start(graph, goal, rng), 0.7, goal, work, rng)
             if self._uses_partitioner(number):
@@ -166,7 +166,7 @@ class Portfolio:
             goal = goal._replace(blocks=parent.blocks)
             if rng.random() < 0.6 and self._matrix.nonzeros:
                 parents = [labels, labels_of(mate)] if mate.blocks == parent.blocks else [labels]
-                style, work = random_style(rng, number), work // 2
+                style, work = random_style(goal, rng, number), work // 2
                 labels = cycle(self.graph, goal, style, parents, work, rng, self._context.stop_flag)
             return self._reheat(labels, heat, goal, work, rng)
 
