@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -61,12 +61,38 @@ def compiled(function: F) -> F:
     Beside a read-only install, Numba caches in the user's cache folder. If that is read-only too,
     the function is compiled in each process.
     """
-    try:
-        return cast(F, _numba().njit(cache=True, **_FLAGS)(function))
-    except RuntimeError:
-        return cast(F, _numba().njit(**_FLAGS)(function))
+    return _cached(function)
+
+
+def in_place(function: F) -> F:
+    """`compiled` for a function that makes no array, so its caller passes in all that it fills.
+
+    It needs none of Numba's runtime, and so compiles and loads faster.
+    """
+    dispatcher = _cached(function, _nrt=False)
+    # Numba imports its whole compiler before it reads the cache, which is a fifth of a short run.
+    # The step after that is private: a Numba without it loads in the usual way.
+    store: Any = getattr(dispatcher, "_cache", None)
+    if load := getattr(store, "_load_overload", None):
+        store.load_overload = partial(_unless_locked, load)
+    return dispatcher
 
 
 def inlined(function: F) -> F:
-    """A helper that only compiled code can call. It is quicker to compile and costs no call."""
-    return cast(F, _numba().njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
+    """A helper that only compiled code can call, and that makes no array. It costs no call."""
+    flags = {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
+    return cast(F, _numba().njit(**flags, **_FLAGS)(function))
+
+
+def _unless_locked(load: Callable[..., object], *arguments: object) -> object:
+    try:
+        return load(*arguments)
+    except PermissionError:  # on Windows, while another process writes the cache
+        return None
+
+
+def _cached(function: F, **flags: bool) -> F:
+    try:
+        return cast(F, _numba().njit(cache=True, **flags, **_FLAGS)(function))
+    except RuntimeError:
+        return cast(F, _numba().njit(**flags, **_FLAGS)(function))

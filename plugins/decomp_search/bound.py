@@ -2,26 +2,26 @@
 
 import numpy as np
 
-from decomp_framework import compiled
+from decomp_framework.jit import in_place
 
-from .goal import Goal, Graph, Longs
+from .goal import Flag, Goal, Graph, Ints, Longs
 
 
 def lower_bound(graph: Graph, goal: Goal) -> int:
     """The better of two arguments: the blocks' total room, and pieces too large for a block."""
     room = np.minimum(goal.most, goal.lines - (goal.blocks - 1) * goal.least)
     homeless = int(np.maximum(goal.lines - goal.blocks * room, 0).sum())
-    return max(homeless, _oversized_pieces(graph, room))
+    count = len(graph.starts) - 1
+    used, queue = np.zeros(count, dtype=np.uint8), np.empty(count, dtype=np.int32)
+    return max(homeless, _oversized_pieces(graph, room, used, queue))
 
 
-@compiled
-def _oversized_pieces(graph: Graph, room: Longs) -> int:
+@in_place
+def _oversized_pieces(graph: Graph, room: Longs, used: Flag, queue: Ints) -> int:
     """Count disjoint connected sets that exceed a block's room: each has a line in the border."""
     starts, neighbours, rows = graph
-    count = len(starts) - 1
-    used, queue = np.zeros(count, dtype=np.bool_), np.empty(count, dtype=np.int32)
     pieces = 0
-    for root in range(count):
+    for root in range(len(used)):
         if used[root]:
             continue
         used[root], queue[0] = True, root

@@ -3,10 +3,11 @@
 A net is a line, or several alike. It is in a block while all its cells are, else in the border.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from decomp_framework import compiled
-from decomp_framework.jit import inlined
+from decomp_framework.jit import in_place, inlined
 
 from .coarsening import Level
 from .goal import Flag, Floats, Goal, Ints, Longs
@@ -22,6 +23,19 @@ _LARGEST_GROUP = 24
 _SUM, _SIZE, _ROWS, _COLUMNS = range(4)
 
 
+class _Tables(NamedTuple):
+    codes: Longs
+    nets: Longs
+    loads: Longs
+    cut: Ints
+    """The nets in the border."""
+    place: Ints
+    """Where each of those is in `cut`."""
+    group: Ints
+    """The cells of the move on trial."""
+    targets: Ints
+
+
 @inlined
 def _change(loads: Longs, prices: Floats, block: int, rows: int, columns: int) -> float:
     """What a block gains by taking in this many rows and columns."""
@@ -35,19 +49,43 @@ def _change(loads: Longs, prices: Floats, block: int, rows: int, columns: int) -
     return gain
 
 
-@compiled
 def anneal_cells(
     level: Level, goal: Goal, start: Ints, work: int, heat: float, seed: int, stop: Flag
 ) -> tuple[Ints, float]:
     """The best blocks for the cells seen while cooling from `heat`, and their value."""
+    count, best = len(level.net_lines), start.copy()
+    tables = _Tables(
+        codes=np.empty(goal.blocks, dtype=np.int64),
+        nets=np.zeros((count, 4), dtype=np.int64),
+        loads=np.zeros((2, goal.blocks + 1), dtype=np.int64),
+        cut=np.empty(count, dtype=np.int32),
+        place=np.empty(count, dtype=np.int32),
+        group=np.empty(2 * _LARGEST_GROUP, dtype=np.int32),
+        targets=np.empty(2 * _LARGEST_GROUP, dtype=np.int32),
+    )
+    prices = new_prices(goal)
+    return best, _anneal(level, goal, start.copy(), best, tables, *prices, work, heat, seed, stop)
+
+
+@in_place
+def _anneal(
+    level: Level,
+    goal: Goal,
+    labels: Ints,
+    best: Ints,
+    tables: _Tables,
+    prices: Floats,
+    missing: Longs,
+    work: int,
+    heat: float,
+    seed: int,
+    stop: Flag,
+) -> float:
     cell_starts, cell_nets, cell_lines, net_starts, pins, net_lines = level
-    cells, net_count, blocks = len(start), len(net_starts) - 1, goal.blocks
-    labels, state = start.copy(), np.uint64(seed)
-    codes = np.empty(blocks, dtype=np.int64)
+    codes, nets, loads, cut, place, group, targets = tables
+    cells, net_count, blocks, state = len(labels), len(nets), goal.blocks, np.uint64(seed)
     for block in range(blocks):
         state, codes[block] = below(state, 1 << 31)
-    nets, loads = np.zeros((net_count, 4), dtype=np.int64), np.zeros((2, blocks + 1), np.int64)
-    cut, place = np.empty(net_count, dtype=np.int32), np.empty(net_count, dtype=np.int32)
     cut_size = 0
     for side in range(2):
         loads[side, blocks] = goal.lines[side]
@@ -67,10 +105,7 @@ def anneal_cells(
         if not whole:
             cut[cut_size], place[net] = net, cut_size
             cut_size += 1
-    prices, missing = new_prices(goal), np.zeros(2, dtype=np.int64)
-    best, best_value = labels.copy(), appraise(goal, loads)
-    group = np.empty(2 * _LARGEST_GROUP, dtype=np.int32)
-    targets = np.empty(2 * _LARGEST_GROUP, dtype=np.int32)
+    best_value = appraise(goal, loads)
 
     for stage in range(_STAGES):
         reprice(goal, loads, prices, missing)
@@ -157,4 +192,4 @@ def anneal_cells(
             best_value = value
             for cell in range(cells):
                 best[cell] = labels[cell]
-    return best, best_value
+    return best_value

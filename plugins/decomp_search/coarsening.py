@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from decomp_framework import BORDER, compiled
+from decomp_framework import BORDER
+from decomp_framework.jit import in_place
 
 from .goal import Floats, Graph, Ints, Longs
 from .rng import below
@@ -14,6 +16,7 @@ from .rng import below
 _WINDOW, _LEAST_WINDOW, _VISITS = 24, 8, 480
 _WEAK = 0.1
 _MOST_SHRINKING = 2.5
+_UNTOUCHED = -2
 
 
 class Level(NamedTuple):
@@ -30,15 +33,30 @@ class Level(NamedTuple):
     net_lines: Ints
 
 
-@compiled
+class _Clusters(NamedTuple):
+    """Each array has an entry for every cell. A cluster goes by the cell that leads it."""
+
+    leader: Ints
+    weight: Floats
+    taken: NDArray[np.bool_]
+    rating: NDArray[np.float32]
+    rated: Ints
+
+
 def owners(graph: Graph, rank: Floats) -> tuple[Ints, Ints]:
     """Give each nonzero to the one of its two lines with the lower rank, the column on a tie.
 
     Returns the cell of each entry of `graph.neighbours`, and the line that each cell belongs to.
     """
+    cell_of, line_of = np.full((2, len(rank)), -1, dtype=np.int32)
+    entry_cells = np.empty_like(graph.neighbours)
+    return entry_cells, line_of[: _own(graph, rank, cell_of, line_of, entry_cells)].copy()
+
+
+@in_place
+def _own(graph: Graph, rank: Floats, cell_of: Ints, line_of: Ints, entry_cells: Ints) -> int:
     starts, neighbours, _ = graph
-    cell_of, line_of = np.full(len(rank), -1, dtype=np.int32), np.empty(len(rank), dtype=np.int32)
-    entry_cells, cells = np.empty(len(neighbours), dtype=np.int32), 0
+    cells = 0
     for line in range(len(rank)):
         for at in range(starts[line], starts[line + 1]):
             row, column = min(line, neighbours[at]), max(line, neighbours[at])
@@ -47,14 +65,18 @@ def owners(graph: Graph, rank: Floats) -> tuple[Ints, Ints]:
                 cell_of[owner], line_of[cells] = cells, owner
                 cells += 1
             entry_cells[at] = cell_of[owner]
-    return entry_cells, line_of[:cells].copy()
+    return cells
 
 
-@compiled
 def line_labels(graph: Graph, entry_cells: Ints, cell_labels: Ints) -> Ints:
     """The block that all of a line's nonzeros are in, or the border. Empty lines get block 0."""
-    starts = graph.starts
-    labels = np.zeros(len(starts) - 1, dtype=np.int32)
+    labels = np.zeros(len(graph.starts) - 1, dtype=np.int32)
+    _label_lines(graph.starts, entry_cells, cell_labels, labels)
+    return labels
+
+
+@in_place
+def _label_lines(starts: Ints, entry_cells: Ints, cell_labels: Ints, labels: Ints) -> None:
     for line in range(len(labels)):
         for at in range(starts[line], starts[line + 1]):
             label = cell_labels[entry_cells[at]]
@@ -62,25 +84,42 @@ def line_labels(graph: Graph, entry_cells: Ints, cell_labels: Ints) -> Ints:
                 labels[line] = BORDER
                 break
             labels[line] = label
-    return labels
 
 
-@compiled
 def contract(
     net_starts: Ints, pins: Ints, net_lines: Ints, cell_lines: Ints, merged: Ints, cells: int
 ) -> Level:
     """The level in which cell `c` has become `merged[c]`. Nets with the same cells become one."""
     count = len(net_starts) - 1
-    new_cell_lines, new_net_lines = np.zeros((cells, 2), np.int32), np.zeros((count, 2), np.int32)
+    shapes = cells + 2, len(pins), (cells, 2), count + 1, len(pins), (count, 2)
+    new = Level(*(np.zeros(shape, dtype=np.int32) for shape in shapes))
+    seen, table = (np.full(size, -1, dtype=np.int32) for size in (cells, 2 * count + 1))
+    keys = np.empty(count, dtype=np.uint64)
+    nets = _contract(net_starts, pins, net_lines, cell_lines, merged, new, seen, table, keys)
+    size = new.net_starts[nets]
+    used = cells + 1, size, cells, nets + 1, size, nets
+    return Level(*(array[:length].copy() for array, length in zip(new, used, strict=True)))
+
+
+@in_place
+def _contract(
+    net_starts: Ints,
+    pins: Ints,
+    net_lines: Ints,
+    cell_lines: Ints,
+    merged: Ints,
+    new: Level,
+    seen: Ints,
+    table: Ints,
+    keys: NDArray[np.uint64],
+) -> int:
+    """Fill `new`, and count its nets. `table` finds a net by the hash of its cells."""
+    cell_starts, cell_nets, new_cell_lines, new_starts, new_pins, new_net_lines = new
     for cell in range(len(merged)):
         for side in range(2):
             new_cell_lines[merged[cell], side] += cell_lines[cell, side]
-    new_starts, new_pins = np.zeros(count + 1, dtype=np.int32), np.empty(len(pins), dtype=np.int32)
-    seen, cell_starts = np.full(cells, -1, dtype=np.int32), np.zeros(cells + 2, dtype=np.int32)
-    slots = 2 * count + 1
-    table, keys = np.full(slots, -1, dtype=np.int32), np.empty(count, dtype=np.uint64)
-    nets = 0
-    for net in range(count):
+    nets, slots = 0, len(table)
+    for net in range(len(keys)):
         first = end = new_starts[nets]
         key = np.uint64(0)
         for at in range(net_starts[net], net_starts[net + 1]):
@@ -104,38 +143,34 @@ def contract(
                     cell_starts[new_pins[at] + 2] += 1
             for side in range(2):
                 new_net_lines[table[slot], side] += net_lines[net, side]
-    for cell in range(cells):
+    for cell in range(len(seen)):
         cell_starts[cell + 2] += cell_starts[cell + 1]
-    cell_nets = np.empty(new_starts[nets], dtype=np.int32)
     for net in range(nets):
         for at in range(new_starts[net], new_starts[net + 1]):
             cell_nets[cell_starts[new_pins[at] + 1]] = net
             cell_starts[new_pins[at] + 1] += 1
-    return Level(
-        cell_starts[: cells + 1],
-        cell_nets,
-        new_cell_lines,
-        new_starts[: nets + 1].copy(),
-        new_pins[: new_starts[nets]].copy(),
-        new_net_lines[:nets].copy(),
-    )
+    return nets
 
 
-@compiled
 def masses(level: Level, scale: Floats) -> Floats:
     """The share of a block that each cell would fill; a net is divided among its cells."""
-    cell_starts, cell_nets, cell_lines, net_starts, _, net_lines = level
-    mass = np.zeros(len(cell_lines))
-    for cell in range(len(mass)):
-        mass[cell] = cell_lines[cell, 0] * scale[0] + cell_lines[cell, 1] * scale[1]
-        for at in range(cell_starts[cell], cell_starts[cell + 1]):
-            net = cell_nets[at]
-            lines = net_lines[net, 0] * scale[0] + net_lines[net, 1] * scale[1]
-            mass[cell] += lines / (net_starts[net + 1] - net_starts[net])
+    mass, shares = _weigh(level.cell_lines, scale), _weigh(level.net_lines, scale)
+    _add_shares(level.cell_starts, level.cell_nets, shares / np.diff(level.net_starts), mass)
     return mass
 
 
-@compiled
+def _weigh(lines: Ints, weights: Floats) -> Floats:
+    total: Floats = lines[:, 0] * weights[0] + lines[:, 1] * weights[1]
+    return total
+
+
+@in_place
+def _add_shares(cell_starts: Ints, cell_nets: Ints, shares: Floats, mass: Floats) -> None:
+    for cell in range(len(mass)):
+        for at in range(cell_starts[cell], cell_starts[cell + 1]):
+            mass[cell] += shares[cell_nets[at]]
+
+
 def cluster(
     level: Level,
     order: Longs,
@@ -150,16 +185,35 @@ def cluster(
 
     `penalty`, ½ or 1, is the power of a cluster's mass that its rating is divided by.
     """
-    cell_starts, cell_nets, _, net_starts, pins, net_lines = level
-    cells, state = len(mass), np.uint64(seed)
-    leader, weight = np.arange(cells, dtype=np.int32), mass.copy()
-    taken = np.zeros(cells, dtype=np.bool_)
-    rating, rated = np.zeros(cells, dtype=np.float32), np.empty(cells, dtype=np.int32)
-    bonds = np.empty(len(net_lines), dtype=np.float32)
-    for net in range(len(bonds)):
-        worth = net_lines[net, 0] * prices[0] + net_lines[net, 1] * prices[1]
-        bonds[net] = worth / (net_starts[net + 1] - net_starts[net] - 1)
-    clusters = cells
+    cells = len(mass)
+    bonds = (_weigh(level.net_lines, prices) / (np.diff(level.net_starts) - 1)).astype(np.float32)
+    growing = _Clusters(
+        leader=np.arange(cells, dtype=np.int32),
+        weight=mass.copy(),
+        taken=np.zeros(cells, dtype=np.bool_),
+        rating=np.zeros(cells, dtype=np.float32),
+        rated=np.empty(cells, dtype=np.int32),
+    )
+    merged = np.full(cells, -1, dtype=np.int32)
+    return merged, _cluster(level, order, bonds, most, families, penalty, seed, growing, merged)
+
+
+@in_place
+def _cluster(
+    level: Level,
+    order: Longs,
+    bonds: NDArray[np.float32],
+    most: float,
+    families: Longs,
+    penalty: float,
+    seed: int,
+    growing: _Clusters,
+    merged: Ints,
+) -> int:
+    cell_starts, cell_nets, _, net_starts, pins, _ = level
+    leader, weight, taken, rating, rated = growing
+    clusters = cells = len(merged)
+    state = np.uint64(seed)
     for cell in order:
         if taken[cell]:
             continue
@@ -205,25 +259,37 @@ def cluster(
             clusters -= 1
             if clusters * _MOST_SHRINKING < cells:
                 break
-    merged, clusters = np.full(cells, -1, dtype=np.int32), 0
+    clusters = 0
     for cell in range(cells):
         if merged[leader[cell]] < 0:
             merged[leader[cell]] = clusters
             clusters += 1
         merged[cell] = merged[leader[cell]]
-    return merged, clusters
+    return clusters
 
 
-@compiled
-def pack(level: Level, order: Longs, mass: Floats, blocks: int, room: float) -> Ints:
+def pack(level: Level, order: Longs, mass: Floats, blocks: int) -> Ints:
     """Put each cell in the block with room that it is most bound to, else in the emptiest."""
-    cell_starts, cell_nets, _, net_starts, _, net_lines = level
     labels = np.empty(len(mass), dtype=np.int32)
-    filled, bonds = np.zeros(blocks), np.zeros(blocks)
-    net_block = np.full(len(net_lines), -2, dtype=np.int32)
+    net_block = np.full(len(level.net_lines), _UNTOUCHED, dtype=np.int32)
+    _pack(level, order, mass, np.zeros(blocks), np.zeros(blocks), net_block, labels)
+    return labels
+
+
+@in_place
+def _pack(
+    level: Level,
+    order: Longs,
+    mass: Floats,
+    filled: Floats,
+    bonds: Floats,
+    net_block: Ints,
+    labels: Ints,
+) -> None:
+    cell_starts, cell_nets, _, net_starts, _, net_lines = level
     for cell in order:
         emptiest = 0
-        for block in range(blocks):
+        for block in range(len(filled)):
             bonds[block] = 0.0
             if filled[block] < filled[emptiest]:
                 emptiest = block
@@ -231,7 +297,7 @@ def pack(level: Level, order: Longs, mass: Floats, blocks: int, room: float) -> 
         for at in range(cell_starts[cell], cell_starts[cell + 1]):
             net = cell_nets[at]
             block = net_block[net]
-            if block >= 0 and filled[block] + mass[cell] <= room:
+            if block >= 0 and filled[block] + mass[cell] <= 1:
                 size = net_starts[net + 1] - net_starts[net]
                 bonds[block] += (net_lines[net, 0] + net_lines[net, 1]) / size
                 if bonds[block] > bonds[choice]:
@@ -240,5 +306,5 @@ def pack(level: Level, order: Longs, mass: Floats, blocks: int, room: float) -> 
         filled[choice] += mass[cell]
         for at in range(cell_starts[cell], cell_starts[cell + 1]):
             net = cell_nets[at]
-            net_block[net] = choice if net_block[net] in (-2, choice) else BORDER
-    return labels
+            whole = net_block[net] == _UNTOUCHED or net_block[net] == choice
+            net_block[net] = choice if whole else BORDER

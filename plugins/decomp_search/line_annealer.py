@@ -7,8 +7,8 @@ from not at all to a whole component.
 
 import numpy as np
 
-from decomp_framework import BORDER, compiled
-from decomp_framework.jit import inlined
+from decomp_framework import BORDER
+from decomp_framework.jit import in_place, inlined
 
 from .goal import Flag, Floats, Goal, Graph, Ints, Longs
 from .pricing import DARK, LEAST, LEVEL, PRICE, SHORTAGE, appraise, new_prices, reprice, worth
@@ -44,11 +44,16 @@ def _transfer(
     return total
 
 
-@compiled
 def take_stock(graph: Graph, blocks: int, labels: Ints) -> tuple[Ints, Longs]:
     """Label the floating lines `blocks`. Returns each line's neighbours inside, and the loads."""
     inside = np.zeros(len(labels), dtype=np.int32)
     loads = np.zeros((2, blocks + 1), dtype=np.int64)
+    _count(graph, blocks, labels, inside, loads)
+    return inside, loads
+
+
+@in_place
+def _count(graph: Graph, blocks: int, labels: Ints, inside: Ints, loads: Longs) -> None:
     for line in range(len(labels)):
         if labels[line] != BORDER:
             for at in range(graph.starts[line], graph.starts[line + 1]):
@@ -56,30 +61,45 @@ def take_stock(graph: Graph, blocks: int, labels: Ints) -> tuple[Ints, Longs]:
             if inside[line] == 0:
                 labels[line] = blocks
             loads[int(line >= graph.rows), labels[line]] += 1
-    return inside, loads
 
 
-@compiled
 def anneal_lines(
     graph: Graph, goal: Goal, start: Ints, work: int, heat: float, seed: int, stop: Flag
 ) -> Ints:
     """The best labels seen while cooling from `heat`, over about `work` visits of a neighbour."""
-    starts, neighbours, rows = graph
-    count, pool, may_border = len(start), goal.blocks, goal.may_border
     labels = start.copy()
-    inside, loads = take_stock(graph, pool, labels)
-    prices, missing = new_prices(goal), np.zeros(2, dtype=np.int64)
-    best, best_value = labels.copy(), appraise(goal, loads)
+    stock = take_stock(graph, goal.blocks, labels)
+    best, scratch = labels.copy(), np.empty((5, len(labels)), dtype=np.int32)
+    _anneal(graph, goal, labels, best, *stock, *new_prices(goal), scratch, work, heat, seed, stop)
+    return best
 
-    border, place = np.empty(count, dtype=np.int32), np.empty(count, dtype=np.int32)
-    border_size = 0
+
+@in_place
+def _anneal(
+    graph: Graph,
+    goal: Goal,
+    labels: Ints,
+    best: Ints,
+    inside: Ints,
+    loads: Longs,
+    prices: Floats,
+    missing: Longs,
+    scratch: Ints,
+    work: int,
+    heat: float,
+    seed: int,
+    stop: Flag,
+) -> None:
+    starts, neighbours, rows = graph
+    count, pool, may_border = len(labels), goal.blocks, goal.may_border
+    best_value = appraise(goal, loads)
+    border, place, border_size = scratch[0], scratch[1], 0
     for line in range(count):
         if labels[line] == BORDER:
             border[border_size], place[line] = line, border_size
             border_size += 1
     # A move is tried on `labels` and `loads`, and this journal takes it back.
-    moved, came_from = np.empty(count, dtype=np.int32), np.empty(count, dtype=np.int32)
-    depth = np.empty(count, dtype=np.int32)
+    moved, came_from, depth = scratch[2], scratch[3], scratch[4]
     state = np.uint64(seed)
 
     for stage in range(2 * _STAGES):
@@ -230,4 +250,3 @@ def anneal_lines(
                 best[line] = labels[line]
         if stop[0]:
             break
-    return best

@@ -90,7 +90,7 @@ def cycle(
         tries = []
         for _ in range(_COARSEST_TRIES):
             order = np.argsort(-mass * rng.uniform(0.5, 1, len(mass)))
-            tries.append(anneal(level, pack(level, order, mass, goal.blocks, 1.0), share, 2.0))
+            tries.append(anneal(level, pack(level, order, mass, goal.blocks), share, 2.0))
         labels, _ = max(tries, key=lambda outcome: outcome[1])
     while levels:
         labels, _ = anneal(levels.pop(), labels[merges.pop()], shares.pop(), 1.0)

@@ -7,7 +7,6 @@ the border and so can fill any block later. Load bounds are soft, with rising pe
 
 import numpy as np
 
-from decomp_framework import compiled
 from decomp_framework.jit import inlined
 
 from .goal import AREA, BALANCE, NUMBER, WHITE, Floats, Goal, Longs
@@ -18,18 +17,19 @@ PRICE, LEAST, MOST, LEVEL, SLOPE, EXCESS, SHORTAGE, DARK, OVER_PRESSURE, UNDER_P
 # Where the border is open, a surplus line is merely lost; this much more makes it leave.
 _SURPLUS = 0.15
 _RISE, _FALL, _MOST_PRESSURE = 1.35, 0.93, 1e6
+# For a plain 0 and a plain 1, Numba would compile the callee twice.
+_ROW_SIDE, _COLUMN_SIDE = np.arange(2, dtype=np.int64)
+
+
+def new_prices(goal: Goal) -> tuple[Floats, Longs]:
+    """A price table and each side's missing lines, for `reprice` to fill in."""
+    prices = np.zeros((2, 10))
+    prices[:, LEAST], prices[:, MOST] = goal.least, goal.most
+    prices[:, OVER_PRESSURE] = prices[:, UNDER_PRESSURE] = 0.5
+    return prices, np.zeros(2, dtype=np.int64)
 
 
 @inlined
-def new_prices(goal: Goal) -> Floats:
-    prices = np.zeros((2, 10))
-    for side in range(2):
-        prices[side, LEAST], prices[side, MOST] = goal.least[side], goal.most[side]
-        prices[side, OVER_PRESSURE] = prices[side, UNDER_PRESSURE] = 0.5
-    return prices
-
-
-@compiled
 def _survey(goal: Goal, loads: Longs, side: int) -> tuple[int, int, int, int]:
     """Lines that would stay in blocks, the largest block, the surplus and the shortage."""
     blocks, most = goal.blocks, goal.most[side]
@@ -44,11 +44,11 @@ def _survey(goal: Goal, loads: Longs, side: int) -> tuple[int, int, int, int]:
     return kept, max(largest, -(-kept // blocks), 1), surplus, shortage - loads[side, blocks]
 
 
-@compiled
+@inlined
 def appraise(goal: Goal, loads: Longs) -> float:
     """The measure at these loads; below zero, by the lines amiss, if they cannot be settled."""
-    rows, height, row_surplus, row_shortage = _survey(goal, loads, 0)
-    columns, width, column_surplus, column_shortage = _survey(goal, loads, 1)
+    rows, height, row_surplus, row_shortage = _survey(goal, loads, _ROW_SIDE)
+    columns, width, column_surplus, column_shortage = _survey(goal, loads, _COLUMN_SIDE)
     amiss = max(row_shortage, 0) + max(column_shortage, 0)
     amiss += row_surplus * (not goal.may_border[0]) + column_surplus * (not goal.may_border[1])
     area, dark = float(rows) * columns, 0.0
@@ -63,7 +63,7 @@ def appraise(goal: Goal, loads: Longs) -> float:
     return value - 2.0 * amiss
 
 
-@compiled
+@inlined
 def _level(loads: Longs, side: int, blocks: int, largest: int, above: float) -> float:
     """The load that about `above` blocks exceed, smoothed over a few lines."""
     width, low, high = max(1.0, 0.04 * largest), -1.0, float(largest)
@@ -75,11 +75,11 @@ def _level(loads: Longs, side: int, blocks: int, largest: int, above: float) -> 
     return low
 
 
-@compiled
+@inlined
 def reprice(goal: Goal, loads: Longs, prices: Floats, missing: Longs) -> None:
     """Fill in `prices`, with a typical border line as the unit, and each side's `missing` lines."""
     blocks, lines, weights = goal.blocks, goal.lines, goal.weights
-    surveys = (_survey(goal, loads, 0), _survey(goal, loads, 1))
+    surveys = (_survey(goal, loads, _ROW_SIDE), _survey(goal, loads, _COLUMN_SIDE))
     whole = float(lines[0]) * lines[1]
     per_area = weights[BALANCE] / (float(surveys[0][1]) * surveys[1][1] * blocks * blocks)
     balance = per_area * surveys[0][0] * surveys[1][0]
