@@ -22,7 +22,7 @@ def budget_for(matrix: Matrix, effort: str, share: float = 1.0) -> Budget:
     size = matrix.nonzeros + 2 * sum(matrix.shape)
     scale = _EFFORT[effort] * share
     growth = size**0.85 * min(1, _HUGE / size) ** 0.25
-    total = scale * min(7e4 * size, 4e7 + 2500 * growth)
+    total = scale * min(7e4 * size, 1.2e7 + 1300 * size, 4e7 + 2500 * growth)
     work = min(300 * size, 6000 * size**0.7) * min(scale, scale**0.25)
     # Coarsening is not counted as work, so a short attempt is charged for it here.
     rounds = max(1, min(round(total / max(work, 110 * size)), round(40 * scale)))
