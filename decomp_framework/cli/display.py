@@ -10,7 +10,7 @@ from rich.text import Text
 from ..decomposition import BORDER, Decomposition
 from ..matrix import Matrix
 from ..result import Result, Status
-from ..text import printable
+from ..text import counted, printable
 
 _WIDTH, _HEIGHT = 48, 18
 _LISTED_BLOCKS = 8
@@ -64,7 +64,7 @@ def show_result(result: Result) -> None:
         lines = sketch(found, unicode=out.encoding.startswith("utf"))
         out.print(Panel(Text("\n").join(lines), expand=False, border_style="dim", padding=0))
         out.print(
-            f"{found.blocks:,} block{'s' * (found.blocks != 1)} in {problem.form} form, "
+            f"{counted(found.blocks, 'block')} in {problem.form} form, "
             f"border {found.border_size:,}",
             style="bold",
         )

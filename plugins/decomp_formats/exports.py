@@ -9,11 +9,10 @@ from html import escape
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, InputError, Matrix
+from decomp_framework.text import defused
 
 from .names import XML_NAMES, legal, renaming
 from .program import Program
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 
 
 def write_annotations(decomposition: Decomposition) -> tuple[bytes, list[str]]:
@@ -69,9 +68,9 @@ def write_table(decomposition: Decomposition) -> tuple[bytes, list[str]]:
         ("column", matrix.column_names, decomposition.column_blocks),
     ):
         for index, (name, block) in enumerate(zip(map(str, names), labels.tolist(), strict=True)):
-            is_formula = name.lstrip(" ").startswith(_FORMULA_STARTS)
-            quoted += is_formula
-            table.writerow([kind, index, "'" * is_formula + name, block])
+            safe = defused(name)
+            quoted += safe != name
+            table.writerow([kind, index, safe, block])
     notes = [f"has an apostrophe before {quoted} name(s) that a spreadsheet would run as formulas"]
     # Excel takes a file without a byte-order mark for a legacy code page.
     encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"

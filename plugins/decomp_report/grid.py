@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Decomposition
+from decomp_framework.text import counted
 
 # Blue and vermilion from Okabe and Ito's palette stay apart under each kind of colour blindness.
 COLOURS = {
@@ -38,10 +39,6 @@ def count_cells(decomposition: Decomposition, most: int, *, permuted: bool) -> N
     linking |= (decomposition.column_blocks == BORDER)[columns]
     cells[linking] += height * width
     return np.bincount(cells, minlength=2 * height * width).reshape(2, height, width)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def shape_of(decomposition: Decomposition) -> str:

@@ -17,9 +17,9 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from decomp_framework import Decomposition
-from decomp_framework.text import printable
+from decomp_framework.text import counted, printable
 
-from .grid import COLOURS, count_cells, counted, shape_of
+from .grid import COLOURS, count_cells, shape_of
 
 _DPI = 120
 _PANEL_INCHES = 4.0

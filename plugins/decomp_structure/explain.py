@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Result, Status
-from decomp_framework.text import printable
+from decomp_framework.text import counted, printable
 
 from .families import families_of, over_neighbours, scattered
 from .graph import LineGraph, labels_of
@@ -26,7 +26,7 @@ def explained(found: Decomposition, origin: str, pinned: Sequence[str]) -> Resul
     border = labels == BORDER
     piece, sizes = graph.pieces(border)
     alike, pieces = _alike(graph, labels, piece, sizes), int(sizes.all(axis=1).sum())
-    blocks = _counted(found.blocks, "block")
+    blocks = counted(found.blocks, "block")
     if alike > 1:
         blocks += ", all alike" if alike == found.blocks else f", {alike:,} of them alike"
     sides = [_linking(graph, border & side) for side in (graph.is_row, ~graph.is_row)]
@@ -97,18 +97,14 @@ def _phrases(families: list[dict[str, Any]], noun: str, lines: int) -> list[str]
     ]
     rest = total - sum(family["count"] for family in spoken)
     if 2 * rest > total:
-        return [_counted(total, noun)]
+        return [counted(total, noun)]
     phrases = []
     for family in spoken:
         count, size = family["count"], family["of"]
         part = f"{count:,} of the " if count < size else ""
-        which = f"the {noun}" if size == 1 else part + _counted(size, noun)
+        which = f"the {noun}" if size == 1 else part + counted(size, noun)
         phrases.append(f"{which} `{family['names']}`")
-    return phrases + [_counted(rest, f"other {noun}")] * (rest > 0)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return phrases + [counted(rest, f"other {noun}")] * (rest > 0)
 
 
 def _joined(phrases: list[str]) -> str:

@@ -11,6 +11,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from decomp_framework import DecompError, InputError
+from decomp_framework.text import one_line
 
 from .inputs import Run
 from .runner import Outcome, attempt, task_of
@@ -33,12 +34,11 @@ def run_on_dask(
         try:
             yield from _outcomes(client, deque(runs), kill_after)
         except ImportError as error:
-            raise DecompError(
-                f"A Dask worker cannot import decomp: {error}. Install the same version on all."
-            ) from None
+            cause = f"A Dask worker cannot import decomp: {one_line(error)}."
+            raise DecompError(f"{cause} Install the same version on all.") from None
         except (CancelledError, Exception) as error:
             raise DecompError(
-                f"The Dask cluster at {address} failed: {type(error).__name__}: {error}"
+                f"The Dask cluster at {address} failed: {type(error).__name__}: {one_line(error)}"
             ) from None
 
 
@@ -53,7 +53,7 @@ def _connect(address: str) -> Any:
     try:
         return Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+        raise InputError(f"Cannot reach a Dask scheduler at {address}: {one_line(error)}") from None
 
 
 def _outcomes(

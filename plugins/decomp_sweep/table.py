@@ -12,6 +12,7 @@ from typing import Any, BinaryIO
 
 from decomp_framework import InputError
 from decomp_framework.files import write_whole
+from decomp_framework.text import defused
 
 from .grid import SETTINGS
 from .inputs import Run
@@ -38,7 +39,7 @@ def cell(value: object) -> str:
         return "" if value is None else str(value)
     letters = value[:_LONGEST_CELL]
     text = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in letters).strip()
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "'")) else text
+    return defused(text)
 
 
 def row_of(run: Run, outcome: Mapping[str, Any]) -> Row:

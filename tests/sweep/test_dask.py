@@ -4,10 +4,15 @@ import json
 import os
 import socket
 import subprocess
+from concurrent.futures import CancelledError
 from importlib.util import find_spec
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import pytest
+
+from decomp_framework import DecompError
+from decomp_sweep import cluster
 
 pytestmark = [
     pytest.mark.skipif(not find_spec("distributed"), reason="needs the extra `dask`"),
@@ -66,6 +71,19 @@ def test_losing_the_scheduler_keeps_the_rows_so_far(lab, monkeypatch):
     lab.sweep(f"{STUNT} -j 1 -o runs.csv")
     assert lab.rows()[: len(saved)] == saved
     assert [row["status"] for row in lab.rows()] == ["feasible"] * 12
+
+
+def test_an_error_of_several_lines_is_told_in_one(monkeypatch):
+    def lose_connection(*_):
+        raise CancelledError("cancelled.\nClient lost the connection.")
+
+    monkeypatch.setattr(cluster, "_connect", lambda _: MagicMock(**{"__exit__.return_value": None}))
+    monkeypatch.setattr(cluster, "_outcomes", lose_connection)
+    with pytest.raises(DecompError) as caught:
+        list(cluster.run_on_dask([], None, "here"))
+    assert str(caught.value) == (
+        "The Dask cluster at here failed: CancelledError: cancelled. Client lost the connection."
+    )
 
 
 def test_a_worker_without_decomp_stops_the_sweep_and_spoils_no_row(lab):
