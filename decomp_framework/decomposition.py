@@ -36,6 +36,18 @@ class Decomposition:
         if used > self.blocks:
             raise ValueError(f"block {used - 1} is used, but there are only {self.blocks} blocks")
 
+    @classmethod
+    def from_lines(
+        cls, matrix: Matrix, line_blocks: NDArray[Any], blocks: int | None = None
+    ) -> Decomposition:
+        """From one label array over the rows and then the columns."""
+        return cls(matrix, line_blocks[: matrix.rows], line_blocks[matrix.rows :], blocks)
+
+    @property
+    def line_blocks(self) -> Indices:
+        """A new array with the rows' labels and then the columns'."""
+        return np.concatenate([self.row_blocks, self.column_blocks])
+
     def __repr__(self) -> str:
         return (
             f"<Decomposition of {self.matrix.name}: {self.blocks} blocks, "

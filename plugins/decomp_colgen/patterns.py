@@ -76,12 +76,10 @@ def weigh(masks: Masks, weights: Floats) -> Floats:
 
 
 def patterns_of(decomposition: Decomposition) -> Masks:
-    labels = np.concatenate([decomposition.row_blocks, decomposition.column_blocks])
-    masks: Masks = labels == np.arange(decomposition.blocks)[:, None]
+    masks: Masks = decomposition.line_blocks == np.arange(decomposition.blocks)[:, None]
     return masks
 
 
 def decomposition_of(problem: Problem, patterns: Masks) -> Decomposition:
     labels = np.where(patterns.any(axis=0), patterns.argmax(axis=0), BORDER)
-    rows, columns = np.split(labels, [problem.matrix.rows])
-    return Decomposition(problem.matrix, rows, columns, len(patterns))
+    return Decomposition.from_lines(problem.matrix, labels, len(patterns))

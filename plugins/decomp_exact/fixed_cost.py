@@ -60,5 +60,5 @@ def _with_border(problem: Problem, size: int, context: Context) -> Decomposition
     border = np.arange(first, first + size, dtype=np.int64)
     graph = (*matrix.adjacency(), matrix.rows)
     if try_borders(graph, border, last, blocks, least, most, labels, context.stop_flag):
-        return Decomposition(matrix, labels[: matrix.rows], labels[matrix.rows :], blocks)
+        return Decomposition.from_lines(matrix, labels, blocks)
     return None

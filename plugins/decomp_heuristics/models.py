@@ -86,7 +86,7 @@ class HyperColRow(GraphModel):
         self, matrix: Matrix, graph: Hypergraph, parts: NDArray[Any], blocks: int
     ) -> Decomposition:
         labels = graph.net_parts(parts)
-        return Decomposition(matrix, labels[: matrix.rows], labels[matrix.rows :], blocks)
+        return Decomposition.from_lines(matrix, labels, blocks)
 
 
 class Bipartite(GraphModel):
@@ -107,7 +107,7 @@ class Bipartite(GraphModel):
         self, matrix: Matrix, graph: Hypergraph, parts: NDArray[Any], blocks: int
     ) -> Decomposition:
         labels = _separated(graph, parts)
-        return Decomposition(matrix, labels[: matrix.rows], labels[matrix.rows :], blocks)
+        return Decomposition.from_lines(matrix, labels, blocks)
 
     def imbalance(self, problem: Problem) -> float | None:
         most = problem.load.max_rows + problem.load.max_columns

@@ -5,7 +5,7 @@ import numpy as np
 from decomp_framework import BORDER, Context, Decomposition, Problem
 
 from .goal import Goal, Graph, Ints
-from .settling import labels_of, settle
+from .settling import settle
 
 _STEPS = {"fast": 200, "normal": 1500, "thorough": 15_000}
 # Above this many nonzeros, the steps become fewer as each becomes dearer.
@@ -22,10 +22,8 @@ def climb(
     for _ in range(max(int(steps), 10)):
         if context.stopped or best_score == 1:
             break
-        labels = _step(graph, goal, labels_of(best), rng)
-        found: Decomposition | None = Decomposition(
-            problem.matrix, labels[: graph.rows], labels[graph.rows :], goal.blocks
-        )
+        labels = _step(graph, goal, best.line_blocks, rng)
+        found: Decomposition | None = Decomposition.from_lines(problem.matrix, labels, goal.blocks)
         if found and problem.violation(found):
             found = settle(problem.matrix, graph, goal, labels)
         if found and (score := problem.measure(found)) >= best_score:

@@ -18,7 +18,7 @@ from .climbing import climb
 from .goal import BALANCE, INCREMENTAL, NUMBER, WHITE, Goal, Graph, Ints, goal_of, split_measure
 from .line_annealer import anneal_lines, take_stock
 from .multilevel import cycle
-from .settling import best_caps, labels_of, settle
+from .settling import best_caps, settle
 
 Rng = np.random.Generator
 
@@ -87,7 +87,7 @@ class Portfolio:
             self._admit(start)
         for heat in np.geomspace(0.15, 1.0, _REPAIR_TRIES // 2):
             if not self._population:
-                self._round([partial(self._reheat, labels_of(start), heat)] * 2, work)
+                self._round([partial(self._reheat, start.line_blocks, heat)] * 2, work)
 
     def _proved(self, bound: int) -> bool:
         counts_lines = (
@@ -162,10 +162,10 @@ class Portfolio:
         def attempt(goal: Goal, work: int, rng: Rng) -> Ints:
             first = min(rng.integers(len(population), size=3)) if number % 2 else 0
             parent, mate = population[first], population[rng.integers(len(population))]
-            labels, heat = labels_of(parent), rng.uniform(0.2, 0.6)
+            labels, heat = parent.line_blocks, rng.uniform(0.2, 0.6)
             goal = goal._replace(blocks=parent.blocks)
             if rng.random() < 0.6 and self._matrix.nonzeros:
-                parents = [labels, labels_of(mate)] if mate.blocks == parent.blocks else [labels]
+                parents = [labels, mate.line_blocks] if mate.blocks == parent.blocks else [labels]
                 style, work = random_style(goal, rng, number), work // 2
                 labels = cycle(self.graph, goal, style, parents, work, rng, self._context.stop_flag)
             return self._reheat(labels, heat, goal, work, rng)

@@ -11,10 +11,6 @@ from .line_annealer import take_stock
 _CAPS_TRIED = 48
 
 
-def labels_of(decomposition: Decomposition) -> Ints:
-    return np.concatenate([decomposition.row_blocks, decomposition.column_blocks])
-
-
 def best_caps(graph: Graph, goal: Goal, labels: Ints) -> Longs:
     """The most rows and columns to keep in a block: cutting the largest down can buy balance."""
     weights, blocks = goal.weights, goal.blocks

@@ -11,7 +11,7 @@ from decomp_framework import BORDER, Decomposition, Result, Status
 from decomp_framework.text import counted, printable
 
 from .families import families_of, over_neighbours, scattered
-from .graph import LineGraph, labels_of
+from .graph import LineGraph
 from .pieces import Ints, Longs, Mask
 
 _SPOKEN_FAMILIES = 3
@@ -22,7 +22,7 @@ _REFINEMENT_ROUNDS = 3
 
 def explained(found: Decomposition, origin: str, pinned: Sequence[str]) -> Result:
     """A result whose message and details describe `found`. `pinned` are the --border patterns."""
-    graph, labels = LineGraph(found.matrix), labels_of(found)
+    graph, labels = LineGraph(found.matrix), found.line_blocks
     border = labels == BORDER
     piece, sizes = graph.pieces(border)
     alike, pieces = _alike(graph, labels, piece, sizes), int(sizes.all(axis=1).sum())

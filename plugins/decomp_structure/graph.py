@@ -15,10 +15,6 @@ _FINE_TO_COARSE = (1e5, 1e6)
 _GROWTH = (1.4, 4.0)
 
 
-def labels_of(decomposition: Decomposition) -> Ints:
-    return np.concatenate([decomposition.row_blocks, decomposition.column_blocks])
-
-
 class LineGraph:
     """Rows, then columns, joined by the nonzeros."""
 
@@ -36,7 +32,7 @@ class LineGraph:
         self.may_border: Mask = np.logical_or.reduce(self.sides)
 
     def decomposition(self, labels: Ints, blocks: int | None = None) -> Decomposition:
-        return Decomposition(self.matrix, labels[: self.rows], labels[self.rows :], blocks)
+        return Decomposition.from_lines(self.matrix, labels, blocks)
 
     def pieces(self, border: Mask) -> tuple[Ints, Longs]:
         return pieces.find_pieces(self.starts, self.neighbours, self.rows, border)

@@ -19,9 +19,9 @@ class UsefulWhite(Measure):
 
     def score(self, decomposition: Decomposition) -> float:
         from .families import wholeness
-        from .graph import LineGraph, labels_of
+        from .graph import LineGraph
 
-        labels = labels_of(decomposition)
+        labels = decomposition.line_blocks
         border = labels == BORDER
         graph = LineGraph(decomposition.matrix)
         piece, sizes = graph.pieces(border)

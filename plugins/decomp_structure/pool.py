@@ -10,7 +10,7 @@ import numpy as np
 
 from decomp_framework import BORDER, Context, Decomposition, Problem
 
-from .graph import LineGraph, labels_of
+from .graph import LineGraph
 from .measure import FULL_SIZE, UsefulWhite
 from .pieces import USEFUL, WHITE, Longs, Mask, estimate
 
@@ -143,7 +143,7 @@ class Pool:
 
 
 def _border_of(candidate: Candidate) -> Mask:
-    border: Mask = labels_of(candidate.decomposition) == BORDER
+    border: Mask = candidate.decomposition.line_blocks == BORDER
     return border
 
 

@@ -19,7 +19,6 @@ from decomp_framework import (
 )
 
 from .candidates import PORTFOLIO, Search
-from .graph import labels_of
 from .measure import AREA_POWER
 from .pieces import LEAN, USEFUL, WHITE
 from .pool import Pool
@@ -94,7 +93,7 @@ def _keep(pool: Pool, found: Decomposition, origin: str, *, as_it_is: bool) -> N
     """Add a decomposition whose blocks may fall apart into several."""
     if as_it_is:
         pool.add(found, origin)
-    border = labels_of(found) == BORDER
+    border = found.line_blocks == BORDER
     pool.add_borders([*pool.graph.regrown(border, _goals(pool)), border], origin)
 
 

@@ -27,4 +27,4 @@ class MediumGrain(GraphModel):
         self, matrix: Matrix, graph: Hypergraph, parts: NDArray[Any], blocks: int
     ) -> Decomposition:
         labels = graph.net_parts(parts)  # -1 for a cut net, which is also the border's label
-        return Decomposition(matrix, labels[: matrix.rows], labels[matrix.rows :], blocks)
+        return Decomposition.from_lines(matrix, labels, blocks)

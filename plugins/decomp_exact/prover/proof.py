@@ -92,8 +92,7 @@ class Proof:
         work, nodes = search.work, search.nodes
         search.budget = min(search.budget, standing.ceiling - 1)
         for labels in search.run_round():
-            rows, columns = labels[: matrix.rows], labels[matrix.rows :]
-            standing.offer(Decomposition(matrix, rows, columns, self._rules.blocks))
+            standing.offer(Decomposition.from_lines(matrix, labels, self._rules.blocks))
         if search.exhausted:
             standing.prove(search.budget + 1)
         self.nodes += search.nodes - nodes
