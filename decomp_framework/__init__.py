@@ -5,8 +5,9 @@
 0
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from .lazy import lazy_getattr
 
 if TYPE_CHECKING:
     from .component import Component as Component
@@ -46,7 +47,6 @@ if TYPE_CHECKING:
     from .settings import Settings as Settings
     from .source import Source as Source
 
-# Names load on first use, so that `decomp --help` and plugin entry modules need no NumPy.
 _NAMES_BY_MODULE = {
     "component": ("Component", "Option"),
     "context": ("Context",),
@@ -72,11 +72,7 @@ _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for nam
 
 if not TYPE_CHECKING:
     __all__ = sorted(_MODULE_OF)
-
-    def __getattr__(name: str) -> Any:
-        if name not in _MODULE_OF:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f".{_MODULE_OF[name]}", __name__), name)
+    __getattr__ = lazy_getattr(__name__, _MODULE_OF)
 
     def __dir__() -> list[str]:
         return __all__

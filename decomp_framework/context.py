@@ -182,6 +182,7 @@ class Context:
         """Another method's verified result, or None if it is not installed.
 
         `settings` override this run's; a `time_limit` counts from now and ends with this run's.
+        It may be infinite, as a share of `remaining` can be.
         """
         from .solving import solve_nested
 

@@ -47,7 +47,7 @@ def run(
 ) -> Result:
     began = time.monotonic()
     with Clock(settings.time_limit) as clock:
-        method = _checked_method(settings)
+        method = checked_method(settings)
         matrix = read_matrix(source, settings.options)
         if not (matrix.rows and matrix.columns):
             raise InputError(f"{matrix.name} has no rows or no columns, so it has no blocks.")
@@ -75,7 +75,7 @@ def run(
     return replace(result, settings=settings, seconds=seconds, stopped=clock.reason, source=path)
 
 
-def _checked_method(settings: Settings) -> Decomposer:
+def checked_method(settings: Settings) -> Decomposer:
     """Look every name up before the matrix is read, so that a typo costs no time."""
     plugins = registry()
     method = plugins.get(Decomposer, settings.method)

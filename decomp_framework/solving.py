@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -90,7 +91,10 @@ def solve_nested(
         return None
     if reason := problem.impossibility():
         return Result(Status.INFEASIBLE, message=reason, problem=problem)
-    settings = replace(parent.settings, **{"method": name, "time_limit": None, **overrides})
+    changes = {"method": name, "time_limit": None, **overrides}
+    if changes["time_limit"] == math.inf:
+        changes["time_limit"] = None
+    settings = replace(parent.settings, **changes)
     reduction = to_form_of(method, problem)
     incumbent, start = parent._incumbent, None
     if problem is incumbent.problem:

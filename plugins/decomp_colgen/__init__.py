@@ -1,15 +1,12 @@
 """Column generation for the pattern model IP_CG, and the extension point for its pricers."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from decomp_framework.lazy import lazy_getattr
 
 __all__ = ["Priced", "Pricer", "Pricing"]
 
 if TYPE_CHECKING:
     from .pricing import Priced, Pricer, Pricing
 else:
-    # Names load on first use, so that `decomp --help` needs no NumPy.
-    def __getattr__(name: str) -> Any:
-        if name not in __all__:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(".pricing", __name__), name)
+    __getattr__ = lazy_getattr(__name__, dict.fromkeys(__all__, "pricing"))

@@ -66,8 +66,7 @@ class ColumnGeneration(Decomposer):
         integer = IntegerMaster(generation, context)
         with suppress(Stopped):
             limit = _SHARE_FOR_START * context.remaining
-            limit_given = limit if math.isfinite(limit) else None
-            heuristic = context.solve(problem, "auto", time_limit=limit_given)
+            heuristic = context.solve(problem, "auto", time_limit=limit)
             integer.consider(context.start)
             if heuristic:
                 for start in (heuristic.decomposition, *heuristic.alternatives):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -39,7 +38,7 @@ class Standing:
             return
         if problem.measure.name != _OBJECTIVE:
             problem = replace(problem, measure=measure_from(_OBJECTIVE))
-        limit = _START_SHARE * context.remaining if math.isfinite(context.remaining) else None
+        limit = _START_SHARE * context.remaining
         if start := context.solve(problem, "auto", time_limit=limit, top=1):
             if start.decomposition:
                 self.offer(start.decomposition)

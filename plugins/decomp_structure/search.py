@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -131,7 +130,7 @@ def _solve_for(pool: Pool, method: str, blocks: int, **settings: str) -> float:
     if pool.wants_useful and (known := registry().find(Decomposer, method)):
         problem = replace(problem, measure=measure_from(known.default_measure))
     # One slow k must not use up the time of all the others.
-    limit = context.remaining * _TIME_SHARE if math.isfinite(context.remaining) else None
+    limit = context.remaining * _TIME_SHARE
     result = context.solve(problem, method, blocks=blocks, top=1, time_limit=limit, **settings)
     if not (result and result.decomposition):
         return -1.0

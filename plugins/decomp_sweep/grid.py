@@ -5,18 +5,9 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from decomp_framework import (
-    Component,
-    Decomposer,
-    GraphModel,
-    InputError,
-    Partitioner,
-    Refiner,
-    Settings,
-    measure_from,
-    registry,
-)
+from decomp_framework import Component, GraphModel, InputError, Settings, measure_from, registry
 from decomp_framework.cli.arguments import parse_options
+from decomp_framework.pipeline import checked_method
 
 Point = dict[str, Any]
 """Keywords of `decompose` as plain values, except that `blocks` may be AUTO or SCALED."""
@@ -50,13 +41,14 @@ def make_grid(flags: Mapping[str, Any], option_pairs: Sequence[str]) -> list[Poi
         for key, value in parse_options([pair]).items():
             choices.setdefault(key, []).append(value)
     check_count(math.prod(map(len, [*lists.values(), *choices.values()])))
-    _check_names(lists)
+    for text in lists.get("measure", ()):
+        measure_from(text)
     singles = {name: flags.get(name) for name in _SINGLES}
     methods = lists.get("method", [Settings.method])
     points = {}
     for keywords, options in itertools.product(_product(lists), _product(choices)):
-        point = _checked(keywords | singles)
-        point["options"] = _options_of(point["method"], methods, options)
+        own = _options_of(keywords.get("method", Settings.method), methods, options)
+        point = _checked(keywords | singles | {"options": own})
         model = registry().find(GraphModel, point["method"])
         if not model or point["weights"] in model.weightings:
             points[repr(point)] = point
@@ -87,22 +79,13 @@ def _product(lists: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(lists, values, strict=True)) for values in itertools.product(*lists.values())]
 
 
-def _check_names(lists: Mapping[str, list[Any]]) -> None:
-    """A typo is refused now, instead of costing a row for every file."""
-    for base in (Decomposer, Partitioner):
-        for name in lists.get(base.kind, ()):
-            registry().get(base, name)
-    for name in lists.get("refine", ()):
-        if name != "none":
-            registry().get(Refiner, name)
-    for text in lists.get("measure", ()):
-        measure_from(text)
-
-
 def _checked(keywords: Mapping[str, Any]) -> Point:
+    """A typo is refused now, instead of costing a row for every file."""
     blocks = keywords.get("blocks", AUTO)
     number = blocks if isinstance(blocks, int) else None
-    values = Settings.from_keywords({**keywords, "blocks": number}).to_dict()
+    settings = Settings.from_keywords({**keywords, "blocks": number})
+    checked_method(settings)
+    values = settings.to_dict()
     return {name: values[name] for name in SETTINGS} | {"blocks": blocks}
 
 
@@ -114,5 +97,4 @@ def _options_of(method: str, methods: list[str], options: dict[str, str]) -> dic
         readers = {part.name if part.kind == "method" else method for part in owners}
         if method in readers or readers.isdisjoint(methods):
             kept[key] = value
-    registry().check_options(kept, method)
     return kept
