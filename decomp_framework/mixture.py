@@ -25,6 +25,10 @@ class FunctionMeasure(Measure):
         self._function = function
         self.name = getattr(function, "__name__", "custom").replace("<lambda>", "custom")
         self.__doc__ = function.__doc__
+        # Searches and stored results know a measure by its name, so another's is not borrowed.
+        namesake = registry().find(Measure, self.name)
+        if namesake and namesake.score is not function:
+            self.name = f"custom_{self.name}"
 
     def score(self, decomposition: Decomposition) -> float:
         return self._function(decomposition)

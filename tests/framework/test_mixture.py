@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from decomp_framework import Decomposition, InputError, Matrix, PluginError, measure_from
+from decomp_framework import Decomposition, InputError, Matrix, PluginError, decompose, measure_from
 
 FOUND = Decomposition(Matrix(np.eye(4)), [0, 0, 1, -1], [0, 0, 1, 1])
 AREA, BALANCE = 3 / 4, 3 / 4
@@ -57,3 +57,11 @@ def test_a_score_outside_the_range_names_the_measure(value):
 
     with pytest.raises(PluginError, match="'mine'"):
         measure_from(mine)(FOUND)
+
+
+def test_a_function_does_not_pass_for_the_measure_of_its_name():
+    def border_number(found):
+        return 0.25
+
+    measures = decompose(np.eye(4), 2, measure=border_number, effort="fast").measures
+    assert (measures["custom_border_number"], measures["border_number"]) == (0.25, 1)
