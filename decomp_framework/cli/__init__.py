@@ -1,13 +1,12 @@
 """The `decomp` command. Commands import what they need when they run, to keep `--help` quick."""
 
-from __future__ import annotations
-
 import atexit
 import gc
 import os
 import sys
 import warnings
-from typing import NoReturn
+from importlib import metadata
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -21,6 +20,20 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"decomp {metadata.version('decomp-framework')}")
+        raise typer.Exit
+
+
+def _common_flags(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
         help="Find the block structure hidden in a sparse matrix or an LP/MIP model.",
@@ -30,6 +43,7 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
+    app.callback()(_common_flags)
     taken = set()
     own = [("decomp", command) for command in (run, info, check, plugins)]
     for plugin, command in own + registry().commands():

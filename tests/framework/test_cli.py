@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 from dataclasses import fields
 
 import numpy as np
@@ -13,7 +14,7 @@ from typer.main import get_command
 
 from decomp_framework import Settings
 from decomp_framework.cli import build_app
-from support import decomp
+from support import ROOT, decomp
 
 
 @pytest.fixture
@@ -74,6 +75,11 @@ def test_plugins_lists_every_part_of_the_design():
     names = {entry["name"] for entry in listing["components"]}
     assert names >= {"auto", "hyperrow", "kahypar", "ferris_horn", "exact", "colgen"}
     assert listing["problems"] == []
+
+
+def test_the_version_is_the_projects():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert decomp("--version").stdout == f"decomp {project['version']}\n"
 
 
 def test_every_setting_is_a_flag_of_run():
