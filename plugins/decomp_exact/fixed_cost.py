@@ -16,7 +16,7 @@ def of_size(problem: Problem, size: int, context: Context) -> Result:
     if found := _with_border(problem, size, context):
         return Result(Status.FEASIBLE, found, 0)
     # Least loads can rule out a larger border and allow a smaller one, so this bounds nothing.
-    message = f"No decomposition has a border of exactly {size} lines. Try another border_size."
+    message = f"No decomposition has a border of exactly {size} lines. Try another border-size."
     if context.stopped:
         message = f"The run stopped before it had tried every border of {size} lines."
     return Result(Status.NOT_FOUND, lower_bound=0, message=message)

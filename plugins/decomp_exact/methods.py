@@ -35,10 +35,10 @@ SOLVER = Option("solver", "highs", "HiGHS, or any solver that Pyomo has.")
 SYMMETRY = Option("symmetry", "rows", "Which load orders the blocks.", SYMMETRIES)
 RELAX = Option("relax", False, "Whether to solve only the LP relaxation: true or false.")
 WRITE_MODEL: Option[Path | None] = Option(
-    "write_model", None, "An .lp or .mps file for the integer program.", parse=_model_path
+    "write-model", None, "An .lp or .mps file for the integer program.", parse=_model_path
 )
 BORDER_SIZE: Option[int | None] = Option(
-    "border_size", None, "The one border size to try: a whole number from 0.", parse=_count
+    "border-size", None, "The one border size to try: a whole number from 0.", parse=_count
 )
 
 

@@ -113,7 +113,7 @@ def _check_replaceable(path: Path) -> None:
     """Any other LP or MPS file may be the user's input."""
     with suppress(OSError), path.open("rb") as old:
         if MODEL_PREFIX.encode() not in old.read(200):
-            raise InputError(f"write_model would overwrite {path}. Choose another name.")
+            raise InputError(f"write-model would overwrite {path}. Choose another name.")
 
 
 def _write_model(program: Program, path: Path, context: Context) -> None:

@@ -92,7 +92,7 @@ def test_a_given_border_size(request_):
         if candidate.border_size not in possible and not problem.violation(candidate):
             possible.add(candidate.border_size)
     for size in range(sum(dense.shape) + 2):
-        result = decompose(dense, method="fixed-cost", options={"border_size": size}, **keywords)
+        result = decompose(dense, method="fixed-cost", options={"border-size": size}, **keywords)
         assert result.border_size == (size if size in possible else None)
         assert result.status != "infeasible"
         assert result.status != "optimal" or size == min(possible)

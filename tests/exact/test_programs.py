@@ -56,9 +56,9 @@ def test_another_solver(solver):
         ({"solver": "nonesuch"}, "'nonesuch' is not one that Pyomo knows"),
         ({"solver": "baron"}, "'baron' is not installed"),
         ({"symmetry": "both"}, "Known: columns, none, rows"),
-        ({"write_model": "model.txt"}, ".lp or .mps"),
-        ({"write_model": "no/such/folder/model.lp"}, "Cannot write"),
-        ({"border_size": 2}, "needs --method fixed-cost"),
+        ({"write-model": "model.txt"}, ".lp or .mps"),
+        ({"write-model": "no/such/folder/model.lp"}, "Cannot write"),
+        ({"border-size": 2}, "needs --method fixed-cost"),
     ],
 )
 def test_bad_options(option, words):
@@ -69,14 +69,14 @@ def test_bad_options(option, words):
 @pytest.mark.parametrize("size", ["-1", "1.5", "few"])
 def test_a_bad_border_size(size):
     with pytest.raises(InputError, match="whole number from 0"):
-        decompose(RING, 2, method="fixed-cost", options={"border_size": size})
+        decompose(RING, 2, method="fixed-cost", options={"border-size": size})
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 @pytest.mark.parametrize("method", ["assignment", "borndoerfer"])
 def test_a_written_model_has_the_same_optimum(tmp_path, method, suffix):
     path = tmp_path / f"model{suffix}"
-    result = decompose(RING, 2, method=method, options={"write_model": path}, **ONLY_MOST_ROWS)
+    result = decompose(RING, 2, method=method, options={"write-model": path}, **ONLY_MOST_ROWS)
     highs = highspy.Highs()
     highs.silent()
     highs.readModel(str(path))
@@ -89,11 +89,11 @@ def test_the_model_replaces_only_its_like(tmp_path):
     source, model = tmp_path / "mine.lp", tmp_path / "model.mps"
     text = "Minimize\n x + y\nSubject To\n a: x >= 1\n b: y >= 1\nEnd\n"
     source.write_text(text)
-    run = decomp("run", source, "-k", 2, "--method=assignment", f"--option=write_model={source}")
+    run = decomp("run", source, "-k", 2, "--method=assignment", f"--option=write-model={source}")
     assert (run.returncode, source.read_text()) == (2, text)
     assert "would overwrite" in run.stderr
     for symmetry in ("none", "rows"):
-        options = {"write_model": model, "symmetry": symmetry}
+        options = {"write-model": model, "symmetry": symmetry}
         decompose(source, 2, method="assignment", options=options)
         assert ("block_order" in model.read_text()) == (symmetry == "rows")
 

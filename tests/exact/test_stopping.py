@@ -69,7 +69,7 @@ def test_ctrl_c_keeps_the_bound_that_the_method_has_reached(method, tmp_path, mo
 
 def test_a_model_that_was_not_written_is_reported(tmp_path):
     dense, start = hard()
-    options = {"write_model": tmp_path / "model.lp"}
+    options = {"write-model": tmp_path / "model.lp"}
     with pytest.warns(DecompWarning, match="model.lp was not written"):
         result = decompose(
             dense, 2, method="assignment", start=start, refine="none", time_limit=0, options=options
