@@ -5,6 +5,8 @@ The annealers work in short stages. Before each, the measure is linearised at th
 the border and so can fill any block later. Load bounds are soft, with rising penalties.
 """
 
+from typing import cast
+
 import numpy as np
 
 from decomp_framework.jit import inlined
@@ -18,7 +20,7 @@ PRICE, LEAST, MOST, LEVEL, SLOPE, EXCESS, SHORTAGE, DARK, OVER_PRESSURE, UNDER_P
 _SURPLUS = 0.15
 _RISE, _FALL, _MOST_PRESSURE = 1.35, 0.93, 1e6
 # For a plain 0 and a plain 1, Numba would compile the callee twice.
-_ROW_SIDE, _COLUMN_SIDE = np.arange(2, dtype=np.int64)
+_ROW_SIDE, _COLUMN_SIDE = cast("list[int]", np.arange(2, dtype=np.int64))
 
 
 def new_prices(goal: Goal) -> tuple[Floats, Longs]:

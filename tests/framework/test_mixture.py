@@ -63,5 +63,6 @@ def test_a_function_does_not_pass_for_the_measure_of_its_name():
     def border_number(found):
         return 0.25
 
-    measures = decompose(np.eye(4), 2, measure=border_number, effort="fast").measures
-    assert (measures["custom_border_number"], measures["border_number"]) == (0.25, 1)
+    result = decompose(np.eye(4), 2, measure=border_number, effort="fast")
+    assert result.measures["custom_border_number"] == 0.25
+    assert result.measures["border_number"] == 1 - result.border_size / 8
