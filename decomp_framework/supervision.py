@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 
 from .clock import now
 from .context import Context, Incumbent
@@ -37,19 +38,22 @@ def supervise(
         finished.set()
 
     grace = min(max(_GRACE_SECONDS, _GRACE_SHARE * (context.settings.time_limit or 0)), 3.0)
-    give_up = leave = math.inf
-    threading.Thread(target=work, name="decomp", daemon=True).start()
-    while now() < give_up and time.monotonic() < leave:
-        try:
-            if finished.wait(_TICK):
-                return outcome.result()
+
+    def wait(until: float) -> None:
+        give_up = math.inf
+        while now() < give_up and time.monotonic() < until and not finished.wait(_TICK):
             if watcher:
                 watcher(context._incumbent)
             if context.stopped:
                 give_up = min(give_up, now() + grace)
-        except KeyboardInterrupt:
-            if context.stopped:
-                break
+
+    try:
+        # Ctrl-C can come while `start` waits for the thread, which may be well under way by then.
+        threading.Thread(target=work, name="decomp", daemon=True).start()
+        wait(math.inf)
+    except KeyboardInterrupt:
+        if not context.stopped:
             context._clock.stop("interrupted")
-            leave = time.monotonic() + grace  # `now` stands still while Numba compiles
-    return best_so_far(context._incumbent, method)
+            with suppress(KeyboardInterrupt):
+                wait(time.monotonic() + grace)  # `now` stands still while Numba compiles
+    return outcome.result() if finished.is_set() else best_so_far(context._incumbent, method)

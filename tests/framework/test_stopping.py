@@ -5,12 +5,13 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
 import pytest
 
-from decomp_framework import Context, Settings, Stopped
+from decomp_framework import Context, Settings, Stopped, decompose
 from support import decomp, install_plugin
 
 STUBBORN = """
@@ -64,6 +65,22 @@ def test_ctrl_c_keeps_the_best_result(stubborn, tmp_path):
         assert process.wait(300) == 0
     result = json.loads((tmp_path / "kept.json").read_text())
     assert (result["status"], result["stopped"]) == ("feasible", "interrupted")
+
+
+def test_ctrl_c_while_the_methods_thread_starts(monkeypatch):
+    start = threading.Thread.start
+
+    def start_and_press(thread):
+        start(thread)
+        if thread.name == "decomp":
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(threading.Thread, "start", start_and_press)
+    try:
+        result = decompose(np.eye(4), 2)
+    except KeyboardInterrupt:
+        pytest.fail("the run was lost")
+    assert result.stopped == "interrupted"
 
 
 def test_a_worker_is_ended_at_the_limit():
