@@ -1,16 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL ?= $(BIN)/python -m pip install
 
 .PHONY: demo test lint clients
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(INSTALL) --quiet --editable ".[dev]"
 	$(BIN)/python -m compileall -q decomp_framework plugins
 	touch $@
 
 .venv/example-installed: .venv/installed examples/decomp-spectral/pyproject.toml
-	$(BIN)/python -m pip install --quiet --no-deps --editable examples/decomp-spectral
+	$(INSTALL) --quiet --no-deps --editable examples/decomp-spectral
 	touch $@
 
 demo: .venv/installed
@@ -19,7 +20,7 @@ demo: .venv/installed
 	$(BIN)/decomp run build/demo.mps
 
 test: .venv/example-installed
-	$(BIN)/python -m pytest -q -n auto tests examples
+	$(BIN)/python -m pytest -q -n auto --dist worksteal tests examples
 
 lint: .venv/installed
 	$(BIN)/ruff check .
