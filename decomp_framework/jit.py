@@ -47,7 +47,7 @@ compiling = _CompileWatch()
 
 @cache
 def _numba() -> Any:
-    import numba
+    import numba.extending
     from numba.core import event
 
     methods = {"on_start": compiling.on_start, "on_end": compiling.on_end}
@@ -80,8 +80,9 @@ def in_place(function: F) -> F:
 
 def inlined(function: F) -> F:
     """A helper that only compiled code can call, and that makes no array. It costs no call."""
-    flags = {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
-    return cast(F, _numba().njit(**flags, **_FLAGS)(function))
+    # Unlike `njit`, this does not compile the helper again for each constant that it is given.
+    register = _numba().extending.register_jitable
+    return cast(F, register(forceinline=True, _nrt=False, error_model="numpy")(function))
 
 
 def _unless_locked(load: Callable[..., object], *arguments: object) -> object:

@@ -5,8 +5,6 @@ The annealers work in short stages. Before each, the measure is linearised at th
 the border and so can fill any block later. Load bounds are soft, with rising penalties.
 """
 
-from typing import cast
-
 import numpy as np
 
 from decomp_framework.jit import inlined
@@ -19,8 +17,6 @@ PRICE, LEAST, MOST, LEVEL, SLOPE, EXCESS, SHORTAGE, DARK, OVER_PRESSURE, UNDER_P
 # Where the border is open, a surplus line is merely lost; this much more makes it leave.
 _SURPLUS = 0.15
 _RISE, _FALL, _MOST_PRESSURE = 1.35, 0.93, 1e6
-# For a plain 0 and a plain 1, Numba would compile the callee twice.
-_ROW_SIDE, _COLUMN_SIDE = cast("list[int]", np.arange(2, dtype=np.int64))
 
 
 def new_prices(goal: Goal) -> tuple[Floats, Longs]:
@@ -49,8 +45,8 @@ def _survey(goal: Goal, loads: Longs, side: int) -> tuple[int, int, int, int]:
 @inlined
 def appraise(goal: Goal, loads: Longs) -> float:
     """The measure at these loads; below zero, by the lines amiss, if they cannot be settled."""
-    rows, height, row_surplus, row_shortage = _survey(goal, loads, _ROW_SIDE)
-    columns, width, column_surplus, column_shortage = _survey(goal, loads, _COLUMN_SIDE)
+    rows, height, row_surplus, row_shortage = _survey(goal, loads, 0)
+    columns, width, column_surplus, column_shortage = _survey(goal, loads, 1)
     amiss = max(row_shortage, 0) + max(column_shortage, 0)
     amiss += row_surplus * (not goal.may_border[0]) + column_surplus * (not goal.may_border[1])
     area, dark = float(rows) * columns, 0.0
@@ -81,7 +77,7 @@ def _level(loads: Longs, side: int, blocks: int, largest: int, above: float) -> 
 def reprice(goal: Goal, loads: Longs, prices: Floats, missing: Longs) -> None:
     """Fill in `prices`, with a typical border line as the unit, and each side's `missing` lines."""
     blocks, lines, weights = goal.blocks, goal.lines, goal.weights
-    surveys = (_survey(goal, loads, _ROW_SIDE), _survey(goal, loads, _COLUMN_SIDE))
+    surveys = (_survey(goal, loads, 0), _survey(goal, loads, 1))
     whole = float(lines[0]) * lines[1]
     per_area = weights[BALANCE] / (float(surveys[0][1]) * surveys[1][1] * blocks * blocks)
     balance = per_area * surveys[0][0] * surveys[1][0]
