@@ -9,6 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Context, Decomposition, Partitioner, Problem, Stopped, registry
 
@@ -18,6 +19,7 @@ from .climbing import climb
 from .goal import BALANCE, INCREMENTAL, NUMBER, WHITE, Goal, Graph, Ints, goal_of, split_measure
 from .line_annealer import anneal_lines, take_stock
 from .multilevel import cycle
+from .peeling import peeled_start
 from .settling import best_caps, settle
 
 Rng = np.random.Generator
@@ -26,6 +28,7 @@ _POPULATION = 6
 _FRESH_SHARE = 0.45
 _REFINING_SHARE = 0.3
 _REPAIR_TRIES = 6
+_PEELING_PARTS = 16
 
 
 class Candidate(NamedTuple):
@@ -57,29 +60,46 @@ class Portfolio:
         fresh = max(1, round(_FRESH_SHARE * rounds))
         if start := self._context.start:
             self._admit_start(start, work)
+        peeled = self._peel(work // _PEELING_PARTS)
         for number in range(2 * rounds):
             if self._context.stopped or self._proved(bound):
                 break
             if number >= rounds and self._population:
                 break  # the rounds past these are overtime, while nothing is feasible
             plan = self._fresh if number < fresh or not self._population else self._offspring
-            self._round([plan(self.attempts + lane) for lane in range(self._lanes)], work)
+            self._round(self._planned(plan, number), work)
+            if number == 0:  # a peeled start that is already beaten would be a poor parent
+                self._population[1:] = [c for c in self._population[1:] if c not in peeled]
             self._context.report("searching", fraction=(number + 1) / rounds)
         return self._finished()
 
     def improve(self, start: Decomposition) -> Decomposition | None:
         rounds, work = budget_for(self._matrix, self._settings.effort, _REFINING_SHARE)
         self._admit_start(start, work)
-        for _ in range(rounds):
+        for number in range(rounds):
             if self._context.stopped:
                 break
             plan = self._offspring if self._population else self._fresh
-            self._round([plan(self.attempts + lane) for lane in range(self._lanes)], work)
+            self._round(self._planned(plan, number), work)
         return next(iter(self._finished()), None)
 
     def repair(self, start: Decomposition) -> Decomposition | None:
         self._admit_start(start, budget_for(self._matrix, "fast", _REFINING_SHARE).work)
         return self._population[0].decomposition if self._population else None
+
+    def _planned(self, plan: Callable[[int], Attempt], round_number: int) -> list[Attempt]:
+        return [plan(round_number * self._lanes + lane) for lane in range(self._lanes)]
+
+    def _peel(self, work: int) -> list[Candidate]:
+        """Admit a peeled start for each kind of border that the form allows, and return them."""
+
+        def attempt(sides: NDArray[np.bool_], goal: Goal, work: int, rng: Rng) -> Ints:
+            return self._reheat(peeled_start(self.graph, goal, sides), 0.3, goal, work, rng)
+
+        earlier, allowed = self._population, self.goal.may_border
+        kinds = [allowed, *np.eye(2, dtype=bool)] if allowed.all() else [allowed]
+        self._round([partial(attempt, sides) for sides in kinds], work)
+        return [candidate for candidate in self._population if candidate not in earlier]
 
     def _admit_start(self, start: Decomposition, work: int) -> None:
         """Take a given decomposition in, after ever hotter repairs if it breaks the loads."""
