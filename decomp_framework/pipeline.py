@@ -43,10 +43,15 @@ def decompose(
 
 
 def run(
-    source: object, settings: Settings, start: Start = None, watcher: Watcher | None = None
+    source: object,
+    settings: Settings,
+    start: Start = None,
+    watcher: Watcher | None = None,
+    start_up: float = 0.0,
 ) -> Result:
-    began = time.monotonic()
-    with Clock(settings.time_limit) as clock:
+    """`start_up` seconds have gone by. They shorten the time limit, by a quarter at most."""
+    began, limit = time.monotonic(), settings.time_limit
+    with Clock(limit and limit - min(start_up, limit / 4)) as clock:
         method = checked_method(settings)
         matrix = read_matrix(source, settings.options)
         if not (matrix.rows and matrix.columns):

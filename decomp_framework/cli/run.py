@@ -1,6 +1,7 @@
 """`decomp run`."""
 
 import json
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -69,7 +70,7 @@ def run(
     as_json: shared.AsJson = False,
 ) -> None:
     """Decompose a matrix or model."""
-    keywords = dict(locals())
+    keywords, began = dict(locals()), time.monotonic()
     from .. import pipeline
     from ..files import check_outputs
     from ..settings import Settings
@@ -80,7 +81,7 @@ def run(
     settings = Settings.from_keywords({**keywords, "options": shared.parse_options(option)})
     check_outputs(output or (), [file])
     with progress() as watcher:
-        result = pipeline.run(file, settings, start, watcher)
+        result = pipeline.run(file, settings, start, watcher, time.monotonic() - began)
     # The result is shown first, so that a file that cannot be written does not lose it.
     if as_json:
         print(json.dumps(result.to_dict()))

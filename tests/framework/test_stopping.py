@@ -11,7 +11,8 @@ import time
 import numpy as np
 import pytest
 
-from decomp_framework import Context, Settings, Stopped, decompose
+from decomp_framework import Context, Settings, Stopped, decompose, pipeline
+from decomp_framework.clock import Clock
 from support import decomp, install_plugin
 
 STUBBORN = """
@@ -81,6 +82,14 @@ def test_ctrl_c_while_the_methods_thread_starts(monkeypatch):
     except KeyboardInterrupt:
         pytest.fail("the run was lost")
     assert result.stopped == "interrupted"
+
+
+@pytest.mark.parametrize(("start_up", "most"), [(100, 900), (5000, 750)])
+def test_start_up_shortens_the_limit_by_a_quarter_at_most(start_up, most, monkeypatch):
+    limits = []
+    monkeypatch.setattr(pipeline, "Clock", lambda limit: limits.append(limit) or Clock(limit))
+    result = pipeline.run(np.eye(4), Settings(blocks=2, time_limit=1000), start_up=start_up)
+    assert (limits, result.settings.time_limit) == ([most], 1000)
 
 
 def test_a_worker_is_ended_at_the_limit():
