@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER
-from decomp_framework.jit import in_place, inlined
+from decomp_framework.jit import in_place
+from decomp_framework.union_find import root_of
 
 from .coarsening import Level, pack
 from .goal import Goal, Graph, Ints, Longs
@@ -30,14 +31,6 @@ def peeled_start(graph: Graph, goal: Goal, sides: NDArray[np.bool_]) -> Ints:
     return block_of[piece]
 
 
-@inlined
-def _root(piece: Ints, line: int) -> int:
-    while piece[line] != line:
-        piece[line] = piece[piece[line]]
-        line = piece[line]
-    return line
-
-
 @in_place
 def _join(graph: Graph, order: Longs, most: Longs, piece: Ints, sizes: Ints, seen: Ints) -> None:
     """Each line in turn joins its neighbours' pieces, unless that would overfill a block.
@@ -50,7 +43,7 @@ def _join(graph: Graph, order: Longs, most: Longs, piece: Ints, sizes: Ints, see
         home, largest = line, 0
         for at in range(starts[line], starts[line + 1]):
             if piece[neighbours[at]] != BORDER:
-                root = _root(piece, np.int64(neighbours[at]))  # type: ignore[arg-type]
+                root = root_of(piece, np.int64(neighbours[at]))
                 if seen[root] != line:
                     seen[root] = line
                     height, width = height + sizes[root, 0], width + sizes[root, 1]
@@ -59,8 +52,8 @@ def _join(graph: Graph, order: Longs, most: Longs, piece: Ints, sizes: Ints, see
         if height <= most[0] and width <= most[1]:
             for at in range(starts[line], starts[line + 1]):
                 if piece[neighbours[at]] != BORDER:
-                    piece[_root(piece, np.int64(neighbours[at]))] = home  # type: ignore[arg-type]
+                    piece[root_of(piece, np.int64(neighbours[at]))] = home
             piece[line], sizes[home, 0], sizes[home, 1] = home, height, width
     for line in range(len(piece)):
         if piece[line] != BORDER:
-            piece[line] = _root(piece, line)
+            piece[line] = root_of(piece, line)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import compiled
+from decomp_framework.union_find import root_of
 
 from .measure import AREA_POWER, FULL_SIZE
 
@@ -102,14 +103,6 @@ def estimate(sizes: Longs, area: float, goal: int) -> float:
 
 
 @compiled
-def _root(parent: Ints, piece: int) -> int:
-    while parent[piece] != piece:
-        parent[piece] = parent[parent[piece]]
-        piece = parent[piece]
-    return piece
-
-
-@compiled
 def _mix(value: int) -> int:
     value = (value + 1) * 6364136223846793005
     return (value ^ (value >> 29)) * 1442695040888963407
@@ -158,7 +151,7 @@ def regrow(
             covered = signature = reach = 0
             for at in range(starts[line], starts[line + 1]):
                 if piece[neighbours[at]] >= 0:
-                    root = _root(parent, piece[neighbours[at]])
+                    root = root_of(parent, piece[neighbours[at]])
                     if seen[root] != visit:
                         seen[root], touched[reach] = visit, root
                         reach += 1

@@ -6,18 +6,12 @@ So a hash collision or a wrong guess can cost a symmetry, but never a proof.
 
 from __future__ import annotations
 
+from decomp_framework.union_find import root_of
+
 from .jit import inner
 from .state import WORK, Array, Colours, Remainder
 
 _MOST_ROUNDS = 8
-
-
-@inner
-def orbit_root(orbit: Array, vertex: int) -> int:
-    while orbit[vertex] != vertex:
-        orbit[vertex] = orbit[orbit[vertex]]
-        vertex = orbit[vertex]
-    return vertex
 
 
 @inner
@@ -38,14 +32,14 @@ def find_orbit(
         if classes == before:
             break
     for other in range(size):
-        if base[other] != base[vertex] or orbit_root(orbit, other) == orbit_root(orbit, vertex):
+        if base[other] != base[vertex] or root_of(orbit, other) == root_of(orbit, vertex):
             continue
         if counters[WORK] > limit or stop[0]:
             return
         if _find_automorphism(graph, colours, vertex, other, limit, counters):
             limit += worth
             for moved in range(size):
-                orbit[orbit_root(orbit, moved)] = orbit_root(orbit, colours.image[moved])
+                orbit[root_of(orbit, moved)] = root_of(orbit, colours.image[moved])
 
 
 @inner

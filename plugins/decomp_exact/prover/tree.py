@@ -7,6 +7,7 @@ from all lines like it. If it was an unopened block, all unopened blocks are str
 from __future__ import annotations
 
 from decomp_framework import compiled
+from decomp_framework.union_find import root_of
 
 from .bound import refuted
 from .branching import BY_BLOCK, choose, lightest_block
@@ -29,7 +30,7 @@ from .state import (
     Node,
     State,
 )
-from .symmetry import find_orbit, orbit_root
+from .symmetry import find_orbit
 
 PAUSED, FOUND, EXHAUSTED = range(3)
 
@@ -96,9 +97,9 @@ def _backtrack(state: State, stop: Array) -> tuple[int, int]:
     if spent > _WORTH_A_SYMMETRY * (rules.sides[2] + rules.starts[rules.sides[2]]):
         extract(rules, node, graph)
         find_orbit(graph, state.colours, graph.vertex[line], spent, counters, stop)
-        root = orbit_root(orbit, graph.vertex[line])
+        root = root_of(orbit, graph.vertex[line])
         for other in range(graph.sides[2]):
-            if orbit_root(orbit, other) == root:
+            if root_of(orbit, other) == root:
                 restrict(node, graph.line[other], kept)
     restrict(node, line, kept)
     return line, label
