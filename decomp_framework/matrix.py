@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -118,13 +119,27 @@ class Matrix:
         )
 
     def submatrix(self, rows: NDArray[Any], columns: NDArray[Any]) -> Matrix:
-        """The rows and columns at these indices, with names and without model data."""
+        """The rows and columns at these indices, with their names and their linear model data."""
         return Matrix(
             self.csr[rows][:, columns],
             name=self.name,
             row_names=_pick(self._row_names, rows),
             column_names=_pick(self._column_names, columns),
+            model=self.model and _submodel(self.model, rows, columns),
         )
+
+
+def _submodel(model: Model, rows: NDArray[Any], columns: NDArray[Any]) -> Model:
+    return replace(
+        model,
+        objective=model.objective[columns],
+        row_lower=model.row_lower[rows],
+        row_upper=model.row_upper[rows],
+        column_lower=model.column_lower[columns],
+        column_upper=model.column_upper[columns],
+        integer=model.integer[columns],
+        extras={},
+    )
 
 
 def _names(given: Sequence[str] | None, prefix: str, count: int) -> Sequence[str]:

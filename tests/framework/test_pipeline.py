@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from decomp_framework import Decomposition, InputError, Matrix, decompose
+from decomp_framework import Decomposition, InputError, Matrix, Model, decompose
+from decomp_framework.reductions import without_pinned
 from decomp_generate.families import planted_model
 from support import FORMS
 
@@ -80,6 +81,19 @@ def test_pinned_rows_are_in_the_border(method, pattern):
     found = decompose(PATH, 2, method=method, border=pattern).decomposition
     assert {10, 11} <= set(found.border_rows.tolist())
     assert found.border_size == 3
+
+
+def test_pinning_keeps_the_model_data_of_the_other_lines():
+    """The structure search tells families of lines apart by their bounds and costs."""
+    at = np.arange(12.0)
+    model = Model(at, -at, 2 * at, -3 * at, 4 * at, at % 2 == 0, maximize=True)
+    problem = decompose(Matrix(PATH, model=model), 2, effort="fast").problem
+    rest = without_pinned(problem, ["r0", "c11"]).problem.matrix.model
+    rows, columns = at[1:], at[:11]
+    assert np.array_equal([rest.row_lower, rest.row_upper], [-rows, 2 * rows])
+    assert np.array_equal([rest.column_lower, rest.column_upper], [-3 * columns, 4 * columns])
+    assert np.array_equal([rest.objective, rest.integer], [columns, columns % 2 == 0])
+    assert rest.maximize
 
 
 @pytest.mark.parametrize("form", FORMS)
