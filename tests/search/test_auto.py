@@ -66,12 +66,13 @@ def test_the_search_follows_the_measure():
         assert result.measures[name] > max(map(measure_from(name), others))
 
 
-def test_the_search_follows_a_plain_function():
+@pytest.mark.parametrize("seed", range(3))
+def test_the_search_follows_a_plain_function(seed):
     def first_rows_together(found):
         return np.bincount(found.row_blocks[:6] + 1, minlength=2)[1:].max() / 6
 
     mixed = measure_from(first_rows_together) + measure_from("border_number")
-    plain, steered = (decompose(RANDOM, 4, measure=measure) for measure in (None, mixed))
+    plain, steered = (decompose(RANDOM, 4, measure=m, seed=seed) for m in (None, mixed))
     assert first_rows_together(steered.decomposition) > first_rows_together(plain.decomposition)
     assert mixed(steered.decomposition) > mixed(plain.decomposition)
 
