@@ -13,12 +13,14 @@ from .multilevel import Style, block_shares, first_level, ranks
 _WEIGHT_STEPS = 4
 # The values of `Style.row_bias` that give every nonzero to its row, or to its column.
 _ROWS, _COLUMNS = 1e9, 1e-9
+_DAMPINGS = 0.0, None, 1.0
 
 
 def random_style(goal: Goal, rng: np.random.Generator, number: int) -> Style:
     """A large matrix gets few attempts, so the first two differ as much as they can.
 
     One takes the medium-grain model, and one the lines of the shorter side as its cells.
+    Communities help some matrices much and mislead on others, so later attempts take turns.
     """
     first = 1.0, _ROWS if goal.lines[0] <= goal.lines[1] else _COLUMNS
     later = 1.0, 1.0, 0.3, 3.0, _COLUMNS, _ROWS
@@ -27,6 +29,7 @@ def random_style(goal: Goal, rng: np.random.Generator, number: int) -> Style:
         cells_per_block=float(rng.choice([2, 4, 8, 20])),
         penalty=float(rng.choice([0.5, 1.0])),
         heat=float(rng.uniform(0.1, 0.4)),
+        damping=None if number < len(first) else _DAMPINGS[number % len(_DAMPINGS)],
     )
 
 

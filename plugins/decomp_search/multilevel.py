@@ -9,6 +9,7 @@ from decomp_framework import BORDER
 
 from .cell_annealer import anneal_cells
 from .coarsening import Level, cluster, contract, line_labels, masses, owners, pack
+from .communities import communities
 from .goal import NUMBER, Flag, Floats, Goal, Graph, Ints, Longs
 
 _LEAST_SHRINKING = 0.95
@@ -24,6 +25,8 @@ class Style(NamedTuple):
     cells_per_block: float
     penalty: float
     heat: float
+    damping: float | None
+    """Without parents, cells merge within the `communities` of this damping; if None, freely."""
 
 
 def first_level(graph: Graph, rank: Floats) -> tuple[Level, Ints, Ints]:
@@ -66,6 +69,8 @@ def cycle(
         rank[parents[0] == BORDER] += rank.max() + 1
     level, entry_cells, cell_owners = first_level(graph, rank)
     families = np.zeros(len(cell_owners), dtype=np.int64)
+    if style.damping is not None and not parents:
+        families = communities(graph, style.damping, rng, stop)[cell_owners]
     for parent in reversed(parents):
         labels = parent[cell_owners]
         families = families * (goal.blocks + 1) + np.where(labels == BORDER, goal.blocks, labels)
