@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from .errors import InputError
-from .model import Model
+from .model import Model, with_lines
 
 Indices = NDArray[np.int32]
 MAX_INDEX = 2**31 - 1
@@ -125,21 +125,8 @@ class Matrix:
             name=self.name,
             row_names=_pick(self._row_names, rows),
             column_names=_pick(self._column_names, columns),
-            model=self.model and _submodel(self.model, rows, columns),
+            model=self.model and replace(with_lines(self.model, rows, columns), extras={}),
         )
-
-
-def _submodel(model: Model, rows: NDArray[Any], columns: NDArray[Any]) -> Model:
-    return replace(
-        model,
-        objective=model.objective[columns],
-        row_lower=model.row_lower[rows],
-        row_upper=model.row_upper[rows],
-        column_lower=model.column_lower[columns],
-        column_upper=model.column_upper[columns],
-        integer=model.integer[columns],
-        extras={},
-    )
 
 
 def _names(given: Sequence[str] | None, prefix: str, count: int) -> Sequence[str]:

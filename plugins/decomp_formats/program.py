@@ -10,6 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import InputError, Matrix, Model
+from decomp_framework.model import with_lines
 
 from .arrays import Array
 
@@ -179,11 +180,7 @@ class Program:
             self.linear[rows][:, columns].sorted_indices(),
             np.array(list(self.row_names), object)[rows].tolist(),
             np.array(list(self.column_names), object)[columns].tolist(),
-            replace(
-                with_columns(model, columns),
-                row_lower=model.row_lower[rows],
-                row_upper=model.row_upper[rows],
-            ),
+            with_lines(model, rows, columns),
             self.extras.moved(np.argsort(rows), lambda _, column: places[column]),
         )
 
@@ -197,13 +194,3 @@ class Program:
             row = min(self.extras.opaque)
             part = "the objective" if row == OBJECTIVE else f"constraint {self.row_names[row]!r}"
             raise InputError(f"{part} is of a kind that decomp reads but does not write.")
-
-
-def with_columns(model: Model, columns: Array) -> Model:
-    return replace(
-        model,
-        objective=model.objective[columns],
-        column_lower=model.column_lower[columns],
-        column_upper=model.column_upper[columns],
-        integer=model.integer[columns],
-    )

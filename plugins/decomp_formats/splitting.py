@@ -9,11 +9,12 @@ import scipy.sparse as sp
 
 from decomp_framework import BORDER, Decomposition, Matrix
 from decomp_framework.decomposition import spread
+from decomp_framework.model import with_lines
 
 from .arrays import Array
 from .model_text import without_ranges
 from .names import LP_NAMES, Rule, legal
-from .program import OBJECTIVE, Program, with_columns
+from .program import OBJECTIVE, Program
 
 
 def with_range_columns(decomposition: Decomposition) -> Decomposition:
@@ -69,7 +70,7 @@ def split(decomposition: Decomposition, *rules: Rule) -> Decomposition:
     rows = np.concatenate([old.row, height + links, height + links])
     columns = np.concatenate([columns_in(row_blocks[old.row], old.col), originals, width + links])
     values = np.concatenate([old.data, np.ones(count), -np.ones(count)])
-    model = with_columns(program.model, np.append(np.arange(width), originals))
+    model = with_lines(program.model, np.arange(height), np.append(np.arange(width), originals))
     model.objective[width:] = 0
     extras = program.extras.moved(np.arange(height), column_in)
     is_semi = np.isin(originals, list(extras.semicontinuous))
