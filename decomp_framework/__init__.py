@@ -7,66 +7,66 @@
 
 from typing import TYPE_CHECKING
 
-from .lazy import lazy_getattr
+from .toolkit.lazy import lazy_getattr
 
 if TYPE_CHECKING:
-    from .component import Component as Component
-    from .component import Option as Option
-    from .context import Context as Context
-    from .decomposition import BORDER as BORDER
-    from .decomposition import Decomposition as Decomposition
-    from .errors import DecompError as DecompError
-    from .errors import DecompWarning as DecompWarning
-    from .errors import InputError as InputError
-    from .errors import PluginError as PluginError
-    from .errors import Stopped as Stopped
-    from .files import Format as Format
-    from .files import Output as Output
-    from .files import read_matrix as read_matrix
-    from .files import read_result as read_result
-    from .hooks import hookimpl as hookimpl
-    from .hypergraph import Hypergraph as Hypergraph
-    from .interfaces import Decomposer as Decomposer
-    from .interfaces import GraphModel as GraphModel
-    from .interfaces import Partitioner as Partitioner
-    from .interfaces import Refiner as Refiner
-    from .jit import compiled as compiled
-    from .matrix import Matrix as Matrix
-    from .measure import Measure as Measure
-    from .mixture import measure_from as measure_from
-    from .model import Model as Model
-    from .pipeline import decompose as decompose
-    from .plugins import register as register
-    from .plugins import registry as registry
-    from .problem import Form as Form
-    from .problem import Load as Load
-    from .problem import Problem as Problem
-    from .problem import make_problem as make_problem
-    from .result import Result as Result
-    from .result import Status as Status
-    from .settings import Settings as Settings
-    from .source import Source as Source
+    from .data.decomposition import BORDER as BORDER
+    from .data.decomposition import Decomposition as Decomposition
+    from .data.errors import DecompError as DecompError
+    from .data.errors import DecompWarning as DecompWarning
+    from .data.errors import InputError as InputError
+    from .data.errors import PluginError as PluginError
+    from .data.errors import Stopped as Stopped
+    from .data.hypergraph import Hypergraph as Hypergraph
+    from .data.matrix import Matrix as Matrix
+    from .data.model import Model as Model
+    from .extend.component import Component as Component
+    from .extend.component import Option as Option
+    from .extend.context import Context as Context
+    from .extend.files import Format as Format
+    from .extend.files import Output as Output
+    from .extend.files import read_matrix as read_matrix
+    from .extend.files import read_result as read_result
+    from .extend.hooks import hookimpl as hookimpl
+    from .extend.interfaces import Decomposer as Decomposer
+    from .extend.interfaces import GraphModel as GraphModel
+    from .extend.interfaces import Partitioner as Partitioner
+    from .extend.interfaces import Refiner as Refiner
+    from .extend.measure import Measure as Measure
+    from .extend.mixture import measure_from as measure_from
+    from .extend.problem import Form as Form
+    from .extend.problem import Load as Load
+    from .extend.problem import Problem as Problem
+    from .extend.problem import make_problem as make_problem
+    from .extend.registry import register as register
+    from .extend.registry import registry as registry
+    from .extend.result import Result as Result
+    from .extend.result import Status as Status
+    from .extend.settings import Settings as Settings
+    from .extend.source import Source as Source
+    from .run.pipeline import decompose as decompose
+    from .toolkit.compiling import compiled as compiled
 
 _NAMES_BY_MODULE = {
-    "component": ("Component", "Option"),
-    "context": ("Context",),
-    "decomposition": ("BORDER", "Decomposition"),
-    "errors": ("DecompError", "DecompWarning", "InputError", "PluginError", "Stopped"),
-    "files": ("Format", "Output", "read_matrix", "read_result"),
-    "hooks": ("hookimpl",),
-    "hypergraph": ("Hypergraph",),
-    "interfaces": ("Decomposer", "GraphModel", "Partitioner", "Refiner"),
-    "jit": ("compiled",),
-    "matrix": ("Matrix",),
-    "measure": ("Measure",),
-    "mixture": ("measure_from",),
-    "model": ("Model",),
-    "pipeline": ("decompose",),
-    "plugins": ("register", "registry"),
-    "problem": ("Form", "Load", "Problem", "make_problem"),
-    "result": ("Result", "Status"),
-    "settings": ("Settings",),
-    "source": ("Source",),
+    "extend.component": ("Component", "Option"),
+    "extend.context": ("Context",),
+    "data.decomposition": ("BORDER", "Decomposition"),
+    "data.errors": ("DecompError", "DecompWarning", "InputError", "PluginError", "Stopped"),
+    "extend.files": ("Format", "Output", "read_matrix", "read_result"),
+    "extend.hooks": ("hookimpl",),
+    "data.hypergraph": ("Hypergraph",),
+    "extend.interfaces": ("Decomposer", "GraphModel", "Partitioner", "Refiner"),
+    "toolkit.compiling": ("compiled",),
+    "data.matrix": ("Matrix",),
+    "extend.measure": ("Measure",),
+    "extend.mixture": ("measure_from",),
+    "data.model": ("Model",),
+    "run.pipeline": ("decompose",),
+    "extend.registry": ("register", "registry"),
+    "extend.problem": ("Form", "Load", "Problem", "make_problem"),
+    "extend.result": ("Result", "Status"),
+    "extend.settings": ("Settings",),
+    "extend.source": ("Source",),
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 

@@ -7,8 +7,9 @@ import pytest
 from typer.main import get_command
 
 import decomp_framework
-from decomp_framework import Component, hooks, registry
+from decomp_framework import Component, registry
 from decomp_framework.cli import build_app
+from decomp_framework.extend import hooks
 from support import ROOT
 
 NAMES = {

@@ -10,8 +10,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from ..errors import DecompError, DecompWarning
-from ..plugins import registry
+from ..data.errors import DecompError, DecompWarning
+from ..extend.registry import registry
 from .check import check
 from .info import info, plugins
 from .run import run

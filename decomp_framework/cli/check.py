@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError
-from ..plugins import registry
-from . import arguments as shared
+from ..data.errors import InputError
+from ..extend.registry import registry
+from ..toolkit import arguments as shared
 
 INVALID = 1
 
@@ -32,10 +32,10 @@ def check(
 
     The form and the load bounds are those stored with it, unless you give others.
     """
-    from ..files import read_matrix, read_result
-    from ..problem import pose
-    from ..result import Result, Status
-    from ..settings import Settings
+    from ..extend.files import read_matrix, read_result
+    from ..extend.problem import pose
+    from ..extend.result import Result, Status
+    from ..extend.settings import Settings
 
     options = shared.parse_options(option)
     registry().check_options(options)

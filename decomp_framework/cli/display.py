@@ -7,10 +7,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..decomposition import BORDER, Decomposition
-from ..matrix import Matrix
-from ..result import Result, Status
-from ..text import counted, printable
+from ..data.decomposition import BORDER, Decomposition
+from ..data.matrix import Matrix
+from ..extend.result import Result, Status
+from ..toolkit.text import counted, printable
 
 _WIDTH, _HEIGHT = 48, 18
 _LISTED_BLOCKS = 8

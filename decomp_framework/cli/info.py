@@ -4,14 +4,14 @@ import inspect
 import json
 from typing import Any
 
-from ..component import Component
-from ..plugins import registry
-from . import arguments as shared
+from ..extend.component import Component
+from ..extend.registry import registry
+from ..toolkit import arguments as shared
 
 
 def info(file: shared.File, option: shared.Options = None, as_json: shared.AsJson = False) -> None:
     """Show the size of a matrix or model."""
-    from ..files import read_matrix
+    from ..extend.files import read_matrix
 
     options = shared.parse_options(option)
     registry().check_options(options)

@@ -6,9 +6,9 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..context import Incumbent
-from ..jit import compiling
-from ..supervision import Watcher
+from ..extend.context import Incumbent
+from ..run.supervision import Watcher
+from ..toolkit.compiling import compiling
 
 COMPILING = "Compiling the search. This happens once and can take a minute."
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from . import arguments as shared
+from ..toolkit import arguments as shared
 
 NO_DECOMPOSITION = 1
 
@@ -71,9 +71,9 @@ def run(
 ) -> None:
     """Decompose a matrix or model."""
     keywords, began = dict(locals()), time.monotonic()
-    from .. import pipeline
-    from ..files import check_outputs
-    from ..settings import Settings
+    from ..extend.files import check_outputs
+    from ..extend.settings import Settings
+    from ..run import pipeline
     from .progress import progress
 
     for name in ("file", "start", "option", "output", "as_json"):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..decomposition import Decomposition
+from ..data.decomposition import Decomposition
 
 
 def assert_feasible(

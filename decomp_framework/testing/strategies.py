@@ -8,10 +8,10 @@ import scipy.sparse as sp
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
-from ..decomposition import BORDER, Decomposition
-from ..hypergraph import Hypergraph
-from ..matrix import Matrix
-from ..problem import Form
+from ..data.decomposition import BORDER, Decomposition
+from ..data.hypergraph import Hypergraph
+from ..data.matrix import Matrix
+from ..extend.problem import Form
 
 Dense = NDArray[np.float64]
 Request = tuple[Dense, dict[str, Any]]

@@ -11,18 +11,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
-from ..context import Context
-from ..decomposition import Decomposition
-from ..hypergraph import Hypergraph
-from ..interfaces import Decomposer, GraphModel, Partitioner, Refiner
-from ..matrix import Matrix
-from ..measure import ROUNDING, Measure
-from ..mixture import measure_from
-from ..pipeline import decompose
-from ..plugins import C, registry
-from ..problem import Form, make_problem
-from ..result import Result, Status
-from ..settings import Settings
+from ..data.decomposition import Decomposition
+from ..data.hypergraph import Hypergraph
+from ..data.matrix import Matrix
+from ..extend.context import Context
+from ..extend.interfaces import Decomposer, GraphModel, Partitioner, Refiner
+from ..extend.measure import ROUNDING, Measure
+from ..extend.mixture import measure_from
+from ..extend.problem import Form, make_problem
+from ..extend.registry import C, registry
+from ..extend.result import Result, Status
+from ..extend.settings import Settings
+from ..run.pipeline import decompose
 from .oracles import assert_feasible, smallest_border
 from .strategies import FORMS, Dense, decompositions, generators, hypergraphs, patterns, requests
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import compiled
-from decomp_framework.jit import inlined
+from decomp_framework.toolkit.compiling import inlined
 
 from .excess import FREE, IN, OUT, Network, best_set, network_of
 from .patterns import Floats, Masks, loose

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from decomp_framework import Context, PluginError
-from decomp_framework.clock import now
-from decomp_framework.component import blame, title
+from decomp_framework.extend.clock import now
+from decomp_framework.toolkit.errors import blame, title
 
 from .patterns import feasible, remainders, stack
 from .pool import Pool

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from decomp_framework.lazy import lazy_getattr
+from decomp_framework.toolkit.lazy import lazy_getattr
 
 __all__ = ["assignment_model", "borndoerfer_model", "decomposition_of"]
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, compiled
-from decomp_framework.jit import inlined
+from decomp_framework.toolkit.compiling import inlined
 
 Array = NDArray[Any]
 Graph = tuple[Array, Array, int]

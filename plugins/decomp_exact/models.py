@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from decomp_framework import BORDER, Decomposition, Form, InputError, Problem
-from decomp_framework.errors import unknown_name
+from decomp_framework.toolkit.errors import unknown_name
 
 from .methods import SYMMETRIES
 from .programs import MODEL_PREFIX

@@ -27,7 +27,7 @@ from decomp_framework import (
     Stopped,
     measure_from,
 )
-from decomp_framework.files import write_whole
+from decomp_framework.toolkit.files import write_whole
 
 from .sizes import check_assignment_size, conflicting_rows
 from .standing import Standing

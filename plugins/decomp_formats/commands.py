@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from decomp_framework import DecompWarning, InputError, registry
-from decomp_framework.cli import arguments as shared
+from decomp_framework.toolkit import arguments as shared
 
 
 def split(
@@ -37,7 +37,7 @@ def split(
     The new model has the same optimum.
     """
     from decomp_framework import Result, Status, decompose, make_problem, read_matrix, read_result
-    from decomp_framework.files import check_outputs
+    from decomp_framework.toolkit.files import check_outputs
 
     from . import names, splitting
     from .model_text import NO_RANGES

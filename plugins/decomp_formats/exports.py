@@ -9,7 +9,7 @@ from html import escape
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, InputError, Matrix
-from decomp_framework.text import defused
+from decomp_framework.toolkit.text import defused
 
 from .names import XML_NAMES, legal, renaming
 from .program import Program

@@ -7,7 +7,7 @@ from decomp_framework import Component, hookimpl
 
 @hookimpl
 def decomp_components() -> list[Component]:
-    from decomp_framework.source import Input
+    from decomp_framework.extend.source import Input
 
     from .formats import ALL
 

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import InputError, Matrix, Model
-from decomp_framework.model import with_lines
+from decomp_framework.data.model import with_lines
 
 from .arrays import Array
 

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import BORDER, Decomposition, Matrix
-from decomp_framework.decomposition import spread
-from decomp_framework.model import with_lines
+from decomp_framework.data.decomposition import spread
+from decomp_framework.data.model import with_lines
 
 from .arrays import Array
 from .model_text import without_ranges

@@ -3,7 +3,7 @@
 import numpy as np
 
 from decomp_framework import Decomposition, InputError
-from decomp_framework.errors import unknown_name
+from decomp_framework.toolkit.errors import unknown_name
 
 from .builder import Builder
 

@@ -39,7 +39,7 @@ def generate(
 ) -> None:
     """Write a shuffled model with a known structure."""
     from decomp_framework import Result, Status, make_problem
-    from decomp_framework.files import write_matrix, writer_for
+    from decomp_framework.toolkit.files import write_matrix, writer_for
 
     from .families import planted_model
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Decomposition
-from decomp_framework.text import counted
+from decomp_framework.toolkit.text import counted
 
 # Blue and vermilion from Okabe and Ito's palette stay apart under each kind of colour blindness.
 COLOURS = {

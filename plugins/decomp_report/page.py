@@ -18,8 +18,8 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from decomp_framework import Decomposition, Result
-from decomp_framework.families import name_families
-from decomp_framework.text import printable
+from decomp_framework.toolkit.names import name_families
+from decomp_framework.toolkit.text import printable
 
 from .grid import COLOURS, cell_starts, count_cells, shape_of
 

@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from decomp_framework import Decomposition
-from decomp_framework.text import counted, printable
+from decomp_framework.toolkit.text import counted, printable
 
 from .grid import COLOURS, count_cells, shape_of
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decomp_framework.jit import in_place
+from decomp_framework.toolkit.compiling import in_place
 
 from .goal import Flag, Goal, Graph, Ints, Longs
 

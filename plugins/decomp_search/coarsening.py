@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER
-from decomp_framework.jit import in_place
+from decomp_framework.toolkit.compiling import in_place
 
 from .goal import Floats, Graph, Ints, Longs
 from .rng import below

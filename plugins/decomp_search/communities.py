@@ -7,7 +7,7 @@ Merging by local ratings alone can join cells across a small cut that only shows
 import numpy as np
 import scipy.sparse as sp
 
-from decomp_framework.jit import in_place
+from decomp_framework.toolkit.compiling import in_place
 
 from .goal import Flag, Floats, Graph, Ints, Longs
 

@@ -8,7 +8,7 @@ from not at all to a whole component.
 import numpy as np
 
 from decomp_framework import BORDER
-from decomp_framework.jit import in_place, inlined
+from decomp_framework.toolkit.compiling import in_place, inlined
 
 from .goal import Flag, Floats, Goal, Graph, Ints, Longs
 from .pricing import DARK, LEAST, LEVEL, PRICE, SHORTAGE, appraise, new_prices, reprice, worth

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER
-from decomp_framework.jit import in_place
-from decomp_framework.union_find import root_of
+from decomp_framework.toolkit.compiling import in_place
+from decomp_framework.toolkit.union_find import root_of
 
 from .coarsening import Level, pack
 from .goal import Goal, Graph, Ints, Longs

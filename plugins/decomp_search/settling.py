@@ -3,7 +3,7 @@
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Matrix
-from decomp_framework.decomposition import spread
+from decomp_framework.data.decomposition import spread
 
 from .goal import AREA, BALANCE, NUMBER, WHITE, Goal, Graph, Ints, Longs
 from .line_annealer import take_stock

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Result, Status
-from decomp_framework.text import counted, printable
+from decomp_framework.toolkit.text import counted, printable
 
 from .families import families_of, over_neighbours, scattered
 from .graph import LineGraph

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import Matrix
-from decomp_framework.families import name_families
+from decomp_framework.toolkit.names import name_families
 
 from .pieces import Ints, Mask
 

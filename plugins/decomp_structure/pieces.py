@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import compiled
-from decomp_framework.union_find import root_of
+from decomp_framework.toolkit.union_find import root_of
 
 from .measure import AREA_POWER, FULL_SIZE
 

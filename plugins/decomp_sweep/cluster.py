@@ -11,7 +11,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from decomp_framework import DecompError, InputError
-from decomp_framework.text import one_line
+from decomp_framework.toolkit.text import one_line
 
 from .inputs import Run
 from .runner import Outcome, attempt, task_of

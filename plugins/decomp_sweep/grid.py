@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from decomp_framework import Component, GraphModel, InputError, Settings, measure_from, registry
-from decomp_framework.cli.arguments import parse_options
-from decomp_framework.pipeline import checked_method
+from decomp_framework.run.pipeline import checked_method
+from decomp_framework.toolkit.arguments import parse_options
 
 Point = dict[str, Any]
 """Keywords of `decompose` as plain values, except that `blocks` may be AUTO or SCALED."""

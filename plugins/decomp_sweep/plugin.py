@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from decomp_framework import hookimpl
-from decomp_framework.cli import arguments as shared
+from decomp_framework.toolkit import arguments as shared
 
 Names = Annotated[str | None, Option(metavar="NAME,...")]
 Counts = Annotated[str | None, Option(metavar="N,...")]

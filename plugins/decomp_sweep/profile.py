@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import InputError
-from decomp_framework.errors import unknown_name
-from decomp_framework.files import write_whole
+from decomp_framework.toolkit.errors import unknown_name
+from decomp_framework.toolkit.files import write_whole
 
 from .summary import Variant
 from .table import MEASURES, Row

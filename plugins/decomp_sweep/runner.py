@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from decomp_framework import DecompError, InputError, Matrix, Stopped, decompose, read_matrix
-from decomp_framework.worker import Worker
+from decomp_framework.toolkit.workers import Worker
 
 from .grid import AUTO, SCALED, Point
 from .inputs import Run

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from decomp_framework import InputError
-from decomp_framework.files import write_whole
-from decomp_framework.text import defused
+from decomp_framework.toolkit.files import write_whole
+from decomp_framework.toolkit.text import defused
 
 from .grid import SETTINGS
 from .inputs import Run

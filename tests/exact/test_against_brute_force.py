@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from decomp_framework import decompose, make_problem
-from decomp_framework.decomposition import Decomposition
+from decomp_framework.data.decomposition import Decomposition
 from support import FORMS, assert_feasible, requests, smallest_border
 
 # Without `auto`, each method has to find the optimum as well as prove it.

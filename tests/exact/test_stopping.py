@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from decomp_framework import Decomposition, DecompWarning, Matrix, Settings, decompose
-from decomp_framework.pipeline import run
+from decomp_framework.run.pipeline import run
 
 METHODS = ["exact", "fixed-cost", "assignment", "borndoerfer"]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -80,7 +80,7 @@ def test_a_model_that_was_not_written_is_reported(tmp_path):
 
 @posix
 def test_a_solver_that_ignores_its_limit_is_ended(tmp_path, monkeypatch):
-    from decomp_framework.worker import end_workers
+    from decomp_framework.toolkit.workers import end_workers
 
     solver, started = tmp_path / "glpsol", tmp_path / "started"
     solver.write_text(

@@ -7,7 +7,7 @@ import pytest
 import scipy.sparse as sp
 
 from decomp_framework import Context, Decomposition, Hypergraph, Matrix, Settings, measure_from
-from decomp_framework.files import write_matrix
+from decomp_framework.toolkit.files import write_matrix
 from decomp_generate.families import planted_model
 from support import decomp
 

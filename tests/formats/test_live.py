@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 from decomp_framework import Decomposition, InputError, read_matrix
-from decomp_framework.files import write_matrix
+from decomp_framework.toolkit.files import write_matrix
 from formats.samples import facts, highs_facts, in_highs, models, optimum, touched
 
 

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from decomp_framework import DecompWarning, InputError, Matrix, read_matrix, read_result, source
-from decomp_framework.files import write_matrix
+from decomp_framework import DecompWarning, InputError, Matrix, read_matrix, read_result
+from decomp_framework.extend import source
+from decomp_framework.toolkit.files import write_matrix
 from formats.samples import (
     SPECIAL_LP,
     SPECIAL_MPS,

@@ -14,7 +14,8 @@ import zipfile
 import pytest
 import scipy.sparse as sp
 
-from decomp_framework import DecompWarning, InputError, read_matrix, read_result, source
+from decomp_framework import DecompWarning, InputError, read_matrix, read_result
+from decomp_framework.extend import source
 from formats.samples import (
     COLUMN_BLOCKS,
     DEC,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from decomp_framework import Decomposition, InputError, Matrix, Model, decompose
-from decomp_framework.reductions import without_pinned
+from decomp_framework.run.reductions import without_pinned
 from decomp_generate.families import planted_model
 from support import FORMS
 

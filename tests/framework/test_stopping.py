@@ -11,8 +11,9 @@ import time
 import numpy as np
 import pytest
 
-from decomp_framework import Context, Settings, Stopped, decompose, pipeline
-from decomp_framework.clock import Clock
+from decomp_framework import Context, Settings, Stopped, decompose
+from decomp_framework.extend.clock import Clock
+from decomp_framework.run import pipeline
 from support import decomp, install_plugin
 
 STUBBORN = """

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.image import imread
 
 from decomp_framework import Decomposition, Matrix, Result, Status, decompose, make_problem
-from decomp_framework.files import write_matrix
+from decomp_framework.toolkit.files import write_matrix
 from decomp_generate.families import planted_model
 from support import decomp
 

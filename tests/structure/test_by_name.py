@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from decomp_framework import InputError, Matrix, Status, decompose
-from decomp_framework.families import name_families
+from decomp_framework.toolkit.names import name_families
 from decomp_generate.families import planted_model
 
 UNIT = r"^(?!demand)[a-z]+_(\d+)"

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from decomp_framework import registry
 from decomp_framework.cli import build_app
-from decomp_framework.worker import end_workers
+from decomp_framework.toolkit.workers import end_workers
 from support import install_plugin
 
 

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from decomp_framework import Partitioner, registry
-from decomp_framework.files import write_matrix
+from decomp_framework.toolkit.files import write_matrix
 from decomp_generate.families import planted_model
 from support import ROOT, instance
 

@@ -6,7 +6,7 @@ So a hash collision or a wrong guess can cost a symmetry, but never a proof.
 
 from __future__ import annotations
 
-from decomp_framework.union_find import root_of
+from decomp_framework.toolkit.union_find import root_of
 
 from .jit import inner
 from .state import WORK, Array, Colours, Remainder

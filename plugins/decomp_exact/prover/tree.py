@@ -7,7 +7,7 @@ from all lines like it. If it was an unopened block, all unopened blocks are str
 from __future__ import annotations
 
 from decomp_framework import compiled
-from decomp_framework.union_find import root_of
+from decomp_framework.toolkit.union_find import root_of
 
 from .bound import refuted
 from .branching import BY_BLOCK, choose, lightest_block

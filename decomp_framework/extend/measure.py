@@ -7,11 +7,11 @@ from abc import ABC, abstractmethod
 from numbers import Real
 from typing import TYPE_CHECKING
 
+from ..data.errors import InputError, PluginError
 from .component import Component, blame, title
-from .errors import InputError, PluginError
 
 if TYPE_CHECKING:
-    from .decomposition import Decomposition
+    from ..data.decomposition import Decomposition
 
 ROUNDING = 1e-9
 

@@ -7,16 +7,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from .clock import Clock
-from .component import blame, title
-from .context import Context, Incumbent
-from .decomposition import Decomposition
-from .errors import PluginError, Stopped
-from .interfaces import Decomposer
-from .plugins import registry
-from .problem import Problem
+from ..data.decomposition import Decomposition
+from ..data.errors import PluginError, Stopped
+from ..extend.clock import Clock
+from ..extend.component import blame, title
+from ..extend.context import Context, Incumbent
+from ..extend.interfaces import Decomposer
+from ..extend.problem import Problem
+from ..extend.registry import registry
+from ..extend.result import Result, Status
 from .reductions import Reduction, to_form_of
-from .result import Result, Status
 
 
 def solve(method: Decomposer, problem: Problem, context: Context) -> Result:

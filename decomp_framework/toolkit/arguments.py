@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError
+from ..data.errors import InputError
 
 File = Annotated[
     str, typer.Argument(metavar="FILE", help="A model or matrix file, or - for standard input.")

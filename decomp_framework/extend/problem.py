@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .decomposition import BORDER, Decomposition
-from .errors import InputError
+from ..data.decomposition import BORDER, Decomposition
+from ..data.errors import InputError
+from ..data.matrix import Matrix
 from .files import read_matrix
-from .matrix import Matrix
 from .measure import Measure
 from .mixture import MAX_NESTING, measure_from
 from .settings import Settings

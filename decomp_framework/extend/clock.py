@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from .jit import compiling
+from ..toolkit.compiling import compiling
 
 _TICK = 0.02
 

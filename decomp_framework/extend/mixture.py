@@ -6,13 +6,13 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from ..data.errors import InputError
 from .component import Option
-from .errors import InputError
 from .measure import Measure
-from .plugins import registry
+from .registry import registry
 
 if TYPE_CHECKING:
-    from .decomposition import Decomposition
+    from ..data.decomposition import Decomposition
 
 MAX_NESTING = Option("max-nesting", 50, "How deep the brackets of a measure may nest.")
 

@@ -14,8 +14,8 @@ from importlib import import_module
 from pathlib import PurePath
 from typing import IO
 
+from ..data.errors import DecompWarning, InputError
 from .component import Component, Option
-from .errors import DecompWarning, InputError
 from .mixture import MAX_NESTING
 
 CHUNK_BYTES = 1 << 18

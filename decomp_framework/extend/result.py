@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .decomposition import Decomposition
-from .errors import DecompError, InputError
-from .matrix import Matrix
+from ..data.decomposition import Decomposition
+from ..data.errors import DecompError, InputError
+from ..data.matrix import Matrix
 from .measure import Measure
-from .plugins import registry
+from .registry import registry
 from .settings import Settings
 
 if TYPE_CHECKING:

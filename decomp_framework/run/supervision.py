@@ -9,11 +9,11 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 
-from .clock import now
-from .context import Context, Incumbent
-from .interfaces import Decomposer
-from .problem import Problem
-from .result import Result
+from ..extend.clock import now
+from ..extend.context import Context, Incumbent
+from ..extend.interfaces import Decomposer
+from ..extend.problem import Problem
+from ..extend.result import Result
 from .solving import best_so_far, solve
 
 Watcher = Callable[[Incumbent], None]

@@ -12,9 +12,9 @@ from typing import Any, TypeVar, cast
 
 import pluggy
 
+from ..data.errors import DecompWarning, InputError, unknown_name
 from . import hooks
 from .component import Component
-from .errors import DecompWarning, InputError, unknown_name
 
 C = TypeVar("C", bound=Component)
 R = TypeVar("R")

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .matrix import Indices
+from ..data.matrix import Indices
 
 _INDEX = re.compile(r"(?<=\[)[^\[\]]+(?=\])|(?<=\()[^()]+(?=\))|\d+")
 

@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     import networkx as nx
     from numpy.typing import ArrayLike, NDArray
 
+    from ..data.decomposition import Decomposition
+    from ..data.hypergraph import Hypergraph
+    from ..data.matrix import Matrix
     from .context import Context
-    from .decomposition import Decomposition
-    from .hypergraph import Hypergraph
-    from .matrix import Matrix
     from .problem import Problem
     from .result import Result
 

@@ -7,18 +7,18 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from .clock import Clock
-from .context import Context, Incumbent
-from .decomposition import Decomposition
-from .errors import InputError, PluginError
-from .files import read_matrix, read_result
-from .interfaces import Decomposer, Partitioner, Refiner
-from .matrix import Matrix
-from .plugins import registry
-from .problem import Problem, pose
+from ..data.decomposition import Decomposition
+from ..data.errors import InputError, PluginError
+from ..data.matrix import Matrix
+from ..extend.clock import Clock
+from ..extend.context import Context, Incumbent
+from ..extend.files import read_matrix, read_result
+from ..extend.interfaces import Decomposer, Partitioner, Refiner
+from ..extend.problem import Problem, pose
+from ..extend.registry import registry
+from ..extend.result import Result
+from ..extend.settings import Settings
 from .reductions import to_form_of, without_pinned
-from .result import Result
-from .settings import Settings
 from .solving import usable_start
 from .supervision import Watcher, supervise
 

@@ -18,7 +18,7 @@ from contextlib import suppress
 from io import BufferedReader
 from typing import Any
 
-from .errors import DecompError, Stopped
+from ..data.errors import DecompError, Stopped
 
 _TICK = 0.02
 # The worker sees the caller's sys.path, so it imports what the caller would. Ctrl-C is the
@@ -26,7 +26,7 @@ _TICK = 0.02
 _BOOT = (
     "import os, pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
     "requests = os.fdopen(os.dup(0), 'rb'); sys.path[:] = pickle.load(requests); "
-    "from decomp_framework.worker import serve; serve(requests)"
+    "from decomp_framework.toolkit.workers import serve; serve(requests)"
 )
 
 

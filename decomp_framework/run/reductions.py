@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .decomposition import BORDER, Decomposition
-from .errors import InputError
-from .interfaces import Decomposer
-from .measure import Measure
-from .problem import Form, Load, Problem
-from .result import Result, Status
+from ..data.decomposition import BORDER, Decomposition
+from ..data.errors import InputError
+from ..extend.interfaces import Decomposer
+from ..extend.measure import Measure
+from ..extend.problem import Form, Load, Problem
+from ..extend.result import Result, Status
 
 Relabel = Callable[[Decomposition], Decomposition]
 

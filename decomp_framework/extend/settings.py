@@ -9,10 +9,10 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError, unknown_name
+from ..data.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
-    from .decomposition import Decomposition
+    from ..data.decomposition import Decomposition
 
 _CHOICES = {
     "form": ("arrowhead", "bordered", "bordered-columns"),

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..data.errors import DecompWarning, InputError, unknown_name
+from ..data.matrix import Matrix
 from .component import Component, blame
-from .errors import DecompWarning, InputError, unknown_name
-from .matrix import Matrix
-from .plugins import registry
+from .registry import registry
 from .source import Source
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
-from .errors import DecompError, InputError, PluginError, unknown_name
+from ..data.errors import DecompError, InputError, PluginError, unknown_name
 
 T = TypeVar("T")
 
@@ -69,7 +69,7 @@ class Component:
 def title(component: Component) -> str:
     """How messages name a component: its kind, its name and the package it came from."""
     package = type(component).__module__.partition(".")[0]
-    origin = "" if package == __package__ else f" (from {package})"
+    origin = "" if package == "decomp_framework" else f" (from {package})"
     return f"The {component.kind} {component.name!r}{origin}"
 
 

@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from ..data.errors import InputError, PluginError
+from ..data.hypergraph import Hypergraph
+from ..toolkit.workers import call_isolated
 from .clock import Clock
 from .component import Option, blame, title
-from .errors import InputError, PluginError
-from .hypergraph import Hypergraph
 from .interfaces import Partitioner, Refiner
-from .plugins import registry
+from .registry import registry
 from .settings import Settings
-from .worker import call_isolated
 
 if TYPE_CHECKING:
-    from .decomposition import Decomposition
-    from .matrix import Indices
+    from ..data.decomposition import Decomposition
+    from ..data.matrix import Indices
     from .problem import Problem
     from .result import Result
 
@@ -184,6 +184,6 @@ class Context:
         `settings` override this run's; a `time_limit` counts from now and ends with this run's.
         It may be infinite, as a share of `remaining` can be.
         """
-        from .solving import solve_nested
+        from ..run.solving import solve_nested
 
         return solve_nested(problem, method, settings, self)

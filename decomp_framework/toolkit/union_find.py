@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .jit import inlined
+from .compiling import inlined
 
 
 @inlined

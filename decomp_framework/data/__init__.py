@@ -1,0 +1,1 @@
+"""Values that know no file and no plugin."""

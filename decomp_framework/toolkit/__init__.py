@@ -1,0 +1,1 @@
+"""Promised helpers for plugin authors. Each module lists its names in `__all__`."""
