@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     from .data.hypergraph import Hypergraph as Hypergraph
     from .data.matrix import Matrix as Matrix
     from .data.model import Model as Model
+    from .extend.backend import Backend as Backend
+    from .extend.backend import Outcome as Outcome
+    from .extend.backend import Solution as Solution
+    from .extend.backend import Solver as Solver
     from .extend.component import Component as Component
     from .extend.component import Option as Option
     from .extend.context import Context as Context
@@ -38,8 +42,10 @@ if TYPE_CHECKING:
     from .extend.problem import Load as Load
     from .extend.problem import Problem as Problem
     from .extend.problem import make_problem as make_problem
+    from .extend.purpose import Purpose as Purpose
     from .extend.registry import register as register
     from .extend.registry import registry as registry
+    from .extend.result import ObjectiveBound as ObjectiveBound
     from .extend.result import Result as Result
     from .extend.result import Status as Status
     from .extend.settings import Settings as Settings
@@ -48,6 +54,8 @@ if TYPE_CHECKING:
     from .toolkit.compiling import compiled as compiled
 
 _NAMES_BY_MODULE = {
+    "extend.backend": ("Backend", "Outcome", "Solution", "Solver"),
+    "extend.purpose": ("Purpose",),
     "extend.component": ("Component", "Option"),
     "extend.context": ("Context",),
     "data.decomposition": ("BORDER", "Decomposition"),
@@ -64,7 +72,7 @@ _NAMES_BY_MODULE = {
     "run.pipeline": ("decompose",),
     "extend.registry": ("register", "registry"),
     "extend.problem": ("Form", "Load", "Problem", "make_problem"),
-    "extend.result": ("Result", "Status"),
+    "extend.result": ("ObjectiveBound", "Result", "Status"),
     "extend.settings": ("Settings",),
     "extend.source": ("Source",),
 }

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..data.errors import InputError, PluginError
 from ..data.hypergraph import Hypergraph
 from ..toolkit.workers import call_isolated
+from .backend import Backend
 from .clock import Clock
 from .component import Option, blame, title
 from .interfaces import Partitioner, Refiner
@@ -132,6 +133,13 @@ class Context:
             if found := plugins.find(Partitioner, name):
                 return found
         raise InputError("No partitioner is installed. Install mtkahypar, kahypar or pymetis.")
+
+    def backend(self) -> Backend:
+        """The first LP and MIP solver that can run here."""
+        for backend in registry().all(Backend):
+            if not backend.unavailable():
+                return backend
+        raise InputError("No LP solver is installed. Install highspy.")
 
     def partition(self, graph: Hypergraph, parts: int, *, imbalance: float, seed: int) -> Indices:
         """The partitioner's checked answer. A part may still be overfull or empty."""

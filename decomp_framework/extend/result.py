@@ -9,6 +9,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..data.decomposition import Decomposition
 from ..data.errors import DecompError, InputError
@@ -32,6 +33,17 @@ class Status(StrEnum):
     NOT_FOUND = "not_found"
 
 
+@dataclass(frozen=True, eq=False)
+class ObjectiveBound:
+    """A bound on the model's objective, in its own sense, with the multipliers that prove it."""
+
+    value: float
+    row_multipliers: NDArray[np.float64]
+    """One for each row; only those of border rows count. Reduced costs are c − Aᵀy."""
+    column_costs: tuple[tuple[int, int, float], ...] = ()
+    """(column, block, cost): the cost, in that block, of a column that touches several."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """A method fills in the fields up to `alternatives`; the kernel adds the others."""
@@ -51,6 +63,8 @@ class Result:
     """Why the run was cut short, if it was: "time limit" or "interrupted"."""
     source: str | None = None
     """The path that the matrix was read from, as it was given."""
+    objective_bound: ObjectiveBound | None = None
+    """What a purpose has proved about the objective, for `decomposition`."""
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.decomposition or self.message}>"

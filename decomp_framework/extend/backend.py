@@ -1,0 +1,105 @@
+"""The interface to an LP and MIP solver."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+
+from .component import Component
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
+
+    from ..data.model import Model
+
+
+class Outcome(StrEnum):
+    """How a solve ended. A run that reached a limit is `LIMIT`, whatever the solver called it."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    LIMIT = "limit"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What a solve found. All values are in the model's own sense, and include its offset."""
+
+    outcome: Outcome
+    bound: float
+    """No feasible point is better than this, however the solve ended. It may be infinite."""
+    objective: float | None = None
+    values: NDArray[np.float64] | None = None
+    """The best feasible point, if there is one."""
+    duals: NDArray[np.float64] | None = None
+    """For an optimal LP, the y that makes c − Aᵀy the reduced costs."""
+    ray: NDArray[np.float64] | None = None
+    """If unbounded, a direction of the columns that improves without end."""
+    earlier: tuple[NDArray[np.float64], ...] = ()
+    """A MIP's other feasible points, met on the way."""
+    iterations: int = 0
+    nodes: int = 0
+
+
+class Solver(ABC):
+    """One loaded LP or MIP. It can be changed and solved again, by one thread at a time."""
+
+    @abstractmethod
+    def set_costs(self, costs: ArrayLike, offset: float | None = None) -> None:
+        """Replace the cost of every column, and the objective's constant if it is given."""
+
+    @abstractmethod
+    def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Replace the bounds of the columns at these indices."""
+
+    @abstractmethod
+    def add_rows(self, coefficients: Any, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Append the rows of a sparse or dense array."""
+
+    @abstractmethod
+    def add_columns(
+        self, coefficients: Any, costs: ArrayLike, lower: ArrayLike, upper: ArrayLike
+    ) -> None:
+        """Append the columns of a sparse or dense array, as continuous variables."""
+
+    @abstractmethod
+    def remove_columns(self, columns: ArrayLike) -> None:
+        """Delete the columns at these indices. The others close up."""
+
+    @abstractmethod
+    def solve(
+        self,
+        seconds: float = math.inf,
+        *,
+        nodes: int | None = None,
+        gap: float = 0.0,
+        cutoff: float | None = None,
+        start: ArrayLike | None = None,
+        stopped: Callable[[], bool] | None = None,
+    ) -> Solution:
+        """Solve for at most `seconds`, or until `stopped()` holds.
+
+        The rest is for a MIP: the most `nodes` (1 is the root with its cuts), the relative `gap`
+        that counts as optimal, and a feasible `start`. Points no better than `cutoff` are not
+        sought; if there is no other, the outcome is `INFEASIBLE` and the bound is the cutoff.
+        """
+
+
+class Backend(Component, ABC):
+    """An LP and MIP solver: what `Context.backend` gives."""
+
+    kind = "backend"
+
+    @abstractmethod
+    def load(self, model: Model, *, relaxed: bool = False, repeated: bool = False) -> Solver:
+        """The linear part of a model, without its integrality if `relaxed`.
+
+        `repeated` says that it will be solved many times, after new costs or columns.
+        """

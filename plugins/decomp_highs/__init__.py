@@ -1,0 +1,1 @@
+"""HiGHS as the LP and MIP back end."""

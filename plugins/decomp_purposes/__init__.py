@@ -1,0 +1,1 @@
+"""Chooses a decomposition by what a solver will do with it."""

@@ -1,0 +1,1 @@
+"""A small master and linear subproblems."""

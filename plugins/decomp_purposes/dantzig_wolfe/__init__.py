@@ -1,0 +1,1 @@
+"""Candidates ranked by their bound on the objective, and the cuts that follow from it."""
