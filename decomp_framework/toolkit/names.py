@@ -9,6 +9,8 @@ import numpy as np
 
 from ..data.matrix import Indices
 
+__all__ = ["name_families"]
+
 _INDEX = re.compile(r"(?<=\[)[^\[\]]+(?=\])|(?<=\()[^()]+(?=\))|\d+")
 
 

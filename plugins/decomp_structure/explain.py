@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Result, Status
+from decomp_framework.toolkit.families import families_of, over_neighbours, scattered
 from decomp_framework.toolkit.text import counted, printable
 
-from .families import families_of, over_neighbours, scattered
 from .graph import LineGraph
 from .pieces import Ints, Longs, Mask
 

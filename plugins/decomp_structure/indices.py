@@ -9,8 +9,8 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 
 from decomp_framework import InputError, Matrix
+from decomp_framework.toolkit.families import families_of
 
-from .families import families_of
 from .pieces import Ints
 
 _MOST_FAMILIES = 200

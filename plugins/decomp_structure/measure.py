@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
-from decomp_framework import BORDER, Decomposition, Measure
+from decomp_framework import BORDER, Decomposition, Matrix, Measure
+from decomp_framework.toolkit.families import families_of
 
-AREA_POWER = 3
-FULL_SIZE = 10
-"""A piece of fewer lines is no subproblem worth a solver's call, and counts only in part."""
+from .constants import AREA_POWER, FULL_SIZE
+
 _WHOLENESS_POWER = 4
 
 
@@ -18,7 +19,6 @@ class UsefulWhite(Measure):
     name = "useful_white"
 
     def score(self, decomposition: Decomposition) -> float:
-        from .families import wholeness
         from .graph import LineGraph
 
         labels = decomposition.line_blocks
@@ -33,8 +33,17 @@ class UsefulWhite(Measure):
         area = np.prod(sizes.sum(axis=0) / decomposition.matrix.shape)
         spread = 1 - ((weights / weights.sum()) ** 2).sum()
         substance = weights.sum() / lines.sum()
-        whole = wholeness(graph.matrix, graph.linking(piece)) ** _WHOLENESS_POWER
+        whole = _wholeness(graph.matrix, graph.linking(piece)) ** _WHOLENESS_POWER
         shapes = sizes[:, 0] * (graph.lines + 1) + sizes[:, 1]
         _, shape, copies = np.unique(shapes, return_inverse=True, return_counts=True)
         twinned = (lines * worth)[copies[shape] > 1].sum() / weights.sum()
         return float(area**AREA_POWER * spread * substance * (1 + whole + twinned) / 3)
+
+
+def _wholeness(matrix: Matrix, border: NDArray[np.bool_]) -> float:
+    """1 if the border consists of whole families; else the least share that it takes of one."""
+    best = 0.0
+    for family in families_of(matrix).groupings:
+        taken = np.bincount(family[border], minlength=family.max() + 1)
+        best = max(best, (taken / np.bincount(family))[taken > 0].min(initial=1.0))
+    return best

@@ -24,30 +24,30 @@ class Structure(Decomposer):
     def solve(self, problem: Problem, context: Context) -> Result:
         from .by_name import solve_by_name
         from .explain import explained
-        from .pool import Pool
+        from .findings import Findings
         from .search import run_portfolio, search_blocks
 
         settings = context.settings
         if settings.by_name:
             return solve_by_name(problem, context, settings.by_name)
-        pool = Pool(problem, context)
+        findings = Findings(problem, context)
         if settings.method in ("auto", self.name):
-            run_portfolio(pool)
+            run_portfolio(findings)
         else:
-            search_blocks(pool, settings.method)
-        if not pool.candidates:
+            search_blocks(findings, settings.method)
+        if not findings.candidates:
             advice = (
                 "Give it more time."
                 if context.stopped
                 else "Loosen the load bounds, or give --blocks."
             )
             return Result(Status.NOT_FOUND, message=f"No decomposition was found. {advice}")
-        best, *others = islice(pool.trade_off(), settings.top)
+        best, *others = islice(findings.trade_off(), settings.top)
         result = explained(best.decomposition, best.origin, settings.border)
         useful = UsefulWhite()(best.decomposition) >= _LEAST_USEFUL
         message = result.message
         if not useful:
-            message = _warned(message, best.decomposition, pool.wants_useful, context.stopped)
+            message = _warned(message, best.decomposition, findings.wants_useful, context.stopped)
         return replace(
             result,
             message=message,

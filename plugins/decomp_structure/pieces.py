@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from decomp_framework import compiled
 from decomp_framework.toolkit.union_find import root_of
 
-from .measure import AREA_POWER, FULL_SIZE
+from .constants import AREA_POWER, FULL_SIZE
 
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
@@ -19,8 +19,8 @@ Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
 # What a search steers by: white, useful_white without its last factor, and a leaner border.
-WHITE, USEFUL, LEAN = range(3)
-_LEAN_POWER = 12
+WHITE_GOAL, USEFUL_GOAL, SMALL_BORDER_GOAL = range(3)
+_SMALL_BORDER_POWER = 12
 _MOST_ROUNDS = 200
 
 
@@ -79,12 +79,12 @@ def _tally(totals: Floats, height: int, width: int, sign: float) -> None:
 @compiled
 def _goal(totals: Floats, area: float, goal: int) -> float:
     inside = totals[0] * totals[1]
-    if goal == WHITE:
+    if goal == WHITE_GOAL:
         return float((inside - totals[2]) / area)
     if totals[3] < 1e-3:
         return 0.0
     spread, substance = 1 - totals[4] / totals[3] ** 2, totals[3] / (totals[0] + totals[1])
-    power = AREA_POWER if goal == USEFUL else _LEAN_POWER
+    power = AREA_POWER if goal == USEFUL_GOAL else _SMALL_BORDER_POWER
     return float((inside / area) ** power * spread * substance)
 
 

@@ -17,10 +17,10 @@ from decomp_framework import (
     registry,
 )
 
-from .candidates import PORTFOLIO, Search
-from .measure import AREA_POWER
-from .pieces import LEAN, USEFUL, WHITE
-from .pool import Pool
+from .constants import AREA_POWER
+from .findings import Findings
+from .pieces import SMALL_BORDER_GOAL, USEFUL_GOAL, WHITE_GOAL
+from .proposals import PORTFOLIO, Survey
 
 _PATIENCE = {"fast": 1, "normal": 2, "thorough": 4}
 _LOOSEST_SHARE = 1.5
@@ -30,29 +30,31 @@ _MOST_WIDENED = 256
 _USEFUL_STAND_IN = f"white + {AREA_POWER - 1}*border_area"
 
 
-def run_portfolio(pool: Pool) -> None:
-    problem, context = pool.problem, pool.context
-    search = Search(pool.graph, _goals(pool), context)
+def run_portfolio(findings: Findings) -> None:
+    problem, context = findings.problem, findings.context
+    survey = Survey(findings.graph, _goals(findings), context)
     for step, (origin, propose) in enumerate(PORTFOLIO.items()):
         if step and context.stopped:
             return
         context.report(origin, fraction=step / (len(PORTFOLIO) + 1))
         with suppress(Stopped):
-            pool.add_borders(propose(search), origin)
+            findings.add_borders(propose(survey), origin)
     # The portfolio does not aim at load bounds, so it needs help where there are some.
     if problem.blocks:
-        _solve_for(pool, "auto", problem.blocks)
+        _solve_for(findings, "auto", problem.blocks)
     elif _has_load_bounds(problem):
-        search_blocks(pool, "auto")
+        search_blocks(findings, "auto")
     if context.settings.refine != "none":
         context.report("refining", fraction=len(PORTFOLIO) / (len(PORTFOLIO) + 1))
-        _refine(pool, search)
-    if context.settings.top > 1 and pool.candidates and not problem.blocks:
-        _widen(pool)
+        _refine(findings, survey)
+    if context.settings.top > 1 and findings.candidates and not problem.blocks:
+        _widen(findings)
 
 
-def _goals(pool: Pool) -> tuple[int, ...]:
-    return (USEFUL, WHITE, LEAN) if pool.goal is None else (pool.goal,)
+def _goals(findings: Findings) -> tuple[int, ...]:
+    return (
+        (USEFUL_GOAL, WHITE_GOAL, SMALL_BORDER_GOAL) if findings.goal is None else (findings.goal,)
+    )
 
 
 def _has_load_bounds(problem: Problem) -> bool:
@@ -61,44 +63,44 @@ def _has_load_bounds(problem: Problem) -> bool:
     return narrow or max(load.min_rows, load.min_columns) > 1
 
 
-def _refine(pool: Pool, search: Search) -> None:
+def _refine(findings: Findings, survey: Survey) -> None:
     """A race: the leading candidates get a quick refinement, and its winner a full one."""
-    context, problem = pool.context, pool.problem
-    if pool.wants_useful:
+    context, problem = findings.context, findings.problem
+    if findings.wants_useful:
         problem = replace(problem, measure=measure_from(_USEFUL_STAND_IN))
-    as_it_is = not pool.wants_useful or _has_load_bounds(problem)
+    as_it_is = not findings.wants_useful or _has_load_bounds(problem)
     quick = context.using(effort="fast", threads=1)
-    heats = (quick, search.allowance(4e5, 1, 4)), (context, search.allowance(1.5e5, 0, 1))
+    heats = (quick, survey.allowance(4e5, 1, 4)), (context, survey.allowance(1.5e5, 0, 1))
     with suppress(Stopped):
         for refiner, count in heats:
-            starts = list(islice(pool.distinct(pool.ranked()), count))
+            starts = list(islice(findings.distinct(findings.ranked()), count))
             refined = context.map(
                 partial(refiner.refine, problem), [s.decomposition for s in starts]
             )
             for start, found in zip(starts, refined, strict=True):
                 if found:
-                    _keep(pool, found, start.origin, as_it_is=as_it_is)
+                    _keep(findings, found, start.origin, as_it_is=as_it_is)
 
 
-def _widen(pool: Pool) -> None:
+def _widen(findings: Findings) -> None:
     """Seek fewer and more blocks than the best has, so that there is a trade-off to show."""
-    found = pool.ranked()[0].decomposition
+    found = findings.ranked()[0].decomposition
     for blocks in (found.blocks // 2, 2 * found.blocks, 4 * found.blocks):
-        if 2 <= blocks <= min(*found.matrix.shape, _MOST_WIDENED) and not pool.context.stopped:
-            _solve_for(pool, "auto", blocks, effort="fast")
+        if 2 <= blocks <= min(*found.matrix.shape, _MOST_WIDENED) and not findings.context.stopped:
+            _solve_for(findings, "auto", blocks, effort="fast")
 
 
-def _keep(pool: Pool, found: Decomposition, origin: str, *, as_it_is: bool) -> None:
+def _keep(findings: Findings, found: Decomposition, origin: str, *, as_it_is: bool) -> None:
     """Add a decomposition whose blocks may fall apart into several."""
     if as_it_is:
-        pool.add(found, origin)
+        findings.add(found, origin)
     border = found.line_blocks == BORDER
-    pool.add_borders([*pool.graph.regrown(border, _goals(pool)), border], origin)
+    findings.add_borders([*findings.graph.regrown(border, _goals(findings)), border], origin)
 
 
-def search_blocks(pool: Pool, method: str) -> None:
+def search_blocks(findings: Findings, method: str) -> None:
     """Double k while that helps, then halve the step around the best k."""
-    context, most = pool.context, min(pool.problem.matrix.shape)
+    context, most = findings.context, min(findings.problem.matrix.shape)
     patience = _PATIENCE[context.settings.effort]
     scores: dict[int, float] = {}
 
@@ -107,7 +109,7 @@ def search_blocks(pool: Pool, method: str) -> None:
 
     blocks = min(2, most)
     while blocks <= most and not context.stopped:
-        scores[blocks] = _solve_for(pool, method, blocks)
+        scores[blocks] = _solve_for(findings, method, blocks)
         if scores[best()] > 0 and blocks >= best() << patience:
             break
         blocks *= 2
@@ -115,19 +117,19 @@ def search_blocks(pool: Pool, method: str) -> None:
     for _ in range(patience + 1):
         for blocks in (best() - step // 2, best() + step) if step else ():
             if blocks not in scores and blocks <= most and not context.stopped:
-                scores[blocks] = _solve_for(pool, method, blocks)
+                scores[blocks] = _solve_for(findings, method, blocks)
         step //= 2
 
 
-def _solve_for(pool: Pool, method: str, blocks: int, **settings: str) -> float:
+def _solve_for(findings: Findings, method: str, blocks: int, **settings: str) -> float:
     """Run a method for one k. The score of what it found, or −1."""
-    context, problem = pool.context, pool.problem.with_blocks(blocks)
+    context, problem = findings.context, findings.problem.with_blocks(blocks)
     context.report(f"{method} with {blocks} blocks")
-    if not _has_load_bounds(pool.problem):
+    if not _has_load_bounds(findings.problem):
         # With no upper bound, the smallest border is that around one huge block.
         rows, columns = (int(_LOOSEST_SHARE * count / blocks) + 1 for count in problem.matrix.shape)
         problem = replace(problem, load=problem.load._replace(max_rows=rows, max_columns=columns))
-    if pool.wants_useful and (known := registry().find(Decomposer, method)):
+    if findings.wants_useful and (known := registry().find(Decomposer, method)):
         problem = replace(problem, measure=measure_from(known.default_measure))
     # One slow k must not use up the time of all the others.
     limit = context.remaining * _TIME_SHARE
@@ -135,7 +137,7 @@ def _solve_for(pool: Pool, method: str, blocks: int, **settings: str) -> float:
     if not (result and result.decomposition):
         return -1.0
     if context.settings.refine == "none":
-        pool.add(result.decomposition, method)
+        findings.add(result.decomposition, method)
     else:
-        _keep(pool, result.decomposition, method, as_it_is=True)
-    return pool.problem.measure(result.decomposition)
+        _keep(findings, result.decomposition, method, as_it_is=True)
+    return findings.problem.measure(result.decomposition)

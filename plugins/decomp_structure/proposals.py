@@ -10,9 +10,9 @@ from itertools import takewhile
 import numpy as np
 
 from decomp_framework import Context, Hypergraph, InputError
+from decomp_framework.toolkit.families import families_of
 
 from .communities import communities
-from .families import families_of
 from .graph import LineGraph
 from .indices import shared_indices
 from .pieces import Ints, Mask
@@ -25,7 +25,7 @@ _IMBALANCE = 0.3
 
 
 @dataclass(frozen=True)
-class Search:
+class Survey:
     graph: LineGraph
     goals: tuple[int, ...]
     context: Context
@@ -55,38 +55,38 @@ class Search:
         return self.regrown(b for labels in running for b in graph.covers(graph.flooded(labels)))
 
 
-def dense_lines(search: Search) -> Iterator[Mask]:
+def dense_lines(survey: Survey) -> Iterator[Mask]:
     """Peel the densest lines; or start with all in the border and return the cheapest."""
-    graph = search.graph
+    graph = survey.graph
     yield np.zeros(graph.lines, dtype=bool)
     starts = graph.sides + [graph.may_border] * (len(graph.sides) - 1)
     peeled = [
         border
         for lines in starts
-        for border in graph.regrown(lines, search.goals, graph.shortest_first(lines))
+        for border in graph.regrown(lines, survey.goals, graph.shortest_first(lines))
     ]
     yield from peeled
-    yield from search.regrown(peeled)
-    for lines in starts[: search.allowance(1.5e6, 1, 3)]:
-        yield from graph.regrown(lines, search.goals)
+    yield from survey.regrown(peeled)
+    for lines in starts[: survey.allowance(1.5e6, 1, 3)]:
+        yield from graph.regrown(lines, survey.goals)
 
 
-def whole_families(search: Search) -> Iterator[Mask]:
+def whole_families(survey: Survey) -> Iterator[Mask]:
     """Unions of families, searched best first from none, from all rows and from all columns."""
-    graph = search.graph
+    graph = survey.graph
     families = families_of(graph.matrix)
     unions = []
     for family in (*families.groupings, families.by_length):
         bits = _family_bits(graph, family)
         starts = [0, *(int(np.bitwise_or.reduce(bits[side])) for side in graph.sides)]
-        for goal in search.goals:
+        for goal in survey.goals:
             scores: dict[int, float] = {}
-            for start in starts[: search.allowance(2e6, 1, 3)]:
-                _climb(search, bits, goal, start, scores)
+            for start in starts[: survey.allowance(2e6, 1, 3)]:
+                _climb(survey, bits, goal, start, scores)
             for union in heapq.nlargest(_KEPT_UNIONS, scores, key=scores.__getitem__):
                 unions.append(bits & union != 0)
                 yield unions[-1]
-    yield from search.regrown(unions)
+    yield from survey.regrown(unions)
 
 
 def _family_bits(graph: LineGraph, family: Ints) -> np.typing.NDArray[np.int64]:
@@ -100,41 +100,41 @@ def _family_bits(graph: LineGraph, family: Ints) -> np.typing.NDArray[np.int64]:
 
 
 def _climb(
-    search: Search,
+    survey: Survey,
     bits: np.typing.NDArray[np.int64],
     goal: int,
     start: int,
     scores: dict[int, float],
 ) -> None:
     flips = np.unique(bits[bits != 0]).tolist()
-    limit = len(scores) + search.allowance(8e6, len(flips) + 4, 200)
+    limit = len(scores) + survey.allowance(8e6, len(flips) + 4, 200)
     frontier, met = [(0.0, 0, start)], {start}
     while frontier:
         union = heapq.heappop(frontier)[2]
         for other in (union ^ flip for flip in (0, *flips)):
-            if len(scores) >= limit or search.context.stopped:
+            if len(scores) >= limit or survey.context.stopped:
                 return
             if other not in scores:
-                scores[other] = search.graph.estimate(bits & other != 0, goal)
+                scores[other] = survey.graph.estimate(bits & other != 0, goal)
             if other not in met:
                 met.add(other)
                 heapq.heappush(frontier, (-round(scores[other], 3), len(met), other))
 
 
-def named_indices(search: Search) -> Iterator[Mask]:
+def named_indices(survey: Survey) -> Iterator[Mask]:
     """Lines whose names share an index form a block."""
-    return search.from_labels(shared_indices(search.graph.matrix, search.allowance(4e6, 3, 12)))
+    return survey.from_labels(shared_indices(survey.graph.matrix, survey.allowance(4e6, 3, 12)))
 
 
-def clusters(search: Search) -> Iterator[Mask]:
-    rng = np.random.default_rng(search.context.settings.seed)
-    for _ in range(search.allowance(2e5, 1, 2)):
-        yield from search.from_labels(communities(search.graph, rng))
+def clusters(survey: Survey) -> Iterator[Mask]:
+    rng = np.random.default_rng(survey.context.settings.seed)
+    for _ in range(survey.allowance(2e5, 1, 2)):
+        yield from survey.from_labels(communities(survey.graph, rng))
 
 
-def partitions(search: Search) -> Iterator[Mask]:
+def partitions(survey: Survey) -> Iterator[Mask]:
     """A partitioner's cuts through rows or through columns, for a range of k."""
-    graph, context = search.graph, search.context
+    graph, context = survey.graph, survey.context
     try:
         context.partitioner()
     except InputError:
@@ -143,15 +143,15 @@ def partitions(search: Search) -> Iterator[Mask]:
     for side in graph.sides:
         hypergraph = Hypergraph(graph.matrix.csr if side[0] else graph.matrix.csr.T)
         counts = [parts for parts in _PARTS if 2 * parts <= min(graph.matrix.shape)]
-        for parts in counts[: search.allowance(1e5, 0, 3)]:
+        for parts in counts[: survey.allowance(1e5, 0, 3)]:
             labels = np.full(graph.lines, -1, dtype=np.int32)
             labels[~side] = quick.partition(
                 hypergraph, parts, imbalance=_IMBALANCE, seed=context.settings.seed
             )
-            yield from search.from_labels([labels])
+            yield from survey.from_labels([labels])
 
 
-PORTFOLIO: dict[str, Callable[[Search], Iterable[Mask]]] = {
+PORTFOLIO: dict[str, Callable[[Survey], Iterable[Mask]]] = {
     "dense lines": dense_lines,
     "families": whole_families,
     "name indices": named_indices,

@@ -10,16 +10,17 @@ import numpy as np
 
 from decomp_framework import BORDER, Context, Decomposition, Problem
 
+from .constants import FULL_SIZE
 from .graph import LineGraph
-from .measure import FULL_SIZE, UsefulWhite
-from .pieces import USEFUL, WHITE, Longs, Mask, estimate
+from .measure import UsefulWhite
+from .pieces import USEFUL_GOAL, WHITE_GOAL, Longs, Mask, estimate
 
 _MOST_TINY_BLOCKS = 500
 _SHARED_BLOCKS = 100
 _CRUMB_SHARE = 0.01
 _PACKING_STEP = 0.75
 _CONTENDER_SHARE = 0.8
-_GOALS = {UsefulWhite.name: USEFUL, "white": WHITE}
+_GOALS = {UsefulWhite.name: USEFUL_GOAL, "white": WHITE_GOAL}
 _LEAST_DIFFERENCE = 0.2
 
 
@@ -48,7 +49,7 @@ def plan_blocks(sizes: Longs) -> tuple[int, int]:
     return real + min(math.ceil(crumbs.sum() / typical), _SHARED_BLOCKS), real
 
 
-class Pool:
+class Findings:
     def __init__(self, problem: Problem, context: Context) -> None:
         self.problem, self.context = problem, context
         self.graph = LineGraph(problem.matrix, problem.form)

@@ -8,22 +8,27 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework import Matrix
-from decomp_framework.toolkit.names import name_families
+from ..data.matrix import Indices, Matrix
+from .names import name_families
 
-from .pieces import Ints, Mask
+__all__ = ["Families", "families_of", "over_neighbours", "scattered"]
 
 _LINES_PER_NAME = 3
 
 
 class Families(NamedTuple):
-    """Ways to group the lines, rows first. No family has both rows and columns."""
+    """Ways to group a matrix's lines. No family has both rows and columns.
+
+    A grouping gives each line, rows first, the number of its family.
+    """
 
     patterns: list[str]
-    by_name: Ints
-    groupings: list[Ints]
+    """The names without their indices, such as `demand_*`."""
+    by_name: Indices
+    """Each line's place in `patterns`."""
+    groupings: list[Indices]
     """The distinct groupings by name and type, which reflect how the model was written."""
-    by_length: Ints
+    by_length: Indices
     """Worth searching, but no evidence: lines of equal length often have nothing in common."""
 
 
@@ -31,18 +36,15 @@ _known: WeakKeyDictionary[Matrix, Families] = WeakKeyDictionary()
 
 
 def families_of(matrix: Matrix) -> Families:
+    """The families of a matrix, computed once for as long as it lives.
+
+    >>> first, second, third = families_of(Matrix([[1, 1], [1, 1], [2, -3]])).groupings[0][:3]
+    >>> bool(first == second != third)
+    True
+    """
     if matrix not in _known:
         _known[matrix] = _classify(matrix)
     return _known[matrix]
-
-
-def wholeness(matrix: Matrix, border: Mask) -> float:
-    """1 if the border consists of whole families; else the least share that it takes of one."""
-    best = 0.0
-    for family in families_of(matrix).groupings:
-        taken = np.bincount(family[border], minlength=family.max() + 1)
-        best = max(best, (taken / np.bincount(family))[taken > 0].min(initial=1.0))
-    return best
 
 
 def scattered(values: NDArray[Any]) -> NDArray[np.uint64]:
@@ -54,19 +56,19 @@ def scattered(values: NDArray[Any]) -> NDArray[np.uint64]:
 
 
 def over_neighbours(matrix: Matrix, combine: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
-    """For each line, its neighbours' values combined; 0 for an empty line."""
+    """For each line, rows first, the values of the lines it crosses combined; 0 if empty."""
     starts, neighbours = matrix.adjacency()
     return _per_line(starts, combine, values[neighbours])
 
 
-def _per_line(starts: Ints, combine: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
+def _per_line(starts: Indices, combine: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
     combined = np.zeros(len(starts) - 1, dtype=values.dtype)
     filled = np.flatnonzero(np.diff(starts))
     combined[filled] = combine.reduceat(values, starts[filled])
     return combined
 
 
-def _classes(*traits: NDArray[Any]) -> Ints:
+def _classes(*traits: NDArray[Any]) -> Indices:
     key = np.zeros(len(traits[0]), dtype=np.uint64)
     for trait in traits:
         key = scattered(key + trait.astype(np.uint64))
@@ -84,7 +86,7 @@ def _kinds(matrix: Matrix) -> NDArray[np.int64]:
     return np.concatenate([rows, columns])
 
 
-def _types(matrix: Matrix) -> Ints:
+def _types(matrix: Matrix) -> Indices:
     """A line's kind; for a row also which of 1, −1, other positive and other negative it has on
     which kinds of column. Columns go by the sign of their cost, or without one as rows do."""
     kinds = _kinds(matrix)
@@ -107,12 +109,12 @@ def _classify(matrix: Matrix) -> Families:
     groupings = [by_type, _classes(by_type, company)]
     if 2 < len(patterns) <= len(by_name) / _LINES_PER_NAME:
         groupings.insert(0, by_name)
-    distinct: list[Ints] = []
+    distinct: list[Indices] = []
     for grouping in groupings:
         if not any(_same(grouping, earlier) for earlier in distinct):
             distinct.append(grouping)
     return Families(patterns, by_name, distinct, _classes(by_type, lengths))
 
 
-def _same(first: Ints, second: Ints) -> bool:
+def _same(first: Indices, second: Indices) -> bool:
     return bool(first.max() == second.max() == _classes(first, second).max())
