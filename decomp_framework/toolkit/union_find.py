@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 
 from .compiling import inlined
 
+__all__ = ["root_of"]
+
 
 @inlined
 def root_of(parent: NDArray[Any], member: Any) -> int:

@@ -4,9 +4,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import BORDER, Context, Hypergraph
+from decomp_framework.toolkit.lines import LineGraph
 
 from .coarsening import line_labels, masses
-from .goal import Goal, Graph, Ints
+from .goal import Goal, Ints
 from .multilevel import Style, block_shares, first_level, ranks
 
 # How finely a partitioner's whole vertex weights follow the cells' masses.
@@ -33,7 +34,7 @@ def random_style(goal: Goal, rng: np.random.Generator, number: int) -> Style:
     )
 
 
-def empty_start(graph: Graph, goal: Goal, rng: np.random.Generator) -> Ints:
+def empty_start(graph: LineGraph, goal: Goal, rng: np.random.Generator) -> Ints:
     """All lines in the border, or all in one block where that is allowed to be large."""
     labels = np.zeros(len(graph.starts) - 1, dtype=np.int32)
     if (2 * goal.most <= goal.lines).any() or rng.random() < 0.3:
@@ -43,7 +44,7 @@ def empty_start(graph: Graph, goal: Goal, rng: np.random.Generator) -> Ints:
 
 
 def partitioner_start(
-    graph: Graph, goal: Goal, style: Style, rng: np.random.Generator, context: Context
+    graph: LineGraph, goal: Goal, style: Style, rng: np.random.Generator, context: Context
 ) -> Ints:
     """The run's partitioner on the finest level's hypergraph."""
     level, entry_cells, _ = first_level(graph, ranks(graph, goal, style.row_bias))

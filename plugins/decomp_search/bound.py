@@ -3,11 +3,12 @@
 import numpy as np
 
 from decomp_framework.toolkit.compiling import in_place
+from decomp_framework.toolkit.lines import LineGraph
 
-from .goal import Flag, Goal, Graph, Ints, Longs
+from .goal import Flag, Goal, Ints, Longs
 
 
-def lower_bound(graph: Graph, goal: Goal) -> int:
+def lower_bound(graph: LineGraph, goal: Goal) -> int:
     """The better of two arguments: the blocks' total room, and pieces too large for a block."""
     room = np.minimum(goal.most, goal.lines - (goal.blocks - 1) * goal.least)
     homeless = int(np.maximum(goal.lines - goal.blocks * room, 0).sum())
@@ -17,7 +18,7 @@ def lower_bound(graph: Graph, goal: Goal) -> int:
 
 
 @in_place
-def _oversized_pieces(graph: Graph, room: Longs, used: Flag, queue: Ints) -> int:
+def _oversized_pieces(graph: LineGraph, room: Longs, used: Flag, queue: Ints) -> int:
     """Count disjoint connected sets that exceed a block's room: each has a line in the border."""
     starts, neighbours, rows = graph
     pieces = 0

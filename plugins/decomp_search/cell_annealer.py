@@ -11,8 +11,8 @@ from decomp_framework.toolkit.compiling import in_place, inlined
 
 from .coarsening import Level
 from .goal import Flag, Floats, Goal, Ints, Longs
-from .pricing import DARK, LEAST, SHORTAGE, appraise, new_prices, reprice, worth
-from .rng import below, tolerance
+from .load_values import BLOCK_AREA, LEAST, SHORTAGE, appraise, new_prices, reprice, worth
+from .random_draws import below, tolerance
 
 _STAGES = 24
 _MOVE_COST = 16
@@ -39,7 +39,7 @@ class _Tables(NamedTuple):
 @inlined
 def _change(loads: Longs, prices: Floats, block: int, rows: int, columns: int) -> float:
     """What a block gains by taking in this many rows and columns."""
-    gain: float = prices[0, DARK] * (
+    gain: float = prices[0, BLOCK_AREA] * (
         loads[0, block] * loads[1, block] - (loads[0, block] + rows) * (loads[1, block] + columns)
     )
     for side, step in ((0, rows), (1, columns)):

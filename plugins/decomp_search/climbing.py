@@ -5,8 +5,9 @@ from itertools import cycle
 import numpy as np
 
 from decomp_framework import BORDER, Context, Decomposition, Problem
+from decomp_framework.toolkit.lines import LineGraph
 
-from .goal import Goal, Graph, Ints
+from .goal import Goal, Ints
 from .settling import settle
 
 _STEPS = {"fast": 200, "normal": 1500, "thorough": 15_000}
@@ -15,7 +16,7 @@ _FULL_SIZE = 10_000
 
 
 def climb(
-    problem: Problem, graph: Graph, goal: Goal, start: Decomposition, context: Context
+    problem: Problem, graph: LineGraph, goal: Goal, start: Decomposition, context: Context
 ) -> Decomposition:
     """Take random steps, and keep each that is feasible and no worse."""
     rng = np.random.default_rng(context.settings.seed)
@@ -43,7 +44,7 @@ def climb(
 
 
 def _likely_move(
-    graph: Graph, goal: Goal, labels: Ints, rng: np.random.Generator
+    graph: LineGraph, goal: Goal, labels: Ints, rng: np.random.Generator
 ) -> tuple[int, int]:
     """A line and its target: from the border to a neighbour's block, or to the border."""
     border = np.flatnonzero(labels == BORDER)
@@ -58,7 +59,7 @@ def _likely_move(
     return line, int(rng.choice(near) if follows else rng.integers(goal.blocks))
 
 
-def _moved(graph: Graph, goal: Goal, labels: Ints, line: int, target: int) -> Ints:
+def _moved(graph: LineGraph, goal: Goal, labels: Ints, line: int, target: int) -> Ints:
     """Move one line. Neighbours in other blocks go to the border, or follow if they may not."""
     labels[line], movers = target, [] if target == BORDER else [line]
     for mover in movers:

@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from decomp_framework import BORDER
 from decomp_framework.toolkit.compiling import in_place
+from decomp_framework.toolkit.lines import LineGraph
 
-from .goal import Floats, Graph, Ints, Longs
-from .rng import below
+from .goal import Floats, Ints, Longs
+from .random_draws import below
 
 # Of a large net only a window of pins is rated, which keeps a pass linear in the pins.
 # It narrows for a cell in many nets, towards `_VISITS` pins in all.
@@ -43,7 +44,7 @@ class _Clusters(NamedTuple):
     rated: Ints
 
 
-def owners(graph: Graph, rank: Floats) -> tuple[Ints, Ints]:
+def owners(graph: LineGraph, rank: Floats) -> tuple[Ints, Ints]:
     """Give each nonzero to the one of its two lines with the lower rank, the column on a tie.
 
     Returns the cell of each entry of `graph.neighbours`, and the line that each cell belongs to.
@@ -54,7 +55,7 @@ def owners(graph: Graph, rank: Floats) -> tuple[Ints, Ints]:
 
 
 @in_place
-def _own(graph: Graph, rank: Floats, cell_of: Ints, line_of: Ints, entry_cells: Ints) -> int:
+def _own(graph: LineGraph, rank: Floats, cell_of: Ints, line_of: Ints, entry_cells: Ints) -> int:
     starts, neighbours, _ = graph
     cells = 0
     for line in range(len(rank)):
@@ -68,7 +69,7 @@ def _own(graph: Graph, rank: Floats, cell_of: Ints, line_of: Ints, entry_cells: 
     return cells
 
 
-def line_labels(graph: Graph, entry_cells: Ints, cell_labels: Ints) -> Ints:
+def line_labels(graph: LineGraph, entry_cells: Ints, cell_labels: Ints) -> Ints:
     """The block that all of a line's nonzeros are in, or the border. Empty lines get block 0."""
     labels = np.zeros(len(graph.starts) - 1, dtype=np.int32)
     _label_lines(graph.starts, entry_cells, cell_labels, labels)

@@ -29,14 +29,6 @@ class Goal(NamedTuple):
     weights: Floats
 
 
-class Graph(NamedTuple):
-    """Rows, then columns, as vertices; a nonzero is an edge."""
-
-    starts: Ints
-    neighbours: Ints
-    rows: int
-
-
 def split_measure(measure: Measure) -> tuple[Floats, float]:
     """The weights of the incremental measures in a mixture, and the weight of all the others."""
     weights, other = np.zeros(len(INCREMENTAL)), 0.0

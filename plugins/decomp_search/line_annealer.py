@@ -9,10 +9,21 @@ import numpy as np
 
 from decomp_framework import BORDER
 from decomp_framework.toolkit.compiling import in_place, inlined
+from decomp_framework.toolkit.lines import LineGraph
 
-from .goal import Flag, Floats, Goal, Graph, Ints, Longs
-from .pricing import DARK, LEAST, LEVEL, PRICE, SHORTAGE, appraise, new_prices, reprice, worth
-from .rng import below, tolerance
+from .goal import Flag, Floats, Goal, Ints, Longs
+from .load_values import (
+    BLOCK_AREA,
+    LEAST,
+    LEVEL,
+    PRICE,
+    SHORTAGE,
+    appraise,
+    new_prices,
+    reprice,
+    worth,
+)
+from .random_draws import below, tolerance
 
 _STAGES = 60
 _MOVE_COST = 12
@@ -38,13 +49,13 @@ def _transfer(
             missing[side] -= step
         else:
             gain += worth(prices, side, load + step) - worth(prices, side, load)
-            gain -= step * prices[side, DARK] * loads[1 - side, block]
+            gain -= step * prices[side, BLOCK_AREA] * loads[1 - side, block]
             missing[side] -= step * (min(load, load + step) < prices[side, LEAST])
     total: float = gain + prices[side, SHORTAGE] * (short - max(missing[side], 0))
     return total
 
 
-def take_stock(graph: Graph, blocks: int, labels: Ints) -> tuple[Ints, Longs]:
+def take_stock(graph: LineGraph, blocks: int, labels: Ints) -> tuple[Ints, Longs]:
     """Label the floating lines `blocks`. Returns each line's neighbours inside, and the loads."""
     inside = np.zeros(len(labels), dtype=np.int32)
     loads = np.zeros((2, blocks + 1), dtype=np.int64)
@@ -53,7 +64,7 @@ def take_stock(graph: Graph, blocks: int, labels: Ints) -> tuple[Ints, Longs]:
 
 
 @in_place
-def _count(graph: Graph, blocks: int, labels: Ints, inside: Ints, loads: Longs) -> None:
+def _count(graph: LineGraph, blocks: int, labels: Ints, inside: Ints, loads: Longs) -> None:
     for line in range(len(labels)):
         if labels[line] != BORDER:
             for at in range(graph.starts[line], graph.starts[line + 1]):
@@ -64,7 +75,7 @@ def _count(graph: Graph, blocks: int, labels: Ints, inside: Ints, loads: Longs) 
 
 
 def anneal_lines(
-    graph: Graph, goal: Goal, start: Ints, work: int, heat: float, seed: int, stop: Flag
+    graph: LineGraph, goal: Goal, start: Ints, work: int, heat: float, seed: int, stop: Flag
 ) -> Ints:
     """The best labels seen while cooling from `heat`, over about `work` visits of a neighbour."""
     labels = start.copy()
@@ -76,7 +87,7 @@ def anneal_lines(
 
 @in_place
 def _anneal(
-    graph: Graph,
+    graph: LineGraph,
     goal: Goal,
     labels: Ints,
     best: Ints,
@@ -164,7 +175,9 @@ def _anneal(
                     # Lines that hang on this one alone will float, which only a crowded block or
                     # a shortage rewards.
                     crowded = loads[far, origin] > prices[far, LEVEL]
-                    if origin == pool or not (crowded or missing[far] > 0 or prices[far, DARK] > 0):
+                    if origin == pool or not (
+                        crowded or missing[far] > 0 or prices[far, BLOCK_AREA] > 0
+                    ):
                         continue
                 elif labels[mover] == pool and head > 1:
                     continue

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from decomp_framework import BORDER
+from decomp_framework.toolkit.communities import communities
+from decomp_framework.toolkit.lines import LineGraph
 
 from .cell_annealer import anneal_cells
 from .coarsening import Level, cluster, contract, line_labels, masses, owners, pack
-from .communities import communities
-from .goal import NUMBER, Flag, Floats, Goal, Graph, Ints, Longs
+from .goal import NUMBER, Flag, Floats, Goal, Ints, Longs
 
 _LEAST_SHRINKING = 0.95
 _COARSEST_TRIES = 3
@@ -29,7 +30,7 @@ class Style(NamedTuple):
     """Without parents, cells merge within the `communities` of this damping; if None, freely."""
 
 
-def first_level(graph: Graph, rank: Floats) -> tuple[Level, Ints, Ints]:
+def first_level(graph: LineGraph, rank: Floats) -> tuple[Level, Ints, Ints]:
     """The finest level, the cell of each adjacency entry, and the line that owns each cell."""
     entry_cells, cell_owners = owners(graph, rank)
     lines, cells = np.zeros((len(rank), 2), dtype=np.int32), len(cell_owners)
@@ -42,7 +43,7 @@ def first_level(graph: Graph, rank: Floats) -> tuple[Level, Ints, Ints]:
     )
 
 
-def ranks(graph: Graph, goal: Goal, row_bias: float) -> Floats:
+def ranks(graph: LineGraph, goal: Goal, row_bias: float) -> Floats:
     """Each nonzero joins its shorter line (the medium-grain model of Pelt and Bisseling).
 
     A side that may not be in the border takes all nonzeros, so that its lines are never cut.
@@ -55,7 +56,7 @@ def ranks(graph: Graph, goal: Goal, row_bias: float) -> Floats:
 
 
 def cycle(
-    graph: Graph,
+    graph: LineGraph,
     goal: Goal,
     style: Style,
     parents: Sequence[Ints],
@@ -70,7 +71,7 @@ def cycle(
     level, entry_cells, cell_owners = first_level(graph, rank)
     families = np.zeros(len(cell_owners), dtype=np.int64)
     if style.damping is not None and not parents:
-        families = communities(graph, style.damping, rng, stop)[cell_owners]
+        families = _coarsest_communities(graph, style.damping, rng, stop)[cell_owners]
     for parent in reversed(parents):
         labels = parent[cell_owners]
         families = families * (goal.blocks + 1) + np.where(labels == BORDER, goal.blocks, labels)
@@ -105,6 +106,20 @@ def cycle(
 def block_shares(goal: Goal) -> Floats:
     """How much of an average block one row and one column are."""
     return 0.5 * goal.blocks / goal.lines
+
+
+def _coarsest_communities(
+    graph: LineGraph, damping: float, rng: np.random.Generator, stop: Flag
+) -> Longs:
+    """Merging by local ratings alone can bury a cut that only shows in the large (Heuer and
+    Schlag, 2017), so cells may be kept within these.
+    """
+    labels = np.arange(len(graph.starts) - 1)
+    for level in communities(graph, rng, damping=damping):
+        labels[:] = level
+        if stop[0]:
+            break
+    return labels
 
 
 def _coarsen(

@@ -9,14 +9,15 @@ from numpy.typing import NDArray
 
 from decomp_framework import BORDER
 from decomp_framework.toolkit.compiling import in_place
+from decomp_framework.toolkit.lines import LineGraph
 from decomp_framework.toolkit.union_find import root_of
 
 from .coarsening import Level, pack
-from .goal import Goal, Graph, Ints, Longs
+from .goal import Goal, Ints, Longs
 from .multilevel import block_shares
 
 
-def peeled_start(graph: Graph, goal: Goal, sides: NDArray[np.bool_]) -> Ints:
+def peeled_start(graph: LineGraph, goal: Goal, sides: NDArray[np.bool_]) -> Ints:
     """Labels with a border of rows, of columns or of both, as `sides` says."""
     lengths = np.diff(graph.starts) * np.repeat(sides, goal.lines)
     piece, seen = np.full((2, len(lengths)), BORDER, dtype=np.int32)
@@ -32,7 +33,9 @@ def peeled_start(graph: Graph, goal: Goal, sides: NDArray[np.bool_]) -> Ints:
 
 
 @in_place
-def _join(graph: Graph, order: Longs, most: Longs, piece: Ints, sizes: Ints, seen: Ints) -> None:
+def _join(
+    graph: LineGraph, order: Longs, most: Longs, piece: Ints, sizes: Ints, seen: Ints
+) -> None:
     """Each line in turn joins its neighbours' pieces, unless that would overfill a block.
 
     `piece` ends with the root of each line's piece, and `sizes` has the roots' rows and columns.

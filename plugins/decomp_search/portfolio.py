@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Context, Decomposition, Partitioner, Problem, Stopped, registry
+from decomp_framework.toolkit.lines import line_graph
 
 from .attempts import empty_start, partitioner_start, random_style
 from .budget import budget_for, useful_work
 from .climbing import climb
-from .goal import BALANCE, INCREMENTAL, NUMBER, WHITE, Goal, Graph, Ints, goal_of, split_measure
+from .goal import BALANCE, INCREMENTAL, NUMBER, WHITE, Goal, Ints, goal_of, split_measure
 from .line_annealer import anneal_lines, take_stock
 from .multilevel import cycle
 from .peeling import peeled_start
@@ -48,7 +49,7 @@ class Portfolio:
         self._problem = problem.with_blocks(blocks)
         self._matrix, self._settings = problem.matrix, context.settings
         weights, self._opaque = split_measure(problem.measure)
-        self.graph = Graph(*problem.matrix.adjacency(), problem.matrix.rows)
+        self.graph = line_graph(problem.matrix)
         self.goal = goal_of(self._problem, blocks, weights)
         self.attempts = 0
         self._lanes = max(2, self._settings.threads)

@@ -4,14 +4,15 @@ import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Matrix
 from decomp_framework.data.decomposition import spread
+from decomp_framework.toolkit.lines import LineGraph
 
-from .goal import AREA, BALANCE, NUMBER, WHITE, Goal, Graph, Ints, Longs
+from .goal import AREA, BALANCE, NUMBER, WHITE, Goal, Ints, Longs
 from .line_annealer import take_stock
 
 _CAPS_TRIED = 48
 
 
-def best_caps(graph: Graph, goal: Goal, labels: Ints) -> Longs:
+def best_caps(graph: LineGraph, goal: Goal, labels: Ints) -> Longs:
     """The most rows and columns to keep in a block: cutting the largest down can buy balance."""
     weights, blocks = goal.weights, goal.blocks
     if not weights[BALANCE]:
@@ -37,7 +38,7 @@ def best_caps(graph: Graph, goal: Goal, labels: Ints) -> Longs:
     return np.array([caps[0][height], caps[1][width]], dtype=np.int64)
 
 
-def settle(matrix: Matrix, graph: Graph, goal: Goal, labels: Ints) -> Decomposition | None:
+def settle(matrix: Matrix, graph: LineGraph, goal: Goal, labels: Ints) -> Decomposition | None:
     """Send surplus lines to the border and floating ones to the smallest blocks, or give up."""
     blocks, labels = goal.blocks, labels.copy()
     sides, lengths = np.split(labels, [graph.rows]), np.split(np.diff(graph.starts), [graph.rows])

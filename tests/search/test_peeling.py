@@ -6,14 +6,15 @@ from hypothesis import given
 from scipy.sparse.csgraph import connected_components
 
 from decomp_framework import BORDER, Decomposition, make_problem
+from decomp_framework.toolkit.lines import line_graph
 from decomp_generate.families import planted_model
-from decomp_search.goal import Graph, goal_of
+from decomp_search.goal import goal_of
 from decomp_search.peeling import peeled_start
 from support import requests
 
 
 def peel(problem):
-    graph = Graph(*problem.matrix.adjacency(), problem.matrix.rows)
+    graph = line_graph(problem.matrix)
     goal = goal_of(problem, problem.blocks, np.eye(4)[0])
     labels = peeled_start(graph, goal, goal.may_border)
     return Decomposition.from_lines(problem.matrix, labels, problem.blocks)

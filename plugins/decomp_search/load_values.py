@@ -11,8 +11,11 @@ from decomp_framework.toolkit.compiling import inlined
 
 from .goal import AREA, BALANCE, NUMBER, WHITE, Floats, Goal, Longs
 
-# Columns of a price table, which has a row for each side.
-PRICE, LEAST, MOST, LEVEL, SLOPE, EXCESS, SHORTAGE, DARK, OVER_PRESSURE, UNDER_PRESSURE = range(10)
+# Columns of a price table, which has a row for each side. A line in a block is worth PRICE, less
+# SLOPE above the load LEVEL. One beyond MOST costs EXCESS, and one short of LEAST costs SHORTAGE.
+PRICE, LEAST, MOST, LEVEL, SLOPE, EXCESS, SHORTAGE = range(7)
+# The cost of a unit of a block's area, and the weights that rise while a bound is broken.
+BLOCK_AREA, OVER_PRESSURE, UNDER_PRESSURE = range(7, 10)
 
 # Where the border is open, a surplus line is merely lost; this much more makes it leave.
 _SURPLUS = 0.15
@@ -49,13 +52,13 @@ def appraise(goal: Goal, loads: Longs) -> float:
     columns, width, column_surplus, column_shortage = _survey(goal, loads, 1)
     amiss = max(row_shortage, 0) + max(column_shortage, 0)
     amiss += row_surplus * (not goal.may_border[0]) + column_surplus * (not goal.may_border[1])
-    area, dark = float(rows) * columns, 0.0
+    area, covered = float(rows) * columns, 0.0
     for block in range(goal.blocks):
-        dark += min(loads[0, block], height) * min(loads[1, block], width)
+        covered += min(loads[0, block], height) * min(loads[1, block], width)
     whole, weights = float(goal.lines[0]) * goal.lines[1], goal.weights
     value: float = (
         weights[NUMBER] * (rows + columns) / (goal.lines[0] + goal.lines[1])
-        + (weights[AREA] * area + weights[WHITE] * (area - dark)) / whole
+        + (weights[AREA] * area + weights[WHITE] * (area - covered)) / whole
         + weights[BALANCE] * area / (float(height) * width * goal.blocks * goal.blocks)
     )
     return value - 2.0 * amiss
@@ -108,7 +111,7 @@ def reprice(goal: Goal, loads: Longs, prices: Floats, missing: Longs) -> None:
             prices[side, pressure] = min(max(changed, 0.02), _MOST_PRESSURE)
         prices[side, PRICE] /= unit
         prices[side, SLOPE] /= unit
-        prices[side, DARK] = weights[WHITE] / whole / unit
+        prices[side, BLOCK_AREA] = weights[WHITE] / whole / unit
         prices[side, SHORTAGE] = prices[side, UNDER_PRESSURE] * dearest
         if goal.may_border[side]:
             prices[side, EXCESS] = _SURPLUS * prices[side, PRICE]

@@ -4,14 +4,15 @@ import pytest
 import scipy.sparse as sp
 
 from decomp_framework import Matrix
-from decomp_search.communities import communities
-from decomp_search.goal import Graph
+from decomp_framework.toolkit.communities import communities
+from decomp_framework.toolkit.lines import line_graph
 
 
 def labels_of(entries, damping):
-    matrix, stop = Matrix(entries), np.zeros(1, dtype=np.uint8)
-    graph = Graph(*matrix.adjacency(), matrix.rows)
-    return communities(graph, damping, np.random.default_rng(0), stop)
+    *_, coarsest = communities(
+        line_graph(Matrix(entries)), np.random.default_rng(0), damping=damping
+    )
+    return coarsest
 
 
 @pytest.mark.parametrize("damping", [0.0, 1.0])
