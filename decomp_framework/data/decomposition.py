@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -56,18 +57,22 @@ class Decomposition:
 
     @cached_property
     def rows_per_block(self) -> NDArray[np.int64]:
+        """The number of rows in each block."""
         return frozen(np.bincount(self.row_blocks + 1, minlength=self.blocks + 1)[1:])
 
     @cached_property
     def columns_per_block(self) -> NDArray[np.int64]:
+        """The number of columns in each block."""
         return frozen(np.bincount(self.column_blocks + 1, minlength=self.blocks + 1)[1:])
 
     @property
     def border_rows(self) -> NDArray[np.intp]:
+        """The indices of the rows in the border."""
         return self.rows_of(BORDER)
 
     @property
     def border_columns(self) -> NDArray[np.intp]:
+        """The indices of the columns in the border."""
         return self.columns_of(BORDER)
 
     @property
@@ -77,9 +82,11 @@ class Decomposition:
         return sum(self.matrix.shape) - int(inside)
 
     def rows_of(self, block: int) -> NDArray[np.intp]:
+        """The indices of the rows of a block or of `BORDER`."""
         return np.flatnonzero(self.row_blocks == block)
 
     def columns_of(self, block: int) -> NDArray[np.intp]:
+        """The indices of the columns of a block or of `BORDER`."""
         return np.flatnonzero(self.column_blocks == block)
 
     def constraints_of(self, block: int) -> list[Any]:
@@ -108,12 +115,20 @@ class Decomposition:
         return self.matrix.csr[self.row_permutation][:, self.column_permutation]
 
     def block(self, row_block: int, column_block: int | None = None) -> sp.csr_array:
-        """A diagonal block; or, as in `block(BORDER, 2)`, the part where two groups cross."""
+        """A diagonal block; or, as in `block(BORDER, 2)`, the part where two groups cross.
+
+        The array also has `model`: the `Model.part` of its rows and columns, without the
+        objective's constant, or None for a bare matrix. For a diagonal block that is its
+        subproblem, with the border rows dropped and the border columns at 0.
+        """
         column_block = row_block if column_block is None else column_block
         for index in (row_block, column_block):
             if not BORDER <= index < self.blocks:
                 raise IndexError(f"there is no block {index} among {self.blocks}")
-        return self.matrix.csr[self.rows_of(row_block)][:, self.columns_of(column_block)]
+        rows, columns = self.rows_of(row_block), self.columns_of(column_block)
+        entries, model = self.matrix.csr[rows][:, columns], self.matrix.model
+        entries.model = model and replace(model.part(rows, columns), offset=0.0)
+        return entries
 
     def without_empty_blocks(
         self, max_rows: int | None = None, max_columns: int | None = None

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
-from .model import Model, with_lines
+from .model import Model, borrows, filled_in, indices
+from .special import OBJECTIVE
 
 Indices = NDArray[np.int32]
 MAX_INDEX = 2**31 - 1
@@ -30,6 +31,14 @@ class Matrix:
     The input is copied. Repeated entries are summed and zeros are dropped. `csr` and `csc` are
     read-only SciPy arrays with sorted 32-bit indices. `constraints` and `variables` are a live
     model's own objects, one for each row and column.
+
+    `csr` is the pattern that methods work on. Where a row meets a column only in a quadratic,
+    indicator, SOS, cone or opaque part, it holds a placeholder 1. The true linear coefficients
+    are `model.coefficients`.
+
+    >>> matrix = Matrix([[1, 0, 2], [0, 3, 0]], row_names=["a", "b"])
+    >>> matrix.submatrix([1, 0], [1, 2]).row_names
+    ['b', 'a']
     """
 
     def __init__(
@@ -43,12 +52,15 @@ class Matrix:
         constraints: Sequence[Any] | None = None,
         variables: Sequence[Any] | None = None,
     ) -> None:
-        self.csr = _canonical(entries)
+        self.csr, self.model = _canonical(entries), model
+        if model is not None:
+            self.csr, self.model = _joined(self.csr, model, entries is model.coefficients)
+        self.transposed_model: Model | None = None
+        """For a transpose, the model whose rows are this matrix's columns."""
         self.shape: tuple[int, int] = (int(self.csr.shape[0]), int(self.csr.shape[1]))
         self.rows, self.columns = self.shape
         self.nonzeros = int(self.csr.nnz)
         self.name = name
-        self.model = model
         for names, count in ((row_names, self.rows), (column_names, self.columns)):
             if names is not None and len(names) != count:
                 raise InputError(f"{len(names)} names were given for {count} rows or columns.")
@@ -84,14 +96,17 @@ class Matrix:
 
     @cached_property
     def csc(self) -> sp.csc_array:
+        """The same entries as `csr`, column by column."""
         return _locked(self.csr.tocsc())
 
     @property
     def row_lengths(self) -> Indices:
+        """The number of nonzeros in each row."""
         return np.diff(np.asarray(self.csr.indptr))
 
     @property
     def column_lengths(self) -> Indices:
+        """The number of nonzeros in each column."""
         return np.bincount(self.csr.indices, minlength=self.columns).astype(np.int32)
 
     def entries(self) -> tuple[Indices, Indices]:
@@ -113,28 +128,109 @@ class Matrix:
         return digest.hexdigest()[:16]
 
     def transposed(self) -> Matrix:
-        """The transpose, with names and without model data."""
-        return Matrix(
-            self.csr.T, name=self.name, row_names=self._column_names, column_names=self._row_names
-        )
+        """The transpose, with names.
 
-    def submatrix(self, rows: NDArray[Any], columns: NDArray[Any]) -> Matrix:
-        """The rows and columns at these indices, with their names and their linear model data."""
-        return Matrix(
-            self.csr[rows][:, columns],
+        Bounds and integrality mean nothing for it, so `model` and `transposed_model` change
+        places. Transposing twice gives the model back.
+        """
+        flipped = Matrix(
+            self.csr.T,
+            name=self.name,
+            row_names=self._column_names,
+            column_names=self._row_names,
+            model=self.transposed_model,
+            constraints=self._variables,
+            variables=self._constraints,
+        )
+        flipped.transposed_model = self.model
+        return flipped
+
+    def submatrix(self, rows: ArrayLike, columns: ArrayLike) -> Matrix:
+        """These rows and columns, in this order, with their names and their `Model.part`."""
+        rows, columns = indices(rows, self.rows), indices(columns, self.columns)
+        model = self.model and self.model.part(rows, columns)
+        is_sliced = self.model and self.model.coefficients is self.csr
+        part = Matrix(
+            model.coefficients if model and is_sliced else self.csr[rows][:, columns],
             name=self.name,
             row_names=_pick(self._row_names, rows),
             column_names=_pick(self._column_names, columns),
-            model=self.model and replace(with_lines(self.model, rows, columns), extras={}),
+            model=model,
+            constraints=_pick(self._constraints, rows),
+            variables=_pick(self._variables, columns),
         )
+        part.transposed_model = self.transposed_model and self.transposed_model.part(columns, rows)
+        return part
+
+    def with_rows(
+        self, coefficients: Any, lower: ArrayLike, upper: ArrayLike, names: Sequence[str]
+    ) -> Matrix:
+        """This model with further linear rows at its end. A name that is taken gets a number."""
+        if self.model is None:
+            raise InputError(f"{self.name} is a bare matrix, so its rows have no sides.")
+        added = _canonical(coefficients)
+        if added.shape != (len(names), self.columns):
+            raise InputError(
+                f"{len(names)} named rows of {self.name} need {len(names)} × {self.columns} "
+                f"coefficients, not {added.shape[0]} × {added.shape[1]}."
+            )
+        model = replace(
+            self.model,
+            row_lower=np.append(self.model.row_lower, np.asarray(lower)),
+            row_upper=np.append(self.model.row_upper, np.asarray(upper)),
+            coefficients=sp.vstack([self.model.coefficients, added], format="csr"),
+        )
+        taken, new = set(self.row_names), []
+        for name in names:
+            new.append(fresh(name, taken))
+            taken.add(new[-1])
+        return Matrix(
+            model.coefficients,
+            name=self.name,
+            row_names=[*self.row_names, *new],
+            column_names=self._column_names,
+            model=model,
+            constraints=self._constraints and [*self._constraints, *new],
+            variables=self._variables,
+        )
+
+
+def fresh(name: str, taken: Collection[str]) -> str:
+    """The name itself if it is free, and otherwise with a number."""
+    candidate, number = name, len(taken)
+    while candidate in taken:
+        candidate, number = f"{name}_{number}", number + 1
+    return candidate
+
+
+def _joined(entries: sp.csr_array, model: Model, are_its_own: bool) -> tuple[sp.csr_array, Model]:
+    """The entries with the model's placeholders, and the model with its coefficients."""
+    if model.shape != entries.shape:
+        raise InputError(
+            f"The model has {model.shape[0]} rows and {model.shape[1]} columns, "
+            f"but the matrix is {entries.shape[0]} × {entries.shape[1]}."
+        )
+    special, given = model.special, model.coefficients
+    met = {(row, at) for row in special.rows() - {OBJECTIVE} for at in special.columns_of(row)}
+    linear = entries
+    if met:
+        ones = sp.csr_array((np.ones(len(met)), np.transpose(list(met))), shape=entries.shape)
+        if given is not None:  # the entries may be another matrix's, placeholders and all
+            linear = _canonical(entries - entries.multiply(ones - ones.multiply(given != 0)))
+        entries = _canonical(entries + (ones - ones.multiply(entries != 0)))
+    if are_its_own or borrows(model):
+        return entries, filled_in(model, linear)
+    if ((given != 0) > (entries != 0)).nnz:
+        raise InputError("The model has coefficients where the matrix has no entries.")
+    return entries, model
 
 
 def _names(given: Sequence[str] | None, prefix: str, count: int) -> Sequence[str]:
     return tuple(f"{prefix}{index}" for index in range(count)) if given is None else given
 
 
-def _pick(names: Sequence[str] | None, indices: NDArray[Any]) -> list[str] | None:
-    return None if names is None else [names[index] for index in indices.tolist()]
+def _pick(items: Sequence[Any] | None, places: NDArray[Any]) -> list[Any] | None:
+    return None if items is None else [items[place] for place in places.tolist()]
 
 
 def _locked(array: Any) -> Any:

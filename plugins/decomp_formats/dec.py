@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +12,10 @@ from decomp_framework import BORDER, Decomposition, Matrix, Source
 
 from .arrays import objects
 from .faults import Fault, located, shown
+from .model_text import with_names
 from .mps_writer import write_mps
 from .names import DEC_NAMES, MPS_NAMES, legal, renaming
-from .program import Program
+from .origin import Origin
 from .row_blocks import UNSET, from_rows, row_groups
 
 _SIZE = "\\ For a matrix of {} rows, {} columns and {} nonzeros".format
@@ -38,11 +38,11 @@ _BORDER_LISTS = {
 def write_dec(decomposition: Decomposition, path: Path) -> tuple[dict[Path, bytes], list[str]]:
     matrix, files = decomposition.matrix, {}
     groups, notes = row_groups(decomposition)
-    names, program = legal(matrix.row_names, DEC_NAMES, MPS_NAMES), Program.of(matrix)
+    names = legal(matrix.row_names, DEC_NAMES, MPS_NAMES)
     needs_copy = legal(matrix.row_names, DEC_NAMES) != list(matrix.row_names)
-    if needs_copy or program.extras.invented_names:
+    if needs_copy or Origin.of(matrix).invented_names:
         copy, change = path.with_suffix(".renamed.mps"), renaming(matrix.row_names, names)
-        files[copy], lost = write_mps(replace(program, row_names=names).to_matrix())
+        files[copy], lost = write_mps(with_names(matrix, names))
         cause = (
             f"GCG or SCIP cannot read the model's own ({change})"
             if needs_copy

@@ -6,11 +6,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import Matrix, Model, Source
+from decomp_framework.toolkit.models import SpecialParts
 
 from .arrays import Array, Entries, Growing
 from .faults import refuse
 from .names import Names
-from .program import Extras, Program
+from .origin import Origin
 from .table import Table
 from .words import Words
 
@@ -24,7 +25,7 @@ class Draft:
         """`rows` has only the names that the file gives to linear rows."""
         self.entries = Entries()
         self.costs = Growing(np.int32), Growing(float)
-        self.extras = Extras()
+        self.special, self.origin = SpecialParts(), Origin()
         self.offset = 0.0
         self.maximize = False
         self._wishes: dict[int, bytes] = {}
@@ -42,13 +43,13 @@ class Draft:
         refuse(repeated, lines[named], "the row name {} is used twice", names)
         for row in (first + np.flatnonzero(~named)).tolist():
             self._wishes[row] = b"R%d" % (row + 1)
-            self.extras.invented_names = True
+            self.origin.invented_names = True
 
     def add_group_row(self, name: bytes, kind: str) -> int:
         """The row of an SOS or the like, whose name may be missing or be a row's too."""
         row = self.shape[0]
         self._wishes[row] = name or b"%s_%d" % (kind.encode(), row + 1)
-        self.extras.invented_names |= not name
+        self.origin.invented_names |= not name
         return row
 
     def add_costs(self, columns: Array, values: Array) -> None:
@@ -64,7 +65,7 @@ class Draft:
             if name := self._wishes.get(row):
                 while name in taken:
                     name += b"_%d" % row
-                    self.extras.invented_names = True
+                    self.origin.invented_names = True
                 taken.add(name)
             text += (name or next(rest)) + b"\n"
         return bytes(text)
@@ -92,8 +93,15 @@ class Draft:
             bounds.integer,
             self.offset,
             self.maximize,
+            special=self.special,
         )
-        return Program(self.source.stem, linear, names[0], names[1], model, self.extras).to_matrix()
+        return Matrix(
+            linear,
+            name=self.source.stem,
+            row_names=names[0],
+            column_names=names[1],
+            model=self.origin.stamped(model),
+        )
 
 
 class ColumnBounds:

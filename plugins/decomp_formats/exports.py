@@ -12,7 +12,6 @@ from decomp_framework import BORDER, Decomposition, InputError, Matrix
 from decomp_framework.toolkit.text import defused
 
 from .names import XML_NAMES, legal, renaming
-from .program import Program
 
 
 def write_annotations(decomposition: Decomposition) -> tuple[bytes, list[str]]:
@@ -20,8 +19,7 @@ def write_annotations(decomposition: Decomposition) -> tuple[bytes, list[str]]:
     matrix, notes = decomposition.matrix, []
     labels = decomposition.column_blocks + 1
     if matrix.model:
-        discrete = matrix.model.integer.copy()
-        discrete[list(Program.of(matrix).extras.semicontinuous)] = True
+        discrete = matrix.model.integer | matrix.model.semicontinuous
         if moved := int((discrete & (labels > 0)).sum()):
             labels[discrete] = 0
             notes.append(

@@ -43,18 +43,9 @@ def _is_instance(live: object, module: str, *names: str) -> bool:
 
 
 def _permuted(result: Result) -> Matrix:
-    from .program import Program
+    from .model_text import permuted
 
-    found = _found(result)
-    program = Program.of(found.matrix).permuted(found.row_permutation, found.column_permutation)
-    if found.matrix.model:
-        return program.to_matrix()
-    return Matrix(
-        program.linear,
-        name=program.name,
-        row_names=program.row_names,
-        column_names=program.column_names,
-    )
+    return permuted(_found(result))
 
 
 class Mps(Format):

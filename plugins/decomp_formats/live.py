@@ -9,8 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import InputError, Matrix, Model
+from decomp_framework.toolkit.models import OBJECTIVE, Group, Product, SpecialParts
 
-from .program import INFINITY, OBJECTIVE, Extras, Group, Product, Program
+from .origin import INFINITY, Origin
 
 
 def from_highs(live: Any) -> Matrix:
@@ -39,13 +40,13 @@ def from_highs(live: Any) -> Matrix:
         raise InputError("The HiGHS model lacks the costs or bounds of some rows or columns.")
     rows = np.flatnonzero((lower > -INFINITY) | (upper < INFINITY)).tolist()
     kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * shape[1]
-    extras = Extras(semicontinuous={at for at, kind in enumerate(kinds) if "Semi" in kind})
-    extras.invented_names = True
+    special = SpecialParts(semicontinuous={at for at, kind in enumerate(kinds) if "Semi" in kind})
+    origin = Origin(invented_names=True)
     if len(rows) < shape[0]:
-        extras.dropped.add("the free rows")
+        origin.dropped.add("the free rows")
     if (hessian := getattr(whole, "hessian_", None)) and hessian.dim_:
         square = sp.csc_array((hessian.value_, hessian.index_, hessian.start_), (hessian.dim_,) * 2)
-        extras.products[OBJECTIVE] = [
+        special.products[OBJECTIVE] = [
             Product(int(i), int(j), float(value) / (1 + int(i == j)))
             for i, j, value in zip(*sp.find(sp.tril(square)), strict=True)
         ]
@@ -58,15 +59,18 @@ def from_highs(live: Any) -> Matrix:
         np.array([kind in ("kInteger", "kSemiInteger") for kind in kinds], bool),
         lp.offset_,
         lp.sense_ == highspy.ObjSense.kMaximize,
+        special=special,
     )
     columns = range(shape[1])
-    names = _names(lp.row_names_, rows, "r"), _names(lp.col_names_, columns, "c")
-    program = Program(lp.model_name_ or "model", sp.csr_array(linear)[rows], *names, model, extras)
-    if not isinstance(live, highspy.Highs):
-        return program.to_matrix(constraints=rows, variables=columns)
-    return program.to_matrix(
-        constraints=[highspy.highs.highs_cons(row, live) for row in rows],
-        variables=[highspy.highs.highs_var(column, live) for column in columns],
+    has_handles = isinstance(live, highspy.Highs)
+    return Matrix(
+        sp.csr_array(linear)[rows],
+        name=lp.model_name_ or "model",
+        row_names=_names(lp.row_names_, rows, "r"),
+        column_names=_names(lp.col_names_, columns, "c"),
+        model=origin.stamped(model),
+        constraints=[highspy.highs.highs_cons(at, live) for at in rows] if has_handles else rows,
+        variables=[highspy.highs.highs_var(at, live) if has_handles else at for at in columns],
     )
 
 
@@ -91,7 +95,7 @@ class _Pyomo:
         self.block = block
         self.variables: list[Any] = []
         self.columns: dict[int, int] = {}
-        self.extras = Extras(invented_names=True)
+        self.special, self.origin = SpecialParts(), Origin(invented_names=True)
 
     def _active(self, kind: Any) -> list[Any]:
         return list(self.block.component_data_objects(kind, active=True, descend_into=True))
@@ -103,19 +107,21 @@ class _Pyomo:
         return self.columns[id(variable)]
 
     def _parts(self, row: int, expression: Any) -> tuple[list[int], list[float], float]:
-        """The linear columns and coefficients, and the constant. The rest goes to the extras."""
+        """The linear columns and coefficients, and the constant. The rest goes to `special`."""
         from pyomo.repn import generate_standard_repn
 
         parts = generate_standard_repn(expression)
         if parts.quadratic_vars:
-            self.extras.products[row] = [
+            self.special.products[row] = [
                 Product(self._column(left), self._column(right), float(value))
                 for (left, right), value in zip(
                     parts.quadratic_vars, parts.quadratic_coefs, strict=True
                 )
             ]
         if parts.nonlinear_expr is not None:
-            self.extras.opaque[row] = [self._column(x) for x in parts.nonlinear_vars if not x.fixed]
+            self.special.opaque[row] = [
+                self._column(x) for x in parts.nonlinear_vars if not x.fixed
+            ]
         return list(map(self._column, parts.linear_vars)), parts.linear_coefs, float(parts.constant)
 
     def matrix(self) -> Matrix:
@@ -138,13 +144,13 @@ class _Pyomo:
         for sos in self._active(pyo.SOSConstraint):
             members = [(self._column(x), float(weight)) for x, weight in sos.get_items()]
             group = Group(f"S{sos.level}", [m[0] for m in members], [m[1] for m in members])
-            self.extras.groups[len(constraints)] = group
+            self.special.groups[len(constraints)] = group
             constraints.append(sos)
             starts.append(len(columns))
             sides.append(np.array([-np.inf, np.inf]))
         objectives = self._active(pyo.Objective)
         if len(objectives) > 1:
-            self.extras.dropped.add("the objectives after the first")
+            self.origin.dropped.add("the objectives after the first")
         priced, costs, offset = self._parts(OBJECTIVE, objectives[0].expr if objectives else 0)
 
         variables, shape = self.variables, (len(constraints), len(self.variables))
@@ -159,15 +165,21 @@ class _Pyomo:
             integer=np.array([x.is_integer() for x in variables], bool),
             offset=offset,
             maximize=bool(objectives) and not objectives[0].is_minimizing(),
+            special=self.special,
         )
         linear = sp.csr_array((np.array(values, float), np.array(columns, int), starts), shape)
-        names = [c.name for c in constraints], [x.name for x in variables]
-        program = Program(self.block.name, linear, *names, model, self.extras)
+        matrix = Matrix(
+            linear,
+            name=self.block.name,
+            row_names=[c.name for c in constraints],
+            column_names=[x.name for x in variables],
+            model=self.origin.stamped(model),
+            constraints=constraints,
+            variables=variables,
+        )
         declared = {id(x): at for at, x in enumerate(self.block.component_data_objects(pyo.Var))}
         order = np.argsort([declared.get(id(x), len(declared)) for x in variables], kind="stable")
-        return program.permuted(np.arange(shape[0]), order).to_matrix(
-            constraints=constraints, variables=[variables[at] for at in order]
-        )
+        return matrix.submatrix(np.arange(shape[0]), order)
 
 
 def _bounds(part: Any) -> tuple[float, float]:

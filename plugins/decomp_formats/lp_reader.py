@@ -6,12 +6,12 @@ import re
 from collections.abc import Callable, Iterator
 
 from decomp_framework import Matrix, Source
+from decomp_framework.toolkit.models import OBJECTIVE
 
 from .draft import Draft
 from .faults import Fault, located, shown
 from .lp_statements import Statements
 from .lp_tokens import SIGN, Tokens
-from .program import LAZY, OBJECTIVE, USER_CUT
 from .words import Words
 
 _SECTIONS = {
@@ -98,13 +98,14 @@ class _Reader:
     def _open(self, keyword: re.Match[bytes], line: int) -> None:
         self._parse(last=True)
         self.section, self.function = str(keyword.lastgroup), None
-        self.statements.deferred = {"lazy": LAZY, "cuts": USER_CUT}.get(self.section, 0)
+        held_back = {"lazy": self.draft.special.lazy, "cuts": self.draft.special.user_cuts}
+        self.statements.held_back = held_back.get(self.section)
         word = keyword[0].strip()
         if self.section == "objective":
             self.draft.maximize = word.lower().startswith(b"max")
             self.statements.several_objectives = b"multi" in word.lower()
         elif self.section == "piecewise":
-            self.draft.extras.opaque[OBJECTIVE] = []
+            self.draft.special.opaque[OBJECTIVE] = []
         elif self.section == "scenario":
             raise Fault(
                 line, "decomp does not read scenarios from LP files. Write the model as MPS"
@@ -164,7 +165,7 @@ class _Reader:
             label = re.match(rb" *([^\s:]+) *:", text)
             if label or b" = " in text:
                 self.function = self.draft.add_group_row(label[1] if label else b"", "GC")
-                self.draft.extras.opaque[self.function] = []
+                self.draft.special.opaque[self.function] = []
                 self.in_tree = b"= NL :" in text
             if self.in_tree:
                 text = _OPERATION.sub(b"", text)
@@ -175,4 +176,4 @@ class _Reader:
             elif text.strip():
                 raise Fault(line, "expected a general constraint such as name: y = MAX ( a , b )")
         for row, column in zip(rows, self.draft.columns.add(Words.of(names)).tolist(), strict=True):
-            self.draft.extras.opaque[row].append(column)
+            self.draft.special.opaque[row].append(column)

@@ -13,12 +13,12 @@ from itertools import chain
 import numpy as np
 
 from decomp_framework import Matrix
+from decomp_framework.toolkit.models import OBJECTIVE, Group, Indicator, Product
 
 from .arrays import Array, Growing, ranges
 from .draft import ColumnBounds, Draft
 from .faults import Fault, shown
 from .lp_tokens import FREE, LABEL, NAME, NUMBER, SIGN, Tokens
-from .program import OBJECTIVE, SOS_KINDS, Group, Indicator, Product
 
 _PRODUCT = rb"(?:d\*?)?n(?:\^d|\*?n)"
 _TERM = rb"(?:(?:d\*?)?n|d|\[(?:s*+%b(?:s++%b)*+)?\](?:/d)?)" % (_PRODUCT, _PRODUCT)
@@ -78,9 +78,9 @@ def _two_sided(tokens: Tokens, left: Array, right: Array, ends: Array) -> tuple[
 
 class Statements:
     def __init__(self, draft: Draft) -> None:
-        self.draft, self.extras = draft, draft.extras
-        self.deferred = 0
-        """The section of the rows that are being read."""
+        self.draft, self.special = draft, draft.special
+        self.held_back: set[int] | None = None
+        """The lazy rows or the user cuts, while their section is being read."""
         self.several_objectives = False
         self._objectives = 0
         self._in_sum = False
@@ -145,12 +145,12 @@ class Statements:
             tokens, self._columns(tokens), owners
         )
         if self._objectives > 1:
-            self.extras.dropped.add("the objectives after the first")
+            self.draft.origin.dropped.add("the objectives after the first")
             return
         self.draft.add_costs(columns, values)
         self.draft.offset += float(constants.sum())
         if products:
-            self.extras.products.setdefault(OBJECTIVE, []).extend(products[0])
+            self.special.products.setdefault(OBJECTIVE, []).extend(products[0])
 
     def rows(self, tokens: Tokens, last: bool) -> int:
         parts, used = _statements(_ROW, tokens, last)
@@ -179,7 +179,7 @@ class Statements:
         owners[ranges(sum_starts, lengths)] = np.repeat(np.arange(len(starts)), lengths)
         (rows, at, values), constants, products = self._terms(tokens, columns, owners)
         self.draft.entries.add(rows + first, at, values)
-        self.extras.products |= {first + row: terms for row, terms in products.items()}
+        self.special.products |= {first + row: terms for row, terms in products.items()}
         constants = np.append(constants, np.zeros(len(starts) - len(constants)))
         lower, upper = _two_sided(
             tokens, np.where(lefts < sum_starts, sum_starts - 1, -1), sum_ends, ends
@@ -189,8 +189,8 @@ class Statements:
             self._sides, (new_rows, lower - constants, upper - constants), strict=True
         ):
             side.add(part)
-        if self.deferred:
-            self.extras.deferred |= dict.fromkeys(new_rows.tolist(), self.deferred)
+        if self.held_back is not None:
+            self.held_back.update(new_rows.tolist())
         rows, triggers = new_rows[triggers < lefts], triggers[triggers < lefts]
         values, directions = tokens.values(triggers + 2), tokens.directions(triggers + 1)
         for row, trigger, value, direction in zip(
@@ -198,9 +198,9 @@ class Statements:
         ):
             if direction or value not in (0, 1):
                 raise Fault(tokens.lines[trigger], "an indicator starts with a column = 0 or = 1")
-            self.extras.indicators[row] = Indicator(int(columns[trigger]), int(value))
+            self.special.indicators[row] = Indicator(int(columns[trigger]), int(value))
             if tokens.words[trigger + 3] == b"<->":
-                self.extras.opaque[row] = []
+                self.special.opaque[row] = []
 
     def bounds(self, tokens: Tokens, last: bool) -> int:
         kinds = tokens.kinds.copy()
@@ -241,7 +241,7 @@ class Statements:
         return len(tokens)
 
     def semicontinuous(self, tokens: Tokens, last: bool) -> int:
-        self.extras.semicontinuous.update(self._listed(tokens).tolist())
+        self.special.semicontinuous.update(self._listed(tokens).tolist())
         return len(tokens)
 
     def sets(self, tokens: Tokens, last: bool) -> int:
@@ -258,11 +258,11 @@ class Statements:
             np.searchsorted(starts, parts[3]).tolist(),
             strict=True,
         ):
-            if (kind := tokens.words[order].upper().decode()) not in SOS_KINDS:
+            if (kind := tokens.words[order].upper().decode()) not in ("S1", "S2"):
                 raise tokens.fault(order, "S1 or S2")
             row = self.draft.add_group_row(tokens.words[start] if start < order else b"", kind)
             members, first = slice(first, last_member), last_member
-            self.extras.groups[row] = Group(kind, columns[members], weights[members])
+            self.special.groups[row] = Group(kind, columns[members], weights[members])
         if used < len(tokens) and last:
             raise tokens.fault(used, "a set such as s: S1:: x:1 y:2")
         return used

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from decomp_framework import Matrix, Source
+from decomp_framework.toolkit.models import OBJECTIVE
 
 from .arrays import Array, Growing, ranges
 from .draft import ColumnBounds, Draft
@@ -17,11 +18,11 @@ from .mps_bounds import bound_lines
 from .mps_layout import ROW_FIELD_START, as_free
 from .mps_special import Handler, SpecialSections
 from .numerals import is_number, number, numbers
-from .program import INFINITY, LAZY, OBJECTIVE, USER_CUT
+from .origin import INFINITY
 from .table import Table
 from .words import Words
 
-_ROW_SECTIONS = {"ROWS": 0, "LAZYCONS": LAZY, "USERCUTS": USER_CUT}
+_ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS")
 _IGNORED = {
     "REFROW": "the SOS reference row",
     "BRANCH": "branching priorities",
@@ -172,7 +173,7 @@ class _Reader:
             parameter = number(arguments[1], line) if len(arguments) == 3 else 0.0
             special.open_group(arguments[-1].upper().decode(), arguments[0], parameter)
         if keyword in _IGNORED:
-            self.draft.extras.dropped.add(_IGNORED[keyword])
+            self.draft.origin.dropped.add(_IGNORED[keyword])
             return lambda lines: None
         handlers: dict[str, Handler] = {
             **dict.fromkeys(_ROW_SECTIONS, self._rows),
@@ -232,8 +233,10 @@ class _Reader:
             self.objective = self.objective or names[free][0]
         repeated = (self.free_rows.find(names) >= 0) & (self.draft.rows.find(names) >= 0)
         refuse(repeated, lines.numbers, "the row name {} is used twice", names)
-        if section := _ROW_SECTIONS[self.section]:
-            self.draft.extras.deferred |= dict.fromkeys(range(first, len(self.draft.rows)), section)
+        if self.section != "ROWS":
+            parts = self.draft.special
+            held_back = parts.lazy if self.section == "LAZYCONS" else parts.user_cuts
+            held_back.update(range(first, len(self.draft.rows)))
 
     def _pairs(self, lines: Lines) -> tuple[Array, Array, Array, Words]:
         """The pairs of a row and a value that end each line, without those of unused free rows.
@@ -274,7 +277,7 @@ class _Reader:
         columns, self.last_column = known[np.cumsum(named)], known[-1]
         self.marked.add(columns[integer > 0])
         for row, column in zip(member[member >= 0], columns[member >= 0].tolist(), strict=True):
-            group = self.draft.extras.groups[row]
+            group = self.draft.special.groups[row]
             if group.columns[-1:] != [column]:
                 group.columns.append(column)
                 group.weights.append(len(group.columns))
@@ -311,7 +314,7 @@ class _Reader:
         if not chosen.all():
             note = f"{self.section} has several sets, and only the first, {shown(first)}, is used"
             self.notes.setdefault(note, lines.numbers[chosen.argmin()])
-            self.draft.extras.dropped.add(f"all but the first {self.section} set")
+            self.draft.origin.dropped.add(f"all but the first {self.section} set")
         return chosen
 
     def _side(self, section: str) -> Array:
@@ -343,14 +346,14 @@ class _Reader:
         self.bounds.extend_to(len(self.draft.columns))
         self.bounds.set(columns[chosen], said.lower[chosen], said.upper[chosen])
         self.bounds.integer[columns[chosen & said.integer]] = True
-        self.draft.extras.semicontinuous.update(columns[chosen & said.semicontinuous].tolist())
+        self.draft.special.semicontinuous.update(columns[chosen & said.semicontinuous].tolist())
 
     def _finish(self) -> Matrix:
         draft, bounds = self.draft, self.bounds
         if self.objective and self.objective not in self.free_rows:
             raise Fault(0, f"the objective {shown(self.objective)} is not an N row")
         if len(self.free_rows) > 1:
-            draft.extras.dropped.add("the free rows besides the objective")
+            draft.origin.dropped.add("the free rows besides the objective")
         bounds.extend_to(len(draft.columns))
         marked = self.marked.take()
         bounds.integer[marked] = True

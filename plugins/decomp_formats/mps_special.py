@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from decomp_framework.toolkit.models import Group, Indicator, Product
+
 from .draft import Draft
 from .faults import Fault, shown
 from .lines import Lines
 from .numerals import is_number, number
-from .program import OBJECTIVE, SOS_KINDS, Group, Indicator, Product
 
 Handler = Callable[[Lines], None]
 
@@ -21,7 +22,7 @@ class SpecialSections:
     """Each method reads the lines of one section into the draft."""
 
     def __init__(self, draft: Draft) -> None:
-        self.draft, self.extras = draft, draft.extras
+        self.draft, self.special = draft, draft.special
         self.current: int | None = None
         """The row of the SOS, cone or general constraint that is being listed."""
 
@@ -40,7 +41,7 @@ class SpecialSections:
 
         def read(lines: Lines) -> None:
             lines.expect(lines.counts == 3, "two columns and a value")
-            terms = self.extras.products.setdefault(row, [])
+            terms = self.special.products.setdefault(row, [])
             for line, words in lines.each():
                 left, right = self.column(words[0], line), self.column(words[1], line)
                 factor = diagonal if left == right else off_diagonal
@@ -54,20 +55,20 @@ class SpecialSections:
             row = self.row(name, line)
             if kind.upper() not in (b"IF", b"IFF") or number(value, line) not in (0, 1):
                 raise Fault(line, "an indicator is written as IF, a row, a column and 0 or 1")
-            if row in self.extras.indicators:
+            if row in self.special.indicators:
                 raise Fault(line, f"the row {shown(name)} has two indicators")
             trigger = Indicator(self.column(column, line), int(number(value, line)))
-            self.extras.indicators[row] = trigger
+            self.special.indicators[row] = trigger
             if kind.upper() == b"IFF":
-                self.extras.opaque[row] = []
+                self.special.opaque[row] = []
 
     def open_group(self, kind: str, name: bytes, parameter: float = 0.0) -> None:
         self.current = self.draft.add_group_row(name, kind)
-        self.extras.groups[self.current] = Group(kind, [], [], parameter)
+        self.special.groups[self.current] = Group(kind, [], [], parameter)
 
     def add_member(self, column: int, weight: float | None = None) -> None:
         assert self.current is not None
-        group = self.extras.groups[self.current]
+        group = self.special.groups[self.current]
         group.columns.append(column)
         group.weights.append(len(group.columns) if weight is None else weight)
 
@@ -78,12 +79,12 @@ class SpecialSections:
             could_be_member = words[0] in columns and (
                 is_number(words[-1]) or (len(words) == 1 and indent > 2)
             )
-            if kind in SOS_KINDS and not (could_be_member and len(words) < 3):
+            if kind in ("S1", "S2") and not (could_be_member and len(words) < 3):
                 rest = words[1:]
                 if len(rest) > 1 and rest[0].upper() == b"SOS":
                     rest = rest[1:]
                 if len(rest) > 1:
-                    self.extras.dropped.add("the priorities of SOS constraints")
+                    self.draft.origin.dropped.add("the priorities of SOS constraints")
                 self.open_group(kind, rest[0] if rest else b"")
                 continue
             if self.current is None or len(words) > 3:
@@ -104,23 +105,26 @@ class SpecialSections:
         for indent, (line, words) in zip(lines.indents, lines.each(), strict=True):
             if words[0].upper() in _FUNCTIONS and len(words) > 1 and indent < 3:
                 self.current = self.draft.add_group_row(words[-1], "GC")
-                self.extras.opaque[self.current] = []
+                self.special.opaque[self.current] = []
             elif self.current is None:
                 raise Fault(line, f"{shown(words[0])} is not a known general constraint")
             else:
                 known = [word for word in words if word in columns]
                 if len(words) == 1 and not is_number(words[0]):
                     known = words
-                self.extras.opaque[self.current] += [self.column(word, line) for word in known]
+                self.special.opaque[self.current] += [self.column(word, line) for word in known]
 
     def piecewise_constraints(self, lines: Lines) -> None:
         lines.expect(lines.counts == 5, "a name, two columns and two slopes")
         for line, (name, *columns, _, _) in lines.each():
             row = self.draft.add_group_row(name, "PWL")
-            self.extras.opaque[row] = [self.column(column, line) for column in columns]
+            self.special.opaque[row] = [self.column(column, line) for column in columns]
 
     def breakpoints(self, lines: Lines) -> None:
         lines.expect(lines.counts == 3, "a name and the two coordinates of a breakpoint")
 
     def piecewise_objective(self, lines: Lines) -> None:
-        self.extras.opaque[OBJECTIVE] = []
+        lines.expect(lines.counts == 3, "a column and the two coordinates of a breakpoint")
+        for line, (name, value, cost) in lines.each():
+            points = self.special.piecewise.setdefault(self.column(name, line), [])
+            points.append((number(value, line), number(cost, line)))

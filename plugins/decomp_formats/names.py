@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, overload
 
 import numpy as np
+
+from decomp_framework.toolkit.models import fresh
 
 _BATCH = 1 << 14
 
@@ -67,14 +69,6 @@ DEC_NAMES = Rule(
 )
 XML_NAMES = Rule(r"[\x00-\x1f\ufffe\uffff]", "$")
 _LONGEST = 255
-
-
-def fresh(name: str, taken: Collection[str]) -> str:
-    """The name itself if it is free, and otherwise with a number."""
-    candidate, number = name, len(taken)
-    while candidate in taken:
-        candidate, number = f"{name}_{number}", number + 1
-    return candidate
 
 
 def legal(names: Iterable[str], *rules: Rule) -> list[str]:

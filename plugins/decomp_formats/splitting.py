@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,22 +10,22 @@ import scipy.sparse as sp
 
 from decomp_framework import BORDER, Decomposition, Matrix
 from decomp_framework.data.decomposition import spread
-from decomp_framework.data.model import with_lines
+from decomp_framework.toolkit.models import OBJECTIVE, Product, SpecialParts
 
 from .arrays import Array
-from .model_text import without_ranges
+from .model_text import NamedModel, sections, without_ranges
 from .names import LP_NAMES, Rule, legal
-from .program import OBJECTIVE, Program
+from .origin import Origin
 
 
 def with_range_columns(decomposition: Decomposition) -> Decomposition:
     """The decomposition of the model as an LP file states it. A range column follows its row."""
-    program, ranged = without_ranges(Program.of(decomposition.matrix), LP_NAMES)
+    named, ranged = without_ranges(NamedModel.of(decomposition.matrix), LP_NAMES)
     if not len(ranged):
         return decomposition
     rows = decomposition.row_blocks
     columns = np.append(decomposition.column_blocks, rows[ranged])
-    return Decomposition(program.to_matrix(), rows, columns, decomposition.blocks)
+    return Decomposition(named.to_matrix(), rows, columns, decomposition.blocks)
 
 
 def _copies(decomposition: Decomposition) -> tuple[Array, Array, Array]:
@@ -47,14 +48,34 @@ def _copies(decomposition: Decomposition) -> tuple[Array, Array, Array]:
     return homes, columns[~first], blocks[~first]
 
 
+def _on_copies(special: SpecialParts, column_in: Callable[[int, int], int]) -> SpecialParts:
+    """The special parts with `column_in(row, column)` in the place of each column of a row."""
+    return replace(
+        special,
+        products={
+            row: [Product(column_in(row, i), column_in(row, j), v) for i, j, v in terms]
+            for row, terms in special.products.items()
+        },
+        indicators={
+            row: indicator._replace(column=column_in(row, indicator.column))
+            for row, indicator in special.indicators.items()
+        },
+        groups={
+            row: group._replace(columns=[column_in(row, at) for at in group.columns])
+            for row, group in special.groups.items()
+        },
+        opaque={row: [column_in(row, at) for at in met] for row, met in special.opaque.items()},
+    )
+
+
 def split(decomposition: Decomposition, *rules: Rule) -> Decomposition:
     """A bordered decomposition of an equivalent model, which is in block order.
 
     A border column keeps its cost and its entries in border rows. Each further block gets a copy
     with the same bounds, and a border row sets the copy equal to it. New names keep the rules.
     """
-    program, blocks = Program.of(decomposition.matrix), decomposition.blocks
-    (height, width), row_blocks = program.linear.shape, decomposition.row_blocks
+    named, blocks = NamedModel.of(decomposition.matrix), decomposition.blocks
+    (height, width), row_blocks = named.model.shape, decomposition.row_blocks
     homes, originals, copy_blocks = _copies(decomposition)
     count, keys = len(originals), np.append(originals * blocks + copy_blocks, width * blocks)
 
@@ -66,38 +87,36 @@ def split(decomposition: Decomposition, *rules: Rule) -> Decomposition:
     def column_in(row: int, column: int) -> int:
         return column if row == OBJECTIVE else int(columns_in(row_blocks[row], np.array(column)))
 
-    old, links = program.linear.tocoo(), np.arange(count)
+    old, links = named.model.coefficients.tocoo(), np.arange(count)
     rows = np.concatenate([old.row, height + links, height + links])
     columns = np.concatenate([columns_in(row_blocks[old.row], old.col), originals, width + links])
     values = np.concatenate([old.data, np.ones(count), -np.ones(count)])
-    model = with_lines(program.model, np.arange(height), np.append(np.arange(width), originals))
+    model = named.model.part(np.arange(height), np.append(np.arange(width), originals))
     model.objective[width:] = 0
-    extras = program.extras.moved(np.arange(height), column_in)
-    is_semi = np.isin(originals, list(extras.semicontinuous))
-    extras.semicontinuous.update((width + links[is_semi]).tolist())
-    extras.invented_names = False
-    copies = [
-        f"{program.column_names[c]}_b{b}" for c, b in zip(originals, copy_blocks, strict=True)
-    ]
-    program = Program(
-        f"{program.name}-split",
-        sp.csr_array((values, (rows, columns)), (height + count, width + count)),
-        legal([*program.row_names, *(f"link_{name}" for name in copies)], *rules),
-        legal([*program.column_names, *copies], *rules),
-        replace(
-            model,
-            row_lower=np.append(model.row_lower, np.zeros(count)),
-            row_upper=np.append(model.row_upper, np.zeros(count)),
+    model = replace(
+        model,
+        row_lower=np.append(model.row_lower, np.zeros(count)),
+        row_upper=np.append(model.row_upper, np.zeros(count)),
+        coefficients=sp.csr_array((values, (rows, columns)), (height + count, width + count)),
+        special=replace(
+            _on_copies(named.model.special, column_in),
+            semicontinuous=model.special.semicontinuous,
         ),
-        extras,
+    )
+    copies = [f"{named.column_names[c]}_b{b}" for c, b in zip(originals, copy_blocks, strict=True)]
+    named = NamedModel(
+        f"{named.name}-split",
+        legal([*named.row_names, *(f"link_{name}" for name in copies)], *rules),
+        legal([*named.column_names, *copies], *rules),
+        Origin(Origin.of(decomposition.matrix).dropped).stamped(model),
     )
     row_labels, column_labels = (
         np.append(row_blocks, np.full(count, BORDER)),
         np.append(homes, copy_blocks),
     )
-    row_order = np.lexsort((row_labels % (blocks + 1), extras.sections(height + count)))
+    row_order = np.lexsort((row_labels % (blocks + 1), sections(model)))
     column_order = np.argsort(column_labels, kind="stable")
-    matrix = program.permuted(row_order, column_order).to_matrix()
+    matrix = named.to_matrix().submatrix(row_order, column_order)
     if not decomposition.matrix.model:
         matrix = Matrix(
             matrix.csr,
