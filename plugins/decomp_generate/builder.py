@@ -47,6 +47,7 @@ class Builder:
         upper: ArrayLike = np.inf,
         linking: bool = False,
     ) -> NDArray[Any]:
+        """Add a family of rows, and return their numbers in an array of that shape."""
         return self._rows.add(name, shape, linking, lower=lower, upper=upper)
 
     def columns(
@@ -58,6 +59,7 @@ class Builder:
         integer: bool = False,
         linking: bool = False,
     ) -> NDArray[Any]:
+        """Add a family of nonnegative columns, and return their numbers likewise."""
         return self._columns.add(name, shape, linking, cost=cost, upper=upper, integer=integer)
 
     def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
@@ -65,6 +67,7 @@ class Builder:
         self._entries.append([part.ravel() for part in np.broadcast_arrays(rows, columns, values)])
 
     def shuffled(self, name: str, rng: np.random.Generator, scramble_names: bool) -> Decomposition:
+        """The model in a random order, with its planted labels."""
         rows, columns = self._rows, self._columns
         down, across = rng.permutation(len(rows.names)), rng.permutation(len(columns.names))
         i, j, values = map(np.concatenate, zip(*self._entries, strict=True))

@@ -15,13 +15,25 @@ def decomp_commands() -> list[Callable[..., None]]:
 
 
 def generate(
-    family: Annotated[str, Argument(metavar="FAMILY", help="planted, flow or commitment.")],
+    family: Annotated[
+        str,
+        Argument(
+            metavar="FAMILY",
+            help="planted, flow, commitment, bin-packing, assignment or two-stage.",
+        ),
+    ],
     output: Annotated[
         Path, Option("--output", "-o", metavar="FILE", help="An .mps, .lp or .mtx file.")
     ],
-    blocks: Annotated[int, Option("--blocks", "-k", metavar="K", help="Blocks to plant.")] = 6,
+    blocks: Annotated[
+        int | None,
+        Option("--blocks", "-k", metavar="K", help="Blocks to plant; default 6, or enough bins."),
+    ] = None,
     size: Annotated[
-        int, Option(metavar="N", help="A block's rows, the network's nodes, or the periods.")
+        int,
+        Option(
+            metavar="N", help="A block's rows; or the nodes, periods, items, jobs or customers."
+        ),
     ] = 24,
     border_rows: Annotated[
         int | None, Option(metavar="N", help="Linking rows of `planted`; default size / 6.")
@@ -57,10 +69,10 @@ def generate(
     matrix = planted.matrix
     write_matrix(matrix, output)
     if answer:
-        problem = make_problem(matrix, blocks, load="loose")
+        problem = make_problem(matrix, planted.blocks, load="loose")
         Result(Status.FEASIBLE, planted, problem=problem).write(answer)
     print(
         f"{output}: {matrix.rows:,} rows, {matrix.columns:,} columns, {matrix.nonzeros:,} "
-        f"nonzeros; {blocks:,} blocks linked by {len(planted.border_rows):,} rows and "
+        f"nonzeros; {planted.blocks:,} blocks linked by {len(planted.border_rows):,} rows and "
         f"{len(planted.border_columns):,} columns."
     )

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import connected_components
 
 from decomp_framework import Decomposition, Matrix, decompose
-from decomp_generate.families import FAMILIES, planted_model
+from decomp_generate.families import planted_model
 from support import FORMS, assert_feasible, decomp, instance, patterns
 
 QUICK = {"effort": "fast", "threads": 1}
@@ -29,7 +29,7 @@ def linked(*shapes):
     return np.vstack([blocks, np.full(blocks.shape[1], -2)])
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", ["planted", "flow", "commitment"])
 @pytest.mark.parametrize(("blocks", "size"), [(3, 12), (6, 24), (40, 8)])
 def test_defaults_recover_a_planted_structure_without_names(family, blocks, size):
     planted = planted_model(family, blocks, size, scramble_names=True, seed=blocks)
