@@ -81,8 +81,7 @@ def _kinds(matrix: Matrix) -> NDArray[np.int64]:
     if model is None:
         return np.repeat([0, 5], matrix.shape)
     sense = 1 * np.isfinite(model.row_lower) + 2 * np.isfinite(model.row_upper)
-    binary = model.integer & (model.column_lower >= 0) & (model.column_upper <= 1)
-    rows, columns = sense + (model.row_lower == model.row_upper), 5 + model.integer + binary
+    rows, columns = sense + (model.row_lower == model.row_upper), 5 + model.integer + model.binary
     return np.concatenate([rows, columns])
 
 

@@ -42,6 +42,7 @@ def count_cells(decomposition: Decomposition, most: int, *, permuted: bool) -> N
 
 
 def shape_of(decomposition: Decomposition) -> str:
+    """The size of the matrix, in words."""
     matrix = decomposition.matrix
     sizes = (matrix.rows, "row"), (matrix.columns, "column"), (matrix.nonzeros, "nonzero")
     return ", ".join(counted(*size) for size in sizes)

@@ -9,13 +9,14 @@ import numpy as np
 from decomp_framework import BORDER, Context, Decomposition, InputError, Problem, Result, Status
 
 from .explain import explained
-from .graph import LineGraph
+from .graph import BorderGraph
 from .indices import captured
 from .pieces import Ints
 
 
 def solve_by_name(problem: Problem, context: Context, pattern: str) -> Result:
-    graph, settings = LineGraph(problem.matrix, problem.form), context.settings
+    """One block for each value that the pattern captures, or for each run of such values."""
+    graph, settings = BorderGraph(problem.matrix, problem.form), context.settings
     values, named = captured(problem.matrix, pattern)
     blocks = problem.blocks or len(values)
     if blocks > len(values):

@@ -11,7 +11,7 @@ from decomp_framework import BORDER, Decomposition, Result, Status
 from decomp_framework.toolkit.families import families_of, over_neighbours, scattered
 from decomp_framework.toolkit.text import counted, printable
 
-from .graph import LineGraph
+from .graph import BorderGraph
 from .pieces import Ints, Longs, Mask
 
 _SPOKEN_FAMILIES = 3
@@ -22,7 +22,7 @@ _REFINEMENT_ROUNDS = 3
 
 def explained(found: Decomposition, origin: str, pinned: Sequence[str]) -> Result:
     """A result whose message and details describe `found`. `pinned` are the --border patterns."""
-    graph, labels = LineGraph(found.matrix), found.line_blocks
+    graph, labels = BorderGraph(found.matrix), found.line_blocks
     border = labels == BORDER
     piece, sizes = graph.pieces(border)
     alike, pieces = _alike(graph, labels, piece, sizes), int(sizes.all(axis=1).sum())
@@ -50,7 +50,7 @@ def explained(found: Decomposition, origin: str, pinned: Sequence[str]) -> Resul
     return Result(Status.FEASIBLE, found, message=printable(message), details=details)
 
 
-def _alike(graph: LineGraph, labels: Ints, piece: Ints, sizes: Longs) -> int:
+def _alike(graph: BorderGraph, labels: Ints, piece: Ints, sizes: Longs) -> int:
     """The most blocks with one pattern, as far as colour refinement can tell them apart.
 
     Lines that touch only the border could be in any block, so they do not count.
@@ -67,7 +67,7 @@ def _alike(graph: LineGraph, labels: Ints, piece: Ints, sizes: Longs) -> int:
     return int(np.unique(patterns[patterns != 0], return_counts=True)[1].max(initial=0))
 
 
-def _linking(graph: LineGraph, lines: Mask) -> list[dict[str, Any]]:
+def _linking(graph: BorderGraph, lines: Mask) -> list[dict[str, Any]]:
     """The name families among some lines, largest first."""
     matrix, families = graph.matrix, families_of(graph.matrix)
     sizes, members = np.bincount(families.by_name), np.flatnonzero(lines)

@@ -11,7 +11,7 @@ import numpy as np
 from decomp_framework import BORDER, Context, Decomposition, Problem
 
 from .constants import FULL_SIZE
-from .graph import LineGraph
+from .graph import BorderGraph
 from .measure import UsefulWhite
 from .pieces import USEFUL_GOAL, WHITE_GOAL, Longs, Mask, estimate
 
@@ -25,6 +25,8 @@ _LEAST_DIFFERENCE = 0.2
 
 
 class Candidate(NamedTuple):
+    """A feasible decomposition, its score, and the source that proposed it."""
+
     score: float
     decomposition: Decomposition
     origin: str
@@ -50,9 +52,11 @@ def plan_blocks(sizes: Longs) -> tuple[int, int]:
 
 
 class Findings:
+    """Collects the candidates of one run, and ranks them."""
+
     def __init__(self, problem: Problem, context: Context) -> None:
         self.problem, self.context = problem, context
-        self.graph = LineGraph(problem.matrix, problem.form)
+        self.graph = BorderGraph(problem.matrix, problem.form)
         self.wants_useful = problem.measure.name == UsefulWhite.name
         alone = context.settings.top == 1
         self.goal = _GOALS.get(problem.measure.name) if alone else None

@@ -1,4 +1,4 @@
-"""A matrix as a graph of lines, and the ways from labels to a border and back."""
+"""The ways from labels to a border and back, on the graph of a matrix's lines."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Form, Load, Matrix
+from decomp_framework.toolkit.lines import line_graph, may_border
 
 from . import pieces
 from .pieces import Ints, Longs, Mask
@@ -15,13 +16,14 @@ _FINE_TO_COARSE = (1e5, 1e6)
 _GROWTH = (1.4, 4.0)
 
 
-class LineGraph:
-    """Rows, then columns, joined by the nonzeros."""
+class BorderGraph:
+    """The graph of lines, and which of them the form lets into a border."""
 
     def __init__(self, matrix: Matrix, form: Form = Form.ARROWHEAD) -> None:
         self.matrix = matrix
         self.rows, self.lines = matrix.rows, matrix.rows + matrix.columns
-        self.starts, self.neighbours = matrix.adjacency()
+        self.line_graph = line_graph(matrix)
+        self.starts, self.neighbours = self.line_graph.starts, self.line_graph.neighbours
         self.lengths = np.diff(self.starts)
         self.size = matrix.nonzeros + self.lines
         self.area = float(matrix.rows * matrix.columns)
@@ -29,12 +31,14 @@ class LineGraph:
         sides = (self.is_row, form.has_border_rows), (~self.is_row, form.has_border_columns)
         self.sides = [side for side, allowed in sides if allowed]
         """The rows, the columns or both: whichever the form lets into the border."""
-        self.may_border: Mask = np.logical_or.reduce(self.sides)
+        self.may_border = may_border(matrix, form)
 
     def decomposition(self, labels: Ints, blocks: int | None = None) -> Decomposition:
+        """The decomposition with these labels, rows first."""
         return Decomposition.from_lines(self.matrix, labels, blocks)
 
     def pieces(self, border: Mask) -> tuple[Ints, Longs]:
+        """Each line's connected piece (−1 in the border), and each piece's height and width."""
         return pieces.find_pieces(self.starts, self.neighbours, self.rows, border)
 
     def linking(self, piece: Ints) -> Mask:
@@ -42,6 +46,7 @@ class LineGraph:
         return pieces.find_linking(self.starts, self.neighbours, piece)
 
     def estimate(self, border: Mask, goal: int) -> float:
+        """A goal's value if each piece that the border leaves were a block."""
         return pieces.estimate(self.pieces(border)[1], self.area, goal)
 
     def regrown(self, border: Mask, goals: Sequence[int], order: Ints | None = None) -> list[Mask]:
@@ -58,6 +63,7 @@ class LineGraph:
         return borders
 
     def shortest_first(self, lines: Mask) -> Ints:
+        """The numbers of these lines, by rising length."""
         chosen = np.flatnonzero(lines)
         return chosen[np.argsort(self.lengths[chosen], kind="stable")].astype(np.int32)
 

@@ -19,11 +19,11 @@ class UsefulWhite(Measure):
     name = "useful_white"
 
     def score(self, decomposition: Decomposition) -> float:
-        from .graph import LineGraph
+        from .graph import BorderGraph
 
         labels = decomposition.line_blocks
         border = labels == BORDER
-        graph = LineGraph(decomposition.matrix)
+        graph = BorderGraph(decomposition.matrix)
         piece, sizes = graph.pieces(border)
         lines = sizes.sum(axis=1)
         worth = np.minimum((lines - 1) / (FULL_SIZE - 1), 1.0)

@@ -18,7 +18,8 @@ Longs = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
-# What a search steers by: white, useful_white without its last factor, and a leaner border.
+# What a search steers by: white, useful_white without its last factor, and the same
+# with far more weight on a small border.
 WHITE_GOAL, USEFUL_GOAL, SMALL_BORDER_GOAL = range(3)
 _SMALL_BORDER_POWER = 12
 _MOST_ROUNDS = 200
@@ -51,6 +52,7 @@ def find_pieces(starts: Ints, neighbours: Ints, rows: int, border: Mask) -> tupl
 
 @compiled
 def find_linking(starts: Ints, neighbours: Ints, piece: Ints) -> Mask:
+    """The border lines that touch more than one piece."""
     linking = np.zeros(len(piece), dtype=np.bool_)
     for line in range(len(piece)):
         if piece[line] < 0:

@@ -10,10 +10,10 @@ from itertools import takewhile
 import numpy as np
 
 from decomp_framework import Context, Hypergraph, InputError
+from decomp_framework.toolkit.communities import communities
 from decomp_framework.toolkit.families import families_of
 
-from .communities import communities
-from .graph import LineGraph
+from .graph import BorderGraph
 from .indices import shared_indices
 from .pieces import Ints, Mask
 
@@ -26,7 +26,9 @@ _IMBALANCE = 0.3
 
 @dataclass(frozen=True)
 class Survey:
-    graph: LineGraph
+    """What every source of borders works with: the graph, the goals to steer by, and the run."""
+
+    graph: BorderGraph
     goals: tuple[int, ...]
     context: Context
 
@@ -50,6 +52,7 @@ class Survey:
         return self.graph.estimate(border, self.goals[0])
 
     def from_labels(self, labellings: Iterable[Ints]) -> Iterator[Mask]:
+        """The borders between the groups of each labelling, regrown."""
         graph = self.graph
         running = takewhile(lambda _: not self.context.stopped, labellings)
         return self.regrown(b for labels in running for b in graph.covers(graph.flooded(labels)))
@@ -89,7 +92,7 @@ def whole_families(survey: Survey) -> Iterator[Mask]:
     yield from survey.regrown(unions)
 
 
-def _family_bits(graph: LineGraph, family: Ints) -> np.typing.NDArray[np.int64]:
+def _family_bits(graph: BorderGraph, family: Ints) -> np.typing.NDArray[np.int64]:
     """A bit for each family that may be in the border. The least of a side share one."""
     bits = np.zeros(graph.lines, dtype=np.int64)
     for number, side in enumerate(graph.sides):
@@ -127,9 +130,18 @@ def named_indices(survey: Survey) -> Iterator[Mask]:
 
 
 def clusters(survey: Survey) -> Iterator[Mask]:
+    """The cuts between communities of lines, from fine to coarse."""
     rng = np.random.default_rng(survey.context.settings.seed)
     for _ in range(survey.allowance(2e5, 1, 2)):
-        yield from survey.from_labels(communities(survey.graph, rng))
+        levels = communities(
+            survey.graph.line_graph,
+            rng,
+            resolutions=(1.0, 0.25),
+            passes=8,
+            least_gain=1e-12,
+            fewest=2,
+        )
+        yield from survey.from_labels(levels)
 
 
 def partitions(survey: Survey) -> Iterator[Mask]:

@@ -31,6 +31,7 @@ _USEFUL_STAND_IN = f"white + {AREA_POWER - 1}*border_area"
 
 
 def run_portfolio(findings: Findings) -> None:
+    """Collect the borders that each source proposes, then refine the leading ones."""
     problem, context = findings.problem, findings.context
     survey = Survey(findings.graph, _goals(findings), context)
     for step, (origin, propose) in enumerate(PORTFOLIO.items()):
