@@ -1,0 +1,17 @@
+"""The component. HiGHS itself loads on first use."""
+
+from decomp_framework import Backend, InputError, Model, Solver
+
+
+class Highs(Backend):
+    """HiGHS, for LPs and MIPs, on one thread for each loaded model."""
+
+    name = "highs"
+    requires = ("highspy",)
+
+    def load(self, model: Model, *, relaxed: bool = False, repeated: bool = False) -> Solver:
+        from .solver import HighsSolver
+
+        if model.coefficients is None:
+            raise InputError("A model needs its coefficients to be solved.")
+        return HighsSolver(model, relaxed=relaxed, repeated=repeated)

@@ -1,0 +1,70 @@
+"""What HiGHS's statuses mean. No other file looks at them."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from highspy import HighsModelStatus as Said
+from highspy import SolutionStatus
+
+from decomp_framework import Outcome, Solution
+
+_OUTCOMES = {
+    Said.kOptimal: Outcome.OPTIMAL,
+    Said.kInfeasible: Outcome.INFEASIBLE,
+    # Both are settled afterwards, by a point and a ray.
+    Said.kUnbounded: Outcome.UNBOUNDED,
+    Said.kUnboundedOrInfeasible: Outcome.UNBOUNDED,
+    Said.kTimeLimit: Outcome.LIMIT,
+    Said.kIterationLimit: Outcome.LIMIT,
+    Said.kSolutionLimit: Outcome.LIMIT,  # also the limit on nodes
+    Said.kInterrupt: Outcome.LIMIT,
+}
+
+
+def read_solution(highs: Any, *, is_mip: bool, ceiling: float, at_limit: bool) -> Solution:
+    """The last run of a minimisation that sought only points below `ceiling`."""
+    if highs.getModelStatus() == Said.kModelEmpty:
+        return _without_columns(highs.getLp())
+    outcome, info = _OUTCOMES.get(highs.getModelStatus(), Outcome.FAILED), highs.getInfo()
+    iterations, nodes = max(info.simplex_iteration_count, 0), max(info.mip_node_count, 0)
+    if at_limit and outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED, Outcome.FAILED):
+        return Solution(Outcome.LIMIT, -math.inf, iterations=iterations, nodes=nodes)
+    feasible = info.primal_solution_status == int(SolutionStatus.kSolutionStatusFeasible)
+    objective = info.objective_function_value if feasible else math.inf
+    if outcome is Outcome.OPTIMAL and not feasible:
+        outcome = Outcome.FAILED
+    elif outcome is Outcome.OPTIMAL and objective >= ceiling:
+        # A heuristic's point above the ceiling is called optimal once all below it is ruled out.
+        outcome = Outcome.INFEASIBLE
+    if outcome not in (Outcome.OPTIMAL, Outcome.LIMIT):
+        bound = ceiling if outcome is Outcome.INFEASIBLE else -math.inf
+        return Solution(outcome, bound, iterations=iterations, nodes=nodes)
+    solution, duals, earlier = highs.getSolution(), None, []
+    if is_mip:
+        # Before its first LP, HiGHS may show a bound that it has not proved.
+        proved = outcome is Outcome.OPTIMAL or (iterations and math.isfinite(info.mip_dual_bound))
+        bound = min(info.mip_dual_bound, objective, ceiling) if proved else -math.inf
+        earlier = [np.array(saved.col_value) for saved in highs.getSavedMipSolutions()[:-1]]
+    elif outcome is Outcome.OPTIMAL:
+        bound, duals = objective, np.array(solution.row_dual)
+    else:
+        bound = -math.inf
+    return Solution(
+        outcome,
+        bound,
+        objective if feasible else None,
+        np.array(solution.col_value) if feasible else None,
+        duals,
+        earlier=tuple(earlier),
+        iterations=iterations,
+        nodes=nodes,
+    )
+
+
+def _without_columns(lp: Any) -> Solution:
+    if (np.array(lp.row_lower_) > 0).any() or (np.array(lp.row_upper_) < 0).any():
+        return Solution(Outcome.INFEASIBLE, math.inf)
+    return Solution(Outcome.OPTIMAL, lp.offset_, lp.offset_, np.zeros(0), np.zeros(lp.num_row_))

@@ -1,0 +1,212 @@
+"""One model in HiGHS. It is held as a minimisation, and turned back in each `Solution`."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+from decomp_framework import InputError, Model, Outcome, Solution, Solver
+
+from .reading import read_solution
+
+_PRIMAL_SIMPLEX = 4
+_MOST = 2**31 - 1
+_ALWAYS = {
+    "output_flag": False,
+    "threads": 1,
+    "small_matrix_value": 1e-12,
+    "large_matrix_value": math.inf,
+    "mip_abs_gap": 1e-9,
+    "mip_improving_solution_save": True,
+}
+# New costs and columns leave the basis feasible, and presolve would throw it away.
+_REPEATED_LP = {"simplex_strategy": _PRIMAL_SIMPLEX, "presolve": "off"}
+# On a small MIP these cost more than the search. An older HiGHS ignores those that it lacks.
+_REPEATED_MIP = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_find_analytic_centre": False,
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_feasibility_tolerance": 1e-8,
+}
+
+
+def _floats(values: ArrayLike) -> NDArray[np.float64]:
+    return np.ascontiguousarray(values, dtype=np.float64)
+
+
+def _indices(values: ArrayLike) -> NDArray[np.int32]:
+    return np.ascontiguousarray(values, dtype=np.int32)
+
+
+def _entries(lines: Any) -> tuple[Any, ...]:
+    return lines.nnz, _indices(lines.indptr[:-1]), _indices(lines.indices), _floats(lines.data)
+
+
+def _checked(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise InputError("HiGHS refuses this model: a coefficient, cost or bound is out of range.")
+
+
+class HighsSolver(Solver):
+    def __init__(self, model: Model, *, relaxed: bool, repeated: bool) -> None:
+        self._sign = -1.0 if model.maximize else 1.0
+        self._integer = np.flatnonzero(model.integer & (not relaxed))
+        self._highs = highspy.Highs()
+        tuning = (_REPEATED_MIP if len(self._integer) else _REPEATED_LP) if repeated else {}
+        self._set(**_ALWAYS, **tuning)
+        lower, upper = _floats(model.column_lower).copy(), _floats(model.column_upper).copy()
+        # Some versions of HiGHS go wrong on an integer column with a fractional bound.
+        lower[self._integer] = np.ceil(lower[self._integer] - 1e-9)
+        upper[self._integer] = np.floor(upper[self._integer] + 1e-9)
+        self.add_rows(sp.csr_array((len(model.row_lower), 0)), model.row_lower, model.row_upper)
+        self.add_columns(model.coefficients, model.objective, lower, upper)
+        self._highs.changeObjectiveOffset(self._sign * model.offset)
+        if count := len(self._integer):
+            kinds = np.ones(count, dtype=np.uint8)
+            self._highs.changeColsIntegrality(count, _indices(self._integer), kinds)
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+    def set_costs(self, costs: ArrayLike, offset: float | None = None) -> None:
+        signed = self._sign * _floats(costs)
+        columns = np.arange(len(signed), dtype=np.int32)
+        _checked(self._highs.changeColsCost(len(signed), columns, signed))
+        if offset is not None:
+            self._highs.changeObjectiveOffset(self._sign * offset)
+
+    def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        chosen = _indices(columns)
+        _checked(self._highs.changeColsBounds(len(chosen), chosen, _floats(lower), _floats(upper)))
+
+    def add_rows(self, coefficients: Any, lower: ArrayLike, upper: ArrayLike) -> None:
+        rows = sp.csr_array(coefficients)
+        sides = _floats(lower), _floats(upper)
+        _checked(self._highs.addRows(rows.shape[0], *sides, *_entries(rows)))
+
+    def add_columns(
+        self, coefficients: Any, costs: ArrayLike, lower: ArrayLike, upper: ArrayLike
+    ) -> None:
+        columns = sp.csc_array(coefficients)
+        data = self._sign * _floats(costs), _floats(lower), _floats(upper)
+        _checked(self._highs.addCols(columns.shape[1], *data, *_entries(columns)))
+
+    def remove_columns(self, columns: ArrayLike) -> None:
+        gone = np.unique(_indices(columns))
+        _checked(self._highs.deleteCols(len(gone), gone))
+        kept = np.setdiff1d(self._integer, gone)
+        self._integer = kept - np.searchsorted(gone, kept)
+
+    def solve(
+        self,
+        seconds: float = math.inf,
+        *,
+        nodes: int | None = None,
+        gap: float = 0.0,
+        cutoff: float | None = None,
+        start: ArrayLike | None = None,
+        stopped: Callable[[], bool] | None = None,
+    ) -> Solution:
+        deadline, sign, is_mip = time.monotonic() + seconds, self._sign, bool(len(self._integer))
+        ceiling = sign * cutoff if is_mip and cutoff is not None else math.inf
+        if is_mip:
+            self._set(mip_max_nodes=nodes or _MOST, mip_rel_gap=gap, objective_bound=ceiling)
+            self._highs.clearSolver()  # or the last solution would be taken for a start
+            if start is not None:
+                point = highspy.HighsSolution()
+                point.col_value, point.value_valid = _floats(start), True
+                self._highs.setSolution(point)
+        found = self._run(deadline, stopped, ceiling)
+        if found.outcome is Outcome.FAILED and not is_mip:
+            self._highs.clearSolver()  # a worn basis is the usual cause
+            found = self._run(deadline, stopped, ceiling)
+        if found.outcome is Outcome.UNBOUNDED:
+            found = self._unbounded_or_infeasible(deadline, stopped)
+        return replace(
+            found,
+            bound=sign * found.bound,
+            objective=None if found.objective is None else sign * found.objective,
+            duals=None if found.duals is None else sign * found.duals,
+        )
+
+    def _run(
+        self, deadline: float, stopped: Callable[[], bool] | None, ceiling: float = math.inf
+    ) -> Solution:
+        highs, is_mip = self._highs, bool(len(self._integer))
+        seconds = deadline - time.monotonic()
+        if seconds <= 0 or (stopped and stopped()):
+            return Solution(Outcome.LIMIT, -math.inf)
+        # An LP's limit is on the time of all runs so far, and a MIP's on this one's.
+        self._set(time_limit=seconds + (0.0 if is_mip else highs.getRunTime()))
+        event = highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt
+        if stopped:
+            event.subscribe(lambda call: call.interrupt(stopped()))
+        try:
+            highs.run()
+            if highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
+                # An earlier run on this thread has fixed another number of threads.
+                self._set(threads=0)
+                highs.run()
+        finally:
+            if stopped:
+                event.clear()
+        at_limit = time.monotonic() >= deadline or bool(stopped and stopped())
+        return read_solution(highs, is_mip=is_mip, ceiling=ceiling, at_limit=at_limit)
+
+    def _unbounded_or_infeasible(
+        self, deadline: float, stopped: Callable[[], bool] | None
+    ) -> Solution:
+        """HiGHS often cannot say which. Unbounded takes a feasible point and an improving ray."""
+        model = self._model()
+        costless = replace(model, objective=np.zeros(len(model.objective)))
+        point = HighsSolver(costless, relaxed=False, repeated=False)._run(deadline, stopped)
+        if point.values is None:
+            proved = point.outcome is Outcome.INFEASIBLE
+            return point if proved else Solution(point.outcome, -math.inf)
+        cone = replace(
+            model,
+            row_lower=np.where(np.isfinite(model.row_lower), 0.0, -np.inf),
+            row_upper=np.where(np.isfinite(model.row_upper), 0.0, np.inf),
+            column_lower=np.where(np.isfinite(model.column_lower), 0.0, -1.0),
+            column_upper=np.where(np.isfinite(model.column_upper), 0.0, 1.0),
+            offset=0.0,
+        )
+        ray = HighsSolver(cone, relaxed=True, repeated=False)._run(deadline, stopped)
+        objective = float(model.objective @ point.values + model.offset)
+        if ray.objective is None or ray.objective >= 0:
+            outcome = Outcome.LIMIT if ray.outcome is Outcome.LIMIT else Outcome.FAILED
+            return Solution(outcome, -math.inf, objective, point.values)
+        return Solution(Outcome.UNBOUNDED, -math.inf, objective, point.values, ray=ray.values)
+
+    def _model(self) -> Model:
+        """The minimisation as it stands now."""
+        lp = self._highs.getLp()
+        stored = lp.a_matrix_
+        by_row = stored.format_ == highspy.MatrixFormat.kRowwise
+        entries = _floats(stored.value_), _indices(stored.index_), _indices(stored.start_)
+        shape = lp.num_row_, lp.num_col_
+        vectors = lp.col_cost_, lp.row_lower_, lp.row_upper_, lp.col_lower_, lp.col_upper_
+        objective, row_lower, row_upper, lower, upper = map(np.array, vectors)
+        return Model(
+            objective,
+            row_lower,
+            row_upper,
+            lower,
+            upper,
+            np.isin(np.arange(lp.num_col_), self._integer),
+            lp.offset_,
+            coefficients=(sp.csr_array if by_row else sp.csc_array)(entries, shape).tocsr(),
+        )
