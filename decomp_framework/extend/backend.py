@@ -83,12 +83,14 @@ class Solver(ABC):
         cutoff: float | None = None,
         start: ArrayLike | None = None,
         stopped: Callable[[], bool] | None = None,
+        progress: Callable[[Solution], None] | None = None,
     ) -> Solution:
         """Solve for at most `seconds`, or until `stopped()` holds.
 
         The rest is for a MIP: the most `nodes` (1 is the root with its cuts), the relative `gap`
         that counts as optimal, and a feasible `start`. Points no better than `cutoff` are not
         sought; if there is no other, the outcome is `INFEASIBLE` and the bound is the cutoff.
+        `progress` is told of each better point and each better bound.
         """
 
 
@@ -98,8 +100,17 @@ class Backend(Component, ABC):
     kind = "backend"
 
     @abstractmethod
-    def load(self, model: Model, *, relaxed: bool = False, repeated: bool = False) -> Solver:
+    def load(
+        self,
+        model: Model,
+        *,
+        relaxed: bool = False,
+        repeated: bool = False,
+        precise: bool = False,
+        seed: int = 0,
+    ) -> Solver:
         """The linear part of a model, without its integrality if `relaxed`.
 
         `repeated` says that it will be solved many times, after new costs or columns.
+        `precise` narrows the tolerances of a MIP, for a bound that is to be published.
         """

@@ -9,9 +9,17 @@ class Highs(Backend):
     name = "highs"
     requires = ("highspy",)
 
-    def load(self, model: Model, *, relaxed: bool = False, repeated: bool = False) -> Solver:
+    def load(
+        self,
+        model: Model,
+        *,
+        relaxed: bool = False,
+        repeated: bool = False,
+        precise: bool = False,
+        seed: int = 0,
+    ) -> Solver:
         from .solver import HighsSolver
 
         if model.coefficients is None:
             raise InputError("A model needs its coefficients to be solved.")
-        return HighsSolver(model, relaxed=relaxed, repeated=repeated)
+        return HighsSolver(model, relaxed=relaxed, repeated=repeated, precise=precise, seed=seed)

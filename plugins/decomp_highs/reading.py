@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,25 @@ def read_solution(highs: Any, *, is_mip: bool, ceiling: float, at_limit: bool) -
         iterations=iterations,
         nodes=nodes,
     )
+
+
+def watch(highs: Any, ceiling: float, progress: Callable[[Solution], None]) -> None:
+    """Tell `progress` of each better point and bound in the next run of a MIP."""
+    best = -math.inf
+
+    def on_point(call: Any) -> None:
+        objective, values = call.data_out.objective_function_value, call.data_out.mip_solution
+        progress(Solution(Outcome.LIMIT, best, objective, np.array(values)))
+
+    def on_node(call: Any) -> None:
+        nonlocal best
+        bound = call.data_out.mip_dual_bound
+        if math.isfinite(bound) and min(bound, ceiling) > best:
+            best = min(bound, ceiling)
+            progress(Solution(Outcome.LIMIT, best))
+
+    highs.cbMipImprovingSolution.subscribe(on_point)
+    highs.cbMipInterrupt.subscribe(on_node)
 
 
 def _without_columns(lp: Any) -> Solution:

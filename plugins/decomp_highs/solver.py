@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from decomp_framework import InputError, Model, Outcome, Solution, Solver
 
-from .reading import read_solution
+from .reading import read_solution, watch
 
 _PRIMAL_SIMPLEX = 4
 _MOST = 2**31 - 1
@@ -24,7 +24,6 @@ _ALWAYS = {
     "threads": 1,
     "small_matrix_value": 1e-12,
     "large_matrix_value": math.inf,
-    "mip_abs_gap": 1e-9,
     "mip_improving_solution_save": True,
 }
 # New costs and columns leave the basis feasible, and presolve would throw it away.
@@ -38,8 +37,8 @@ _REPEATED_MIP = {
     "mip_find_analytic_centre": False,
     "mip_detect_symmetry": False,
     "mip_allow_restart": False,
-    "mip_feasibility_tolerance": 1e-8,
 }
+_PRECISE = {"mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
 
 
 def _floats(values: ArrayLike) -> NDArray[np.float64]:
@@ -60,12 +59,20 @@ def _checked(status: Any) -> None:
 
 
 class HighsSolver(Solver):
-    def __init__(self, model: Model, *, relaxed: bool, repeated: bool) -> None:
+    def __init__(
+        self,
+        model: Model,
+        *,
+        relaxed: bool = False,
+        repeated: bool = False,
+        precise: bool = False,
+        seed: int = 0,
+    ) -> None:
         self._sign = -1.0 if model.maximize else 1.0
         self._integer = np.flatnonzero(model.integer & (not relaxed))
         self._highs = highspy.Highs()
         tuning = (_REPEATED_MIP if len(self._integer) else _REPEATED_LP) if repeated else {}
-        self._set(**_ALWAYS, **tuning)
+        self._set(**_ALWAYS, **tuning, **(_PRECISE if precise else {}), random_seed=seed % 2**31)
         lower, upper = _floats(model.column_lower).copy(), _floats(model.column_upper).copy()
         # Some versions of HiGHS go wrong on an integer column with a fractional bound.
         lower[self._integer] = np.ceil(lower[self._integer] - 1e-9)
@@ -119,9 +126,10 @@ class HighsSolver(Solver):
         cutoff: float | None = None,
         start: ArrayLike | None = None,
         stopped: Callable[[], bool] | None = None,
+        progress: Callable[[Solution], None] | None = None,
     ) -> Solution:
-        deadline, sign, is_mip = time.monotonic() + seconds, self._sign, bool(len(self._integer))
-        ceiling = sign * cutoff if is_mip and cutoff is not None else math.inf
+        deadline, is_mip = time.monotonic() + seconds, bool(len(self._integer))
+        ceiling = self._sign * cutoff if is_mip and cutoff is not None else math.inf
         if is_mip:
             self._set(mip_max_nodes=nodes or _MOST, mip_rel_gap=gap, objective_bound=ceiling)
             self._highs.clearSolver()  # or the last solution would be taken for a start
@@ -129,12 +137,18 @@ class HighsSolver(Solver):
                 point = highspy.HighsSolution()
                 point.col_value, point.value_valid = _floats(start), True
                 self._highs.setSolution(point)
+            if progress:
+                watch(self._highs, ceiling, lambda found: progress(self._in_own_sense(found)))
         found = self._run(deadline, stopped, ceiling)
         if found.outcome is Outcome.FAILED and not is_mip:
             self._highs.clearSolver()  # a worn basis is the usual cause
             found = self._run(deadline, stopped, ceiling)
         if found.outcome is Outcome.UNBOUNDED:
             found = self._unbounded_or_infeasible(deadline, stopped)
+        return self._in_own_sense(found)
+
+    def _in_own_sense(self, found: Solution) -> Solution:
+        sign = self._sign
         return replace(
             found,
             bound=sign * found.bound,
@@ -146,9 +160,7 @@ class HighsSolver(Solver):
         self, deadline: float, stopped: Callable[[], bool] | None, ceiling: float = math.inf
     ) -> Solution:
         highs, is_mip = self._highs, bool(len(self._integer))
-        seconds = deadline - time.monotonic()
-        if seconds <= 0 or (stopped and stopped()):
-            return Solution(Outcome.LIMIT, -math.inf)
+        seconds = 0.0 if stopped and stopped() else max(deadline - time.monotonic(), 0.0)
         # An LP's limit is on the time of all runs so far, and a MIP's on this one's.
         self._set(time_limit=seconds + (0.0 if is_mip else highs.getRunTime()))
         event = highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt
@@ -161,8 +173,8 @@ class HighsSolver(Solver):
                 self._set(threads=0)
                 highs.run()
         finally:
-            if stopped:
-                event.clear()
+            event.clear()
+            highs.cbMipImprovingSolution.clear()
         at_limit = time.monotonic() >= deadline or bool(stopped and stopped())
         return read_solution(highs, is_mip=is_mip, ceiling=ceiling, at_limit=at_limit)
 
@@ -172,7 +184,7 @@ class HighsSolver(Solver):
         """HiGHS often cannot say which. Unbounded takes a feasible point and an improving ray."""
         model = self._model()
         costless = replace(model, objective=np.zeros(len(model.objective)))
-        point = HighsSolver(costless, relaxed=False, repeated=False)._run(deadline, stopped)
+        point = HighsSolver(costless)._run(deadline, stopped)
         if point.values is None:
             proved = point.outcome is Outcome.INFEASIBLE
             return point if proved else Solution(point.outcome, -math.inf)
@@ -184,7 +196,7 @@ class HighsSolver(Solver):
             column_upper=np.where(np.isfinite(model.column_upper), 0.0, 1.0),
             offset=0.0,
         )
-        ray = HighsSolver(cone, relaxed=True, repeated=False)._run(deadline, stopped)
+        ray = HighsSolver(cone, relaxed=True)._run(deadline, stopped)
         objective = float(model.objective @ point.values + model.offset)
         if ray.objective is None or ray.objective >= 0:
             outcome = Outcome.LIMIT if ray.outcome is Outcome.LIMIT else Outcome.FAILED

@@ -83,3 +83,12 @@ def test_a_limit_is_no_proof(limit):
 def test_a_running_solve_can_be_stopped():
     calls = itertools.count()
     assert load(market_split()).solve(stopped=lambda: next(calls) > 3).outcome is Outcome.LIMIT
+
+
+def test_progress_brings_points_and_bounds_on_either_side_of_the_optimum():
+    random, heard = np.random.default_rng(1), []
+    a = random.integers(1, 100, (3, 20))
+    given = model(a, a.sum(axis=0), -INF, a.sum(axis=1) / 2, upper=1, integer=True, maximize=True)
+    best = load(given).solve(progress=heard.append).objective
+    assert max(step.objective or 0 for step in heard) == pytest.approx(best)
+    assert best - 1e-6 <= min(step.bound for step in heard) < INF
