@@ -1,0 +1,1 @@
+"""Readers and writers, in a folder for each family of formats."""

@@ -7,15 +7,19 @@ from decomp_framework import Component, hookimpl
 
 @hookimpl
 def decomp_components() -> list[Component]:
-    from decomp_framework.extend.source import Input
+    from .decompositions import format as decompositions
+    from .input.files import Files
+    from .live import format as live
+    from .lp.format import Lp
+    from .matrices import format as matrices
+    from .mps.format import Mps
 
-    from .formats import ALL
-
-    return [Input(), *(each() for each in ALL)]
+    formats = Mps, Lp, *matrices.ALL, *decompositions.ALL, *live.ALL
+    return [Files(), *(each() for each in formats)]
 
 
 @hookimpl
 def decomp_commands() -> list[Callable[..., None]]:
-    from .commands import split
+    from .split.command import split
 
     return [split]

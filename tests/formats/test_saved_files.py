@@ -14,8 +14,8 @@ import zipfile
 import pytest
 import scipy.sparse as sp
 
+from decomp_formats.input import unpacking
 from decomp_framework import DecompWarning, InputError, read_matrix, read_result
-from decomp_framework.extend import source
 from formats.samples import (
     COLUMN_BLOCKS,
     DEC,
@@ -81,7 +81,7 @@ def test_a_packed_npz(read, packer):
 
 
 def test_a_line_end_across_two_chunks_counts_once(read, monkeypatch):
-    monkeypatch.setattr(source, "CHUNK_BYTES", 1)
+    monkeypatch.setattr(unpacking, "CHUNK_BYTES", 1)
     with pytest.raises(InputError, match="line 15: 'one' is not a number"):
         read(SAVERS["crlf"](MPS.replace("mix                 -1", "mix one")))
 
@@ -225,7 +225,7 @@ def test_each_limit_can_be_moved(read, suffix, limit, low, enough):
 
 
 def test_the_unpack_ratio_can_be_raised(read, monkeypatch):
-    monkeypatch.setattr(source, "_SMALL_ARCHIVE", 1000)
+    monkeypatch.setattr(unpacking, "_SMALL_ARCHIVE", 1000)
     packed = bz2.compress((MPS + "\n" * 500_000).encode())
     with pytest.raises(InputError, match="max-unpack-ratio"):
         read(packed)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from decomp_formats import table, words
+from decomp_formats.reading import table, words
 
 NAMES = st.builds(
     lambda stem, tail: (stem + tail).encode(),

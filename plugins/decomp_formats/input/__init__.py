@@ -1,0 +1,1 @@
+"""Opens any file for the readers: unpacks it, decodes it and holds it to the limits."""

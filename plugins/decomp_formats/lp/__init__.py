@@ -1,0 +1,1 @@
+"""CPLEX LP and its dialects."""

@@ -1,0 +1,148 @@
+"""The tokens of an LP file. Each has a one-letter kind, so the grammar is regular expressions."""
+
+from __future__ import annotations
+
+import re
+import string
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from ..reading.arrays import Array, ranges
+from ..reading.faults import Fault, shown
+from ..reading.numerals import numbers
+from ..reading.words import PADDING, Words, is_blank
+
+NAME, NUMBER, SIGN, RELATION, LABEL, ARROW, FREE = b"ndsrlaf"
+"""A label is a word with its colon. Other kinds are [ ] / * ^ : and, for a misprint, x."""
+
+_PLAIN = rb"[^\s+\-*^<>=:\[\]]"
+# Gurobi's names have indices in brackets, and anything but a space inside them.
+_INDEX = rb"\[(?:[^\s\[\]]++|\[[^\s\[\]]*+\])*+\]"
+_TOKEN = re.compile(
+    rb"(?P<d>(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?+)"
+    rb"|(?P<a><?->)|(?P<s>[-+])|(?P<r>[<>=]++)"
+    # A minus sign or dash from a word processor, or a decimal comma, must not start a name.
+    rb"|(?P<x>\xe2(?:\x80[\x90-\x95]|\x88\x92|\x89[\xa4\xa5])|,(?=\d))"
+    rb"|(?P<n>(?!/)%(plain)s++(?:%(index)s%(plain)s*+)*+)"
+    rb"|\S" % {b"plain": _PLAIN, b"index": _INDEX}
+)
+# At the start of a line, a label may be any word, such as 1st-stage.
+_ODD_LABEL = re.compile(rb"(\n *+)((?:[\d.]|[^\s:+*^/-]*+[+*^/-])[^\s:<>=]*+)(?= *:)")
+_LETTERS = string.ascii_letters.replace("e", "").replace("E", "") + "_"
+_OUTLINE = bytes.maketrans(
+    f"{_LETTERS}E{string.digits}".encode(), b"a" * len(_LETTERS) + b"e" + b"0" * 10
+)
+_DIRECTIONS = {b"<": 0, b"<=": 0, b"=<": 0, b"=": 1, b"==": 1, b">": 2, b">=": 2, b"=>": 2}
+
+
+def _fields(outline: bytes) -> Words:
+    """Stretches that no token crosses: those between blanks, cut again before some signs."""
+    fields = Words.split(outline)
+    if b"[" in outline or fields.lengths.max(initial=0) < 40:
+        return fields
+    before, data = fields.data[:-1], fields.data[1:]
+    is_cut = ((data == ord("+")) | (data == ord("-"))) & ~is_blank(before)
+    cuts = np.flatnonzero(is_cut & (before != ord("e")) & (before != ord("<"))) + 1
+    starts, ends = (
+        np.sort(np.append(old, cuts)) for old in (fields.starts, fields.starts + fields.lengths)
+    )
+    return Words(fields.data, starts, ends - starts)
+
+
+def _split(text: bytes) -> tuple[Words, Array]:
+    """The tokens and their kinds.
+
+    `+25 x17` has the outline `+00 a00`, which splits in the same way. A file has few different
+    fields in its outline, and the slow regular expression sees each only once.
+    """
+    outline = _ODD_LABEL.sub(lambda m: m[1] + b"a" * len(m[2]), text.translate(_OUTLINE))
+    fields = _fields(outline)
+    distinct, which = fields.distinct()
+    found = _TOKEN.finditer(distinct.as_lines())
+    facts = chain.from_iterable((*m.span(), ord(m.lastgroup or m[0])) for m in found)
+    starts, ends, kinds = np.fromiter(facts, np.intp).reshape(-1, 3).T
+    margins = np.append(0, np.cumsum(distinct.lengths + 1))
+    firsts = np.searchsorted(starts, margins)
+    counts = np.diff(firsts)
+    offsets = starts - np.repeat(margins[:-1], counts)
+    counts = counts[which]
+    at = ranges(firsts[which], counts)
+    places = np.repeat(fields.starts, counts) + offsets[at]
+    words = Words(np.frombuffer(text + PADDING, np.uint8), places, (ends - starts)[at])
+    return words, kinds.astype(np.uint8)[at]
+
+
+@dataclass(frozen=True)
+class Tokens:
+    words: Words
+    kinds: Array
+    lines: Array
+
+    @classmethod
+    def of(cls, text: bytes, first_line: int) -> Tokens:
+        words, kinds = _split(b"\n" + text)
+        unsure = np.flatnonzero(words.initials | 0x20 == ord("i"))
+        unsure = unsure[np.isin(words.lengths[unsure], (3, 8))]
+        kinds[unsure[words[unsure].mapped(lambda w: w.lower() in (b"inf", b"infinity"), bool)]] = (
+            NUMBER
+        )
+        is_colon = kinds == ord(":")
+        labels = np.flatnonzero(is_colon[1:] & ~is_colon[:-1])
+        kinds[labels] = LABEL
+        keep = np.ones(len(kinds), bool)
+        keep[labels + 1] = False
+        words = words[keep]
+        edges = np.searchsorted(words.starts, np.flatnonzero(words.data == ord("\n")))
+        lines = np.repeat(first_line + np.arange(len(edges)), np.diff(edges, append=len(words)))
+        return cls(words, kinds[keep], lines)
+
+    @classmethod
+    def joined(cls, pieces: list[Tokens]) -> Tokens:
+        return cls(
+            Words.chained([piece.words for piece in pieces]),
+            np.concatenate([piece.kinds for piece in pieces]),
+            np.concatenate([piece.lines for piece in pieces]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def __getitem__(self, pick: slice) -> Tokens:
+        return Tokens(self.words[pick], self.kinds[pick], self.lines[pick])
+
+    @cached_property
+    def shape(self) -> bytes:
+        """The kinds as text, for the grammar to match."""
+        return self.kinds.tobytes()
+
+    @cached_property
+    def signs(self) -> Array:
+        """For each token, the product of the signs right before it."""
+        is_sign = self.kinds == SIGN
+        odd = np.logical_xor.accumulate(is_sign & (self.words.initials == ord("-")))
+        others = np.flatnonzero(~is_sign)
+        signs = np.ones(len(self))
+        signs[others[np.diff(odd[others], prepend=False)]] = -1
+        return signs
+
+    def values(self, at: Array, *, finite: bool = False) -> Array:
+        """The signed numbers at these places."""
+        signed: Array = self.signs[at] * numbers(self.words[at], self.lines[at], finite=finite)
+        return signed
+
+    def directions(self, at: Array) -> Array:
+        """−1 for ≤, 0 for = and 1 for ≥."""
+        found = self.words[at].looked_up(_DIRECTIONS)
+        if (found < 0).any():
+            raise self.fault(at[found.argmin()], "one of <=, = and >=")
+        return found - 1
+
+    def fault(self, at: int, expected: str) -> Fault:
+        if at >= len(self):
+            return Fault(self.lines[-1], f"expected {expected} after {shown(self.words[-1])}")
+        word = self.words[at] + b":" * bool(self.kinds[at] == LABEL)
+        after = f" after {shown(self.words[at - 1])}" if at else ""
+        return Fault(self.lines[at], f"expected {expected}{after}, not {shown(word)}")

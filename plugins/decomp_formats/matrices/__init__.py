@@ -1,0 +1,1 @@
+"""Files that hold only a matrix."""

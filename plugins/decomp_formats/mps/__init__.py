@@ -1,0 +1,1 @@
+"""MPS, fixed or free."""

@@ -1,0 +1,65 @@
+"""The lines of an MPS file's BOUNDS section."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..reading.arrays import Array
+from ..reading.faults import refuse
+from ..reading.lines import Lines
+from ..reading.numerals import numbers
+from ..reading.table import Table
+
+_VALUE, _KEEP = 0.5, np.nan
+# What each kind of bound sets: the lower bound, the upper bound, integrality, semi-continuity.
+_BOUND_KINDS = {
+    b"LO": (_VALUE, _KEEP, 0, 0),
+    b"UP": (_KEEP, _VALUE, 0, 0),
+    b"FX": (_VALUE, _VALUE, 0, 0),
+    b"LI": (_VALUE, _KEEP, 1, 0),
+    b"UI": (_KEEP, _VALUE, 1, 0),
+    b"SC": (_KEEP, _VALUE, 0, 1),
+    b"SI": (_KEEP, _VALUE, 1, 1),
+    b"FR": (-np.inf, np.inf, 0, 0),
+    b"MI": (-np.inf, _KEEP, 0, 0),
+    b"PL": (_KEEP, np.inf, 0, 0),
+    b"BV": (0, 1, 1, 0),
+}
+_BOUND_INDEX = {
+    word: at for at, kind in enumerate(_BOUND_KINDS) for word in (kind, kind.lower(), kind.title())
+}
+_BOUND_EFFECTS = np.array(list(_BOUND_KINDS.values()))
+
+
+class BoundLines(NamedTuple):
+    """What each line says. A bound that it leaves as it is, is NaN."""
+
+    has_set_name: Array
+    columns: Array
+    lower: Array
+    upper: Array
+    integer: Array
+    semicontinuous: Array
+
+
+def bound_lines(lines: Lines, known: Table) -> BoundLines:
+    kinds = lines.word(0).looked_up(_BOUND_INDEX)
+    refuse(kinds < 0, lines.numbers, "{} is not a kind of bound", lines.word(0))
+    lower, upper, integer, semi = _BOUND_EFFECTS[kinds].T
+    needs_value = ((lower == _VALUE) | (upper == _VALUE)) & (semi == 0)
+    right = (lines.counts >= 2 + needs_value) & (lines.counts <= 4)
+    lines.expect(right, "a kind of bound, a set name, a column and a value")
+    # Of three words, either the set name or an optional value is missing.
+    named, unsure = lines.counts == 4, (lines.counts == 3) & ~needs_value
+    second, third = (known.find(lines[unsure].word(at)) >= 0 for at in (1, 2))
+    named[unsure] = third | ~second
+    names = lines.word(1 + named)
+    columns = known.find(names)
+    cause = "the column {} is not in COLUMNS, or its value is missing"
+    refuse(columns < 0, lines.numbers, cause, names)
+    values, valued = np.full(len(lines), np.inf), lines.counts > 2 + named
+    values[valued] = numbers(lines.word(lines.counts - 1)[valued], lines.numbers[valued])
+    lower, upper = (np.where(side == _VALUE, values, side) for side in (lower, upper))
+    return BoundLines(named, columns, lower, upper, integer > 0, semi > 0)

@@ -1,0 +1,130 @@
+"""The sections of an MPS file that go beyond a linear model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from decomp_framework.toolkit.models import Group, Indicator, Product
+
+from ..reading.draft import Draft
+from ..reading.faults import Fault, shown
+from ..reading.lines import Lines
+from ..reading.numerals import is_number, number
+
+Handler = Callable[[Lines], None]
+
+_FUNCTIONS = (
+    b"MAX MIN ABS AND OR NORM PWL POLY POW EXP EXPA LOG LOGA LOGISTIC SIN COS TAN NL".split()
+)
+
+
+class SpecialSections:
+    """Each method reads the lines of one section into the draft."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft, self.special = draft, draft.special
+        self.current: int | None = None
+        """The row of the SOS, cone or general constraint that is being listed."""
+
+    def column(self, name: bytes, line: int) -> int:
+        if (column := self.draft.columns.as_dict().get(name)) is None:
+            raise Fault(line, f"the column {shown(name)} is not in COLUMNS")
+        return column
+
+    def row(self, name: bytes, line: int) -> int:
+        if (row := self.draft.rows.as_dict().get(name)) is None:
+            raise Fault(line, f"the row {shown(name)} is not a constraint in ROWS")
+        return row
+
+    def products(self, row: int, diagonal: float, off_diagonal: float) -> Handler:
+        """A reader of quadratic terms. Sections differ in their factor ½ and in their triangles."""
+
+        def read(lines: Lines) -> None:
+            lines.expect(lines.counts == 3, "two columns and a value")
+            terms = self.special.products.setdefault(row, [])
+            for line, words in lines.each():
+                left, right = self.column(words[0], line), self.column(words[1], line)
+                factor = diagonal if left == right else off_diagonal
+                terms.append(Product(left, right, factor * number(words[2], line)))
+
+        return read
+
+    def indicators(self, lines: Lines) -> None:
+        lines.expect(lines.counts == 4, "IF, a row, a column and 0 or 1")
+        for line, (kind, name, column, value) in lines.each():
+            row = self.row(name, line)
+            if kind.upper() not in (b"IF", b"IFF") or number(value, line) not in (0, 1):
+                raise Fault(line, "an indicator is written as IF, a row, a column and 0 or 1")
+            if row in self.special.indicators:
+                raise Fault(line, f"the row {shown(name)} has two indicators")
+            trigger = Indicator(self.column(column, line), int(number(value, line)))
+            self.special.indicators[row] = trigger
+            if kind.upper() == b"IFF":
+                self.special.opaque[row] = []
+
+    def open_group(self, kind: str, name: bytes, parameter: float = 0.0) -> None:
+        self.current = self.draft.add_group_row(name, kind)
+        self.special.groups[self.current] = Group(kind, [], [], parameter)
+
+    def add_member(self, column: int, weight: float | None = None) -> None:
+        assert self.current is not None
+        group = self.special.groups[self.current]
+        group.columns.append(column)
+        group.weights.append(len(group.columns) if weight is None else weight)
+
+    def sets(self, lines: Lines) -> None:
+        columns = self.draft.columns.as_dict()
+        for indent, (line, words) in zip(lines.indents, lines.each(), strict=True):
+            kind = words[0].upper().decode()
+            could_be_member = words[0] in columns and (
+                is_number(words[-1]) or (len(words) == 1 and indent > 2)
+            )
+            if kind in ("S1", "S2") and not (could_be_member and len(words) < 3):
+                rest = words[1:]
+                if len(rest) > 1 and rest[0].upper() == b"SOS":
+                    rest = rest[1:]
+                if len(rest) > 1:
+                    self.draft.origin.dropped.add("the priorities of SOS constraints")
+                self.open_group(kind, rest[0] if rest else b"")
+                continue
+            if self.current is None or len(words) > 3:
+                raise Fault(line, "expected S1 or S2, and then lines of a column and a weight")
+            if words[-1] not in columns and b":" in words[-1]:
+                words[-1:] = words[-1].rsplit(b":", 1)
+            name, *weight = words[-2:]  # a member may repeat the name of its set first
+            self.add_member(self.column(name, line), number(weight[0], line) if weight else None)
+
+    def cone(self, lines: Lines) -> None:
+        lines.expect(lines.counts == 1, "one column of the cone")
+        for line, (name,) in lines.each():
+            self.add_member(self.column(name, line))
+
+    def general_constraints(self, lines: Lines) -> None:
+        """Gurobi's GENCONS: a function and a name, then indented operands."""
+        columns = self.draft.columns.as_dict()
+        for indent, (line, words) in zip(lines.indents, lines.each(), strict=True):
+            if words[0].upper() in _FUNCTIONS and len(words) > 1 and indent < 3:
+                self.current = self.draft.add_group_row(words[-1], "GC")
+                self.special.opaque[self.current] = []
+            elif self.current is None:
+                raise Fault(line, f"{shown(words[0])} is not a known general constraint")
+            else:
+                known = [word for word in words if word in columns]
+                if len(words) == 1 and not is_number(words[0]):
+                    known = words
+                self.special.opaque[self.current] += [self.column(word, line) for word in known]
+
+    def piecewise_constraints(self, lines: Lines) -> None:
+        lines.expect(lines.counts == 5, "a name, two columns and two slopes")
+        for line, (name, *columns, _, _) in lines.each():
+            row = self.draft.add_group_row(name, "PWL")
+            self.special.opaque[row] = [self.column(column, line) for column in columns]
+
+    def breakpoints(self, lines: Lines) -> None:
+        lines.expect(lines.counts == 3, "a name and the two coordinates of a breakpoint")
+
+    def piecewise_objective(self, lines: Lines) -> None:
+        lines.expect(lines.counts == 3, "a column and the two coordinates of a breakpoint")
+        for line, (name, value, cost) in lines.each():
+            points = self.special.piecewise.setdefault(self.column(name, line), [])
+            points.append((number(value, line), number(cost, line)))

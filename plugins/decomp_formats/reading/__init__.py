@@ -1,0 +1,1 @@
+"""What the readers share: text as arrays of words, names, numbers, and a model in the making."""

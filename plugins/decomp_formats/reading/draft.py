@@ -1,0 +1,129 @@
+"""A model in the making, as the MPS and LP readers share it."""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy.sparse as sp
+
+from decomp_framework import Matrix, Model, Source
+from decomp_framework.toolkit.models import SpecialParts
+
+from ..origin import Origin
+from .arrays import Array, Entries, Growing
+from .faults import refuse
+from .stored_names import Names
+from .table import Table
+from .words import Words
+
+
+class Draft:
+    """Rows, columns and entries in the order of the file."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.rows, self.columns = Table(), Table()
+        """`rows` has only the names that the file gives to linear rows."""
+        self.entries = Entries()
+        self.costs = Growing(np.int32), Growing(float)
+        self.special, self.origin = SpecialParts(), Origin()
+        self.offset = 0.0
+        self.maximize = False
+        self._wishes: dict[int, bytes] = {}
+        """By row, the names of the other rows, which may be taken."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows) + len(self._wishes), len(self.columns)
+
+    def add_rows(self, names: Words, lines: Array, named: Array) -> None:
+        """Declare rows. Those that are not `named` get a name at the end."""
+        first, known = self.shape[0], len(self.rows)
+        names = names[named]
+        repeated = self.rows.add(names) != known + np.arange(len(names))
+        refuse(repeated, lines[named], "the row name {} is used twice", names)
+        for row in (first + np.flatnonzero(~named)).tolist():
+            self._wishes[row] = b"R%d" % (row + 1)
+            self.origin.invented_names = True
+
+    def add_group_row(self, name: bytes, kind: str) -> int:
+        """The row of an SOS or the like, whose name may be missing or be a row's too."""
+        row = self.shape[0]
+        self._wishes[row] = name or b"%s_%d" % (kind.encode(), row + 1)
+        self.origin.invented_names |= not name
+        return row
+
+    def add_costs(self, columns: Array, values: Array) -> None:
+        self.costs[0].add(columns)
+        self.costs[1].add(values)
+
+    def _row_names(self) -> bytes:
+        if not self._wishes:
+            return self.rows.as_lines()
+        given = self.rows.as_lines().split(b"\n")
+        taken, rest, text = set(given), iter(given), bytearray()
+        for row in range(self.shape[0]):
+            if name := self._wishes.get(row):
+                while name in taken:
+                    name += b"_%d" % row
+                    self.origin.invented_names = True
+                taken.add(name)
+            text += (name or next(rest)) + b"\n"
+        return bytes(text)
+
+    def finish(self, sides: tuple[Array, Array], bounds: ColumnBounds) -> Matrix:
+        """The matrix. Rows beyond the given sides have none."""
+        shape = self.shape
+        self.source.check_shape(*shape)
+        names = [
+            Names(lines.replace(b"\x01", b" "))
+            for lines in (self._row_names(), self.columns.as_lines())
+        ]
+        del self.rows, self.columns  # before the matrix is built, for a lower peak of memory
+        rows, columns, values = self.entries.take()
+        linear = sp.csr_array((values, (rows, columns)), shape=shape)
+        del rows, columns, values
+        rest = np.full(shape[0] - len(sides[0]), np.inf)
+        bounds.extend_to(shape[1])
+        model = Model(
+            np.bincount(self.costs[0].take(), self.costs[1].take(), shape[1]).astype(float),
+            np.append(sides[0], -rest),
+            np.append(sides[1], rest),
+            np.where(np.isnan(bounds.lower), 0.0, bounds.lower),
+            np.where(np.isnan(bounds.upper), np.inf, bounds.upper),
+            bounds.integer,
+            self.offset,
+            self.maximize,
+            special=self.special,
+        )
+        return Matrix(
+            linear,
+            name=self.source.stem,
+            row_names=names[0],
+            column_names=names[1],
+            model=self.origin.stamped(model),
+        )
+
+
+class ColumnBounds:
+    """Bounds and integrality. A bound that the file has not set is NaN."""
+
+    def __init__(self) -> None:
+        self.lower, self.upper = np.empty(0), np.empty(0)
+        self.integer = np.empty(0, bool)
+
+    def extend_to(self, columns: int, *, spare: bool = False) -> None:
+        """Make room for this many columns. A caller that comes again and again asks for `spare`."""
+        if spare and columns <= len(self.lower):
+            return
+        size = columns + columns // 2 * spare
+        if size != len(self.lower):
+            missing = max(size - len(self.lower), 0)
+            self.lower = np.append(self.lower[:size], np.full(missing, np.nan))
+            self.upper = np.append(self.upper[:size], np.full(missing, np.nan))
+            self.integer = np.append(self.integer[:size], np.zeros(missing, bool))
+
+    def set(self, columns: Array, lower: Array, upper: Array) -> None:
+        """Apply statements in their order. NaN leaves a bound as it is."""
+        for bounds, values in ((self.lower, lower), (self.upper, upper)):
+            given = ~np.isnan(values)
+            bounds[columns[given]] = values[given]

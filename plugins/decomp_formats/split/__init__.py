@@ -1,0 +1,1 @@
+"""`decomp split`: from arrowhead to bordered form."""

@@ -1,0 +1,1 @@
+"""What the writers share: legal names, numbers as text, and notes."""
