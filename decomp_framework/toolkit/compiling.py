@@ -8,6 +8,8 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any, TypeVar, cast
 
+__all__ = ["compiled", "compiling", "in_place", "inlined", "now", "subroutine"]
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 _FLAGS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -43,6 +45,11 @@ class _CompileWatch:
 
 
 compiling = _CompileWatch()
+
+
+def now() -> float:
+    """Seconds on a clock that stands still during the one-off compilation."""
+    return time.monotonic() - compiling.seconds()
 
 
 @cache
@@ -83,6 +90,11 @@ def inlined(function: F) -> F:
     # Unlike `njit`, this does not compile the helper again for each constant that it is given.
     register = _numba().extending.register_jitable
     return cast(F, register(forceinline=True, _nrt=False, error_model="numpy")(function))
+
+
+def subroutine(function: F) -> F:
+    """`inlined` for a long helper, or one with many callers: LLVM decides whether to call it."""
+    return cast(F, _numba().extending.register_jitable(_nrt=False, error_model="numpy")(function))
 
 
 def _unless_locked(load: Callable[..., object], *arguments: object) -> object:
