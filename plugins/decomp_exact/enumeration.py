@@ -9,16 +9,16 @@ from numpy.typing import NDArray
 
 from decomp_framework import BORDER, compiled
 from decomp_framework.toolkit.compiling import inlined
+from decomp_framework.toolkit.lines import LineGraph
 
 Array = NDArray[Any]
-Graph = tuple[Array, Array, int]
 
 _UNSEEN, _LONE = -2, -3
 
 
 @compiled
 def try_borders(
-    graph: Graph,
+    graph: LineGraph,
     border: Array,
     last: int,
     blocks: int,
@@ -28,7 +28,7 @@ def try_borders(
     stop: Array,
 ) -> bool:
     """Go through the subsets of lines below `last`, from `border` on, until one fills `labels`."""
-    lines, rows, size = len(labels), graph[2], len(border)
+    lines, rows, size = len(labels), graph.rows, len(border)
     queue, order, block_of = np.empty((3, lines + 1), dtype=np.int64)
     pieces, loads = np.empty((lines + 1, 2), dtype=np.int64), np.empty((blocks, 2), dtype=np.int64)
     left = np.empty(2, dtype=np.int64)
@@ -58,7 +58,7 @@ def try_borders(
 
 
 @inlined
-def _components(graph: Graph, most: Array, labels: Array, pieces: Array, queue: Array) -> int:
+def _components(graph: LineGraph, most: Array, labels: Array, pieces: Array, queue: Array) -> int:
     """Number the components of two or more lines and count their rows and columns; how many.
 
     −1 as soon as one is too large for a block.

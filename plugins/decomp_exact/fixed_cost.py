@@ -7,8 +7,9 @@ import math
 import numpy as np
 
 from decomp_framework import Context, Decomposition, Problem, Result, Status
+from decomp_framework.toolkit.lines import line_graph
 
-from .standing import Standing
+from .best_known import BestKnown
 
 
 def of_size(problem: Problem, size: int, context: Context) -> Result:
@@ -24,15 +25,15 @@ def of_size(problem: Problem, size: int, context: Context) -> Result:
 
 def rising(problem: Problem, context: Context) -> Result:
     """The smallest border. Sizes below the cheap lower bound of `auto` are left out."""
-    standing = Standing(problem, context)
-    standing.warm_up()
-    while not standing.closed and not context.stopped:
-        if found := _with_border(problem, standing.bound, context):
-            standing.offer(found)
+    known = BestKnown(problem, context)
+    known.take_first_answers()
+    while not known.closed and not context.stopped:
+        if found := _with_border(problem, known.bound, context):
+            known.offer(found)
         elif not context.stopped:
-            larger_fits = standing.bound < sum(_spare_lines(problem))
-            standing.prove(standing.bound + 1 if larger_fits else math.inf)
-    return standing.result()
+            larger_fits = known.bound < sum(_spare_lines(problem))
+            known.prove(known.bound + 1 if larger_fits else math.inf)
+    return known.result()
 
 
 def _spare_lines(problem: Problem) -> tuple[int, int]:
@@ -58,7 +59,7 @@ def _with_border(problem: Problem, size: int, context: Context) -> Decomposition
     labels = np.empty(sum(matrix.shape), dtype=np.int64)
     least, most = np.array(problem.load, dtype=np.int64).reshape(2, 2).T.copy()
     border = np.arange(first, first + size, dtype=np.int64)
-    graph = (*matrix.adjacency(), matrix.rows)
+    graph = line_graph(matrix)
     if try_borders(graph, border, last, blocks, least, most, labels, context.stop_flag):
         return Decomposition.from_lines(matrix, labels, blocks)
     return None

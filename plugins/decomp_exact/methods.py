@@ -14,7 +14,8 @@ from decomp_framework import (
     Result,
 )
 
-from .standing import Standing
+from .best_known import BestKnown
+from .formulation import SYMMETRIES, Formulation
 
 
 def _count(text: str) -> int:
@@ -28,8 +29,6 @@ def _model_path(text: str) -> Path:
         raise ValueError(text)
     return Path(text)
 
-
-SYMMETRIES = ("none", "rows", "columns")
 
 SOLVER = Option("solver", "highs", "HiGHS, or any solver that Pyomo has.")
 SYMMETRY = Option("symmetry", "rows", "Which load orders the blocks.", SYMMETRIES)
@@ -56,24 +55,24 @@ class Exact(_Prover):
     def solve(self, problem: Problem, context: Context) -> Result:
         from .prover.state import MOST_BLOCKS
 
-        blocks, standing = problem.blocks or 1, Standing(problem, context)
+        blocks, known = problem.blocks or 1, BestKnown(problem, context)
         if blocks > MOST_BLOCKS:
-            from .programs import Program, close_with
+            from .integer_programs import solve_integer_program
 
             try:
-                program = Program(problem, symmetry="rows")
+                formulation = Formulation(problem, symmetry="rows")
             except InputError as error:
                 cause = f"Above {MOST_BLOCKS} blocks, the method 'exact' solves an integer program."
                 raise InputError(f"{cause} {error}") from None
-            return close_with(program, SOLVER.default, standing, context)
-        standing.warm_up()
-        if standing.closed or context.stopped:
-            return standing.result(nodes=0)
+            return solve_integer_program(formulation, context.backend().name, known, context)
+        known.take_first_answers()
+        if known.closed or context.stopped:
+            return known.result(nodes=0)
         from .prover.proof import Proof
 
-        proof = Proof(problem, blocks, standing, context)
+        proof = Proof(problem, blocks, known, context)
         proof.run()
-        return standing.result(nodes=proof.nodes)
+        return known.result(nodes=proof.nodes)
 
 
 class Assignment(_Prover):
@@ -83,11 +82,13 @@ class Assignment(_Prover):
     options = (SOLVER, SYMMETRY, RELAX, WRITE_MODEL)
 
     def solve(self, problem: Problem, context: Context) -> Result:
-        from .programs import Program, close_with
+        from .integer_programs import solve_integer_program
 
-        program = Program(problem, context.option(SYMMETRY), context.option(RELAX))
+        formulation = Formulation(problem, context.option(SYMMETRY), context.option(RELAX))
         solver, path = context.option(SOLVER), context.option(WRITE_MODEL)
-        return close_with(program, solver, Standing(problem, context), context, path)
+        return solve_integer_program(
+            formulation, solver, BestKnown(problem, context), context, path
+        )
 
 
 class Borndoerfer(_Prover):
@@ -98,11 +99,13 @@ class Borndoerfer(_Prover):
     options = (SOLVER, WRITE_MODEL)
 
     def solve(self, problem: Problem, context: Context) -> Result:
-        from .programs import Program, close_with
+        from .integer_programs import solve_integer_program
 
-        program = Program(problem, rows_only=True)
+        formulation = Formulation(problem, rows_only=True)
         solver, path = context.option(SOLVER), context.option(WRITE_MODEL)
-        return close_with(program, solver, Standing(problem, context), context, path)
+        return solve_integer_program(
+            formulation, solver, BestKnown(problem, context), context, path
+        )
 
 
 class FixedCost(_Prover):

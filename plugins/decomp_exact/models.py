@@ -11,8 +11,7 @@ import pyomo.environ as pyo
 from decomp_framework import BORDER, Decomposition, Form, InputError, Problem
 from decomp_framework.toolkit.errors import unknown_name
 
-from .methods import SYMMETRIES
-from .programs import MODEL_PREFIX
+from .formulation import MODEL_PREFIX, SYMMETRIES
 from .sizes import check_assignment_size, conflicting_rows
 
 

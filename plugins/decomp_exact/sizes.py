@@ -15,6 +15,7 @@ _ROWS_AT_ONCE = 256
 
 
 def check_assignment_size(problem: Problem) -> None:
+    """Refuse a problem whose assignment model would have too many nonzeros."""
     matrix, blocks = problem.matrix, problem.blocks or 1
     lines = sum(matrix.shape)
     constraints = blocks * (matrix.nonzeros + 2) + lines

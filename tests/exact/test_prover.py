@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from decomp_exact.prover import search
 from decomp_exact.prover.branching import BORDER_FIRST, BY_BLOCK, BY_LINE
-from decomp_exact.prover.state import rules_of
+from decomp_exact.prover.state import instance_of
 from decomp_framework import Context, Decomposition, Settings, decompose, make_problem
 from support import FORMS, instance
 
@@ -46,7 +46,7 @@ def random_request(seed):
 
 def smallest_found(problem, budget, rule, threads):
     context = Context(Settings(threads=threads))
-    tree = search.Search(rules_of(problem, problem.blocks), budget, rule, context)
+    tree = search.Search(instance_of(problem, problem.blocks), budget, rule, context)
     sizes, rows = [], problem.matrix.rows
     while not tree.exhausted:
         for labels in tree.run_round():

@@ -14,9 +14,10 @@ more must be interrupted than the allowed number of border lines can carry, the 
 
 from __future__ import annotations
 
+from decomp_framework.toolkit.compiling import subroutine
+
 from .domains import first_blocks, restrict
 from .flow import UNLIMITED, augment
-from .jit import inner
 from .prices import UNIT, raise_price
 from .state import (
     ALLOWANCE,
@@ -32,7 +33,7 @@ from .state import (
     Network,
     Node,
     Remainder,
-    State,
+    SearchState,
 )
 
 _PRICE_ROUNDS = 6
@@ -40,14 +41,14 @@ _PRICE_ROUNDS = 6
 _REWARD, _LEAST_CREDIT, _MOST_CREDIT, _RETRY_EVERY = 8, -30, 300, 16
 
 
-@inner
-def refuted(state: State, stop: Array) -> bool:
+@subroutine
+def refuted(state: SearchState, stop: Array) -> bool:
     """Whether the node needs too large a border. If not, it may strike labels.
 
     Commodities take capacity greedily, so each attempt lets another go first: one of the largest
     blocks, or at last all blocks but the smallest together.
     """
-    counters, blocks = state.node.counters, state.rules.blocks
+    counters, blocks = state.node.counters, state.instance.blocks
     opened = counters[OPENED]
     leaders, tried = min(opened, MOST_LEADERS), 0
     for attempt in range(leaders + (blocks > 2 and opened > 1)):
@@ -71,7 +72,7 @@ def refuted(state: State, stop: Array) -> bool:
     return False
 
 
-@inner
+@subroutine
 def _by_frontier(graph: Remainder, opened: int, skipped: int, sign: int) -> int:
     """The bit of the block with the most (sign 1) or fewest (sign −1) lines confined to it."""
     best, highest = 0, -UNLIMITED
@@ -84,8 +85,8 @@ def _by_frontier(graph: Remainder, opened: int, skipped: int, sign: int) -> int:
     return best
 
 
-@inner
-def _slack(state: State, group: int, stop: Array) -> int:
+@subroutine
+def _slack(state: SearchState, group: int, stop: Array) -> int:
     """What the border could carry beyond the flow that it must interrupt.
 
     Paths come first, from the group and then from each block; then trees, in the same order.
@@ -99,7 +100,7 @@ def _slack(state: State, group: int, stop: Array) -> int:
             flow, sources = (state.other, 1 << block) if block else (state.leading, group)
             if block and (sources & group if trees else sources == group):
                 continue
-            if block and not trees and state.rules.blocks == 2:
+            if block and not trees and state.instance.blocks == 2:
                 continue  # the leader has found these paths from their other end
             has_paths = (block or not trees) and _start(graph, flow, sources, counters)
             if has_paths or trees:
@@ -109,7 +110,7 @@ def _slack(state: State, group: int, stop: Array) -> int:
     return slack
 
 
-@inner
+@subroutine
 def _start(graph: Remainder, flow: Flow, group: int, counters: Array) -> bool:
     """Begin an empty flow from a group's lines. Whether it has both sources and sinks."""
     size = graph.sides[2]
@@ -128,8 +129,8 @@ def _start(graph: Remainder, flow: Flow, group: int, counters: Array) -> bool:
     return sources > 0 and sinks > 0
 
 
-@inner
-def _route(state: State, flow: Flow, group: int, slack: int, rounds: int, stop: Array) -> int:
+@subroutine
+def _route(state: SearchState, flow: Flow, group: int, slack: int, rounds: int, stop: Array) -> int:
     """Send what flow there is, then raise prices while that lowers the slack; the new slack.
 
     A rise that does harm is taken back in the network alone, so `flow` cannot grow afterwards.
@@ -146,14 +147,14 @@ def _route(state: State, flow: Flow, group: int, slack: int, rounds: int, stop: 
             break
         for vertex in range(graph.sides[2]):
             network.saved[vertex] = network.spare[vertex]
-        cost = raise_price(state.rules, state.node, graph, network, flow, group, slack)
+        cost = raise_price(state.instance, state.node, graph, network, flow, group, slack)
         if cost < 0:
             break
         before, slack = slack, slack + cost
     return slack
 
 
-@inner
+@subroutine
 def _strike_wasteful_labels(graph: Remainder, network: Network, node: Node, slack: int) -> None:
     """A border line wastes the capacity that it does not use, and only `slack` may be wasted.
 

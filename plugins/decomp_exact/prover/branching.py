@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from decomp_framework.toolkit.compiling import subroutine
+
 from .domains import first_blocks, is_undecided
 from .flow import UNLIMITED
-from .jit import inner
 from .prices import UNIT
-from .state import IN_BORDER, OPENED, Network, Node, Remainder, Rules
+from .state import IN_BORDER, OPENED, Instance, Network, Node, Remainder
 
 BY_LINE = 0
 """Try the best line in each of its blocks."""
@@ -21,17 +22,17 @@ _DEAD_END, _CONFINED = 0.2, 0.3
 _BUSY_DISCOUNT = 0.3  # the bound has already counted on a line that carries flow
 
 
-@inner
+@subroutine
 def choose(
-    rules: Rules, node: Node, graph: Remainder, network: Network, rule: int
+    instance: Instance, node: Node, graph: Remainder, network: Network, rule: int
 ) -> tuple[int, int]:
     """The line that settles most, and a label for it."""
-    opened, wanted = node.counters[OPENED], first_blocks(rules.blocks)
+    opened, wanted = node.counters[OPENED], first_blocks(instance.blocks)
     if rule == BY_BLOCK:
-        side = 0 if 2 * rules.sides[1] <= rules.sides[2] else 1
-        side = side if rules.least[side] else 1 - side
-        for block in range(min(opened + 1, rules.blocks), 0, -1):
-            if node.decided[2 * block + side] < rules.least[side]:
+        side = 0 if 2 * instance.sides[1] <= instance.sides[2] else 1
+        side = side if instance.least[side] else 1 - side
+        for block in range(min(opened + 1, instance.blocks), 0, -1):
+            if node.decided[2 * block + side] < instance.least[side]:
                 wanted = 1 << block
     starts, domain = graph.starts, graph.domain
     best, highest = 0, -1.0
@@ -50,15 +51,18 @@ def choose(
             best, highest = vertex, score
     if rule == BORDER_FIRST and domain[best] & IN_BORDER:
         return graph.line[best], 0
-    return graph.line[best], lightest_block(rules, node, domain[best] & wanted)
+    return graph.line[best], lightest_block(instance, node, domain[best] & wanted)
 
 
-@inner
-def lightest_block(rules: Rules, node: Node, labels: int) -> int:
+@subroutine
+def lightest_block(instance: Instance, node: Node, labels: int) -> int:
     """The least loaded of these blocks. The first unopened one stands for them all."""
     best, lightest = 0, UNLIMITED
-    for block in range(1, min(node.counters[OPENED] + 1, rules.blocks) + 1):
-        load = node.decided[2 * block] * rules.most[1] + node.decided[2 * block + 1] * rules.most[0]
+    for block in range(1, min(node.counters[OPENED] + 1, instance.blocks) + 1):
+        load = (
+            node.decided[2 * block] * instance.most[1]
+            + node.decided[2 * block + 1] * instance.most[0]
+        )
         if labels >> block & 1 and load < lightest:
             best, lightest = block, load
     return best

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from .jit import inner
+from decomp_framework.toolkit.compiling import subroutine
+
 from .state import (
     ALLOWANCE,
     BUDGET,
@@ -13,22 +14,22 @@ from .state import (
     TRAIL,
     WORK,
     Array,
+    Instance,
     Node,
-    Rules,
 )
 
 
-@inner
+@subroutine
 def is_undecided(labels: int) -> bool:
     return labels & (labels - 1) != 0
 
 
-@inner
+@subroutine
 def first_blocks(count: int) -> int:
     return ((1 << count) - 1) << 1
 
 
-@inner
+@subroutine
 def restrict(node: Node, line: int, labels: int) -> None:
     """Leave a line only these labels."""
     old, counters = node.domain[line], node.counters
@@ -41,7 +42,7 @@ def restrict(node: Node, line: int, labels: int) -> None:
         node.domain[line] = old & labels
 
 
-@inner
+@subroutine
 def undo(node: Node, trail: int) -> None:
     """Go back to the propagated node whose trail had this length."""
     for entry in range(node.counters[TRAIL] - 1, trail - 1, -1):
@@ -50,22 +51,22 @@ def undo(node: Node, trail: int) -> None:
     node.counters[FAILED] = 0
 
 
-@inner
-def propagate(rules: Rules, node: Node) -> bool:
+@subroutine
+def propagate(instance: Instance, node: Node) -> bool:
     """Apply the block and load conditions until nothing changes. False if they cannot hold."""
     counters = node.counters
     while True:
-        _tell_neighbours(rules, node)
-        if counters[FAILED] or not _count_loads(rules, node):
+        _tell_neighbours(instance, node)
+        if counters[FAILED] or not _count_loads(instance, node):
             return False
-        if counters[PROPAGATED] == counters[TRAIL] and not _protect_needy_blocks(rules, node):
+        if counters[PROPAGATED] == counters[TRAIL] and not _protect_needy_blocks(instance, node):
             return False
         if counters[PROPAGATED] == counters[TRAIL]:
             return not counters[FAILED]
 
 
-@inner
-def _tell_neighbours(rules: Rules, node: Node) -> None:
+@subroutine
+def _tell_neighbours(instance: Instance, node: Node) -> None:
     """A line that stays out of the border confines its neighbours to its blocks or the border."""
     counters, domain = node.counters, node.domain
     while counters[PROPAGATED] < counters[TRAIL] and not counters[FAILED]:
@@ -73,11 +74,11 @@ def _tell_neighbours(rules: Rules, node: Node) -> None:
         counters[PROPAGATED] += 1
         if not domain[line] & IN_BORDER:
             allowed = domain[line] | IN_BORDER
-            for entry in range(rules.starts[line], rules.starts[line + 1]):
-                restrict(node, rules.neighbours[entry], allowed)
+            for entry in range(instance.starts[line], instance.starts[line + 1]):
+                restrict(node, instance.neighbours[entry], allowed)
 
 
-@inner
+@subroutine
 def _tally(domain: Array, first: int, last: int, label: int) -> tuple[int, int, int]:
     """The lines that have this label, that have it or the border, and that may have it."""
     decided = confined = possible = 0
@@ -89,21 +90,21 @@ def _tally(domain: Array, first: int, last: int, label: int) -> tuple[int, int, 
     return decided, confined, possible
 
 
-@inner
+@subroutine
 def _restrict_undecided(node: Node, first: int, last: int, having: int, labels: int) -> None:
     for line in range(first, last):
         if node.domain[line] & having and is_undecided(node.domain[line]):
             restrict(node, line, labels)
 
 
-@inner
-def _count_side(rules: Rules, node: Node, side: int) -> tuple[int, int]:
+@subroutine
+def _count_side(instance: Instance, node: Node, side: int) -> tuple[int, int]:
     """The fewest and the most undecided lines of a side that the loads send to the border."""
-    first, last = rules.sides[side], rules.sides[side + 1]
-    least, most = rules.least[side], rules.most[side]
+    first, last = instance.sides[side], instance.sides[side + 1]
+    least, most = instance.least[side], instance.most[side]
     overflow = may_border = 0
     homeless = spare = last - first
-    for label in range(rules.blocks + 1):
+    for label in range(instance.blocks + 1):
         decided, confined, possible = _tally(node.domain, first, last, label)
         node.decided[2 * label + side] = decided
         if label == 0:
@@ -122,13 +123,13 @@ def _count_side(rules: Rules, node: Node, side: int) -> tuple[int, int]:
     return max(overflow, homeless), min(spare, may_border)
 
 
-@inner
-def _count_loads(rules: Rules, node: Node) -> bool:
-    node.counters[WORK] += rules.sides[2] * (rules.blocks + 1) // 4 + 50
+@subroutine
+def _count_loads(instance: Instance, node: Node) -> bool:
+    node.counters[WORK] += instance.sides[2] * (instance.blocks + 1) // 4 + 50
     allowance, left = node.allowance, node.counters[BUDGET]
     fewest_rows = fewest_columns = 0
     for side in range(2):
-        fewest, allowance[side] = _count_side(rules, node, side)
+        fewest, allowance[side] = _count_side(instance, node, side)
         if fewest > allowance[side]:
             return False
         left -= node.decided[side]
@@ -140,22 +141,22 @@ def _count_loads(rules: Rules, node: Node) -> bool:
     node.counters[ALLOWANCE] = min(left, allowance[0] + allowance[1])
     for side in range(2):
         if allowance[side] == 0:
-            first, last = rules.sides[side], rules.sides[side + 1]
+            first, last = instance.sides[side], instance.sides[side + 1]
             _restrict_undecided(node, first, last, IN_BORDER, ~IN_BORDER)
     return True
 
 
-@inner
+@subroutine
 def spare_candidates(
-    rules: Rules, node: Node, domain: Array, sides: Array, side: int, group: int
+    instance: Instance, node: Node, domain: Array, sides: Array, side: int, group: int
 ) -> tuple[int, int]:
     """A group's blocks that lack lines of a side, and how many candidates they can do without.
 
     `domain` and `sides` are the node's or the remainder's, and must agree with `node.decided`.
     """
     needy = spare = 0
-    for block in range(1, rules.blocks + 1):
-        lacking = rules.least[side] - node.decided[2 * block + side]
+    for block in range(1, instance.blocks + 1):
+        lacking = instance.least[side] - node.decided[2 * block + side]
         if group >> block & 1 and lacking > 0:
             needy |= 1 << block
             spare -= lacking
@@ -166,30 +167,30 @@ def spare_candidates(
     return needy, spare
 
 
-@inner
-def _protect_needy_blocks(rules: Rules, node: Node) -> bool:
+@subroutine
+def _protect_needy_blocks(instance: Instance, node: Node) -> bool:
     """Keep a line out of other blocks if it would take too many candidates from needy ones."""
-    counters, domain, starts = node.counters, node.domain, rules.starts
+    counters, domain, starts = node.counters, node.domain, instance.starts
     opened, trail = counters[OPENED], counters[TRAIL]
-    every = first_blocks(rules.blocks)
-    for choice in range(2 * opened + 1 if rules.blocks > 2 else opened + 1):
+    every = first_blocks(instance.blocks)
+    for choice in range(2 * opened + 1 if instance.blocks > 2 else opened + 1):
         if choice == 0:
             group = every & ~first_blocks(opened)
         else:
             group = 1 << choice if choice <= opened else every & ~(1 << (choice - opened))
         for side in range(2):
-            needy, spare = spare_candidates(rules, node, domain, rules.sides, side, group)
+            needy, spare = spare_candidates(instance, node, domain, instance.sides, side, group)
             if spare < 0:
                 return False
-            if not needy or spare >= rules.longest[1 - side]:
+            if not needy or spare >= instance.longest[1 - side]:
                 continue
-            for line in range(rules.sides[1 - side], rules.sides[2 - side]):
+            for line in range(instance.sides[1 - side], instance.sides[2 - side]):
                 length, labels = starts[line + 1] - starts[line], domain[line]
                 if length > spare and labels & every & ~needy and is_undecided(labels):
                     counters[WORK] += length // 2
                     taken = 0
                     for entry in range(starts[line], starts[line + 1]):
-                        theirs = domain[rules.neighbours[entry]]
+                        theirs = domain[instance.neighbours[entry]]
                         taken += (theirs & needy != 0) & is_undecided(theirs)
                     if taken > spare:
                         restrict(node, line, needy | IN_BORDER)

@@ -5,13 +5,14 @@ Vertex v is split into an entrance 2v and an exit 2v + 1. Edges are unlimited.
 
 from __future__ import annotations
 
-from .jit import inner
+from decomp_framework.toolkit.compiling import subroutine
+
 from .state import WORK, Array, Flow, Network, Remainder
 
 UNLIMITED = 1 << 60
 
 
-@inner
+@subroutine
 def augment(
     graph: Remainder, network: Network, flow: Flow, wanted: int, counters: Array, stop: Array
 ) -> int:
@@ -22,7 +23,7 @@ def augment(
     return pushed
 
 
-@inner
+@subroutine
 def _set_levels(graph: Remainder, network: Network, flow: Flow, counters: Array) -> bool:
     """Breadth-first search from the sources. Whether it met any demand."""
     starts, neighbours, level, queue = graph.starts, graph.neighbours, network.level, network.queue
@@ -57,7 +58,7 @@ def _set_levels(graph: Remainder, network: Network, flow: Flow, counters: Array)
     return met
 
 
-@inner
+@subroutine
 def _blocking_flow(graph: Remainder, network: Network, flow: Flow, wanted: int) -> int:
     """Depth-first search down the levels. A cursor of −1 is the arc within the vertex."""
     starts, neighbours = graph.starts, graph.neighbours

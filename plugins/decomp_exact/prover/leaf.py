@@ -2,35 +2,36 @@
 
 from __future__ import annotations
 
-from .jit import inner
-from .state import IN_BORDER, WORK, Filling, Node, Rules
+from decomp_framework.toolkit.compiling import subroutine
+
+from .state import IN_BORDER, WORK, Filling, Instance, Node
 
 
-@inner
-def fill_blocks(rules: Rules, node: Node, filling: Filling) -> int:
+@subroutine
+def fill_blocks(instance: Instance, node: Node, filling: Filling) -> int:
     """Label as many lines as possible, with 0 for the border; the border's size.
 
     −1 if the loads cannot hold. The border may get lines whose domain lacks it.
     """
     border = 0
     for side in range(2):
-        first, last = rules.sides[side], rules.sides[side + 1]
-        for block in range(rules.blocks + 1):
+        first, last = instance.sides[side], instance.sides[side + 1]
+        for block in range(instance.blocks + 1):
             filling.load[block] = 0
         for line in range(first, last):
             filling.label[line] = 0
         placed = 0
-        for capacity in (rules.least[side], rules.most[side]):
-            placed += _match(node, filling, first, last, rules.blocks, capacity)
-            if placed < rules.blocks * rules.least[side]:
+        for capacity in (instance.least[side], instance.most[side]):
+            placed += _match(node, filling, first, last, instance.blocks, capacity)
+            if placed < instance.blocks * instance.least[side]:
                 return -1
-        if placed < last - first and not rules.may_border[side]:
+        if placed < last - first and not instance.may_border[side]:
             return -1
         border += last - first - placed
     return border
 
 
-@inner
+@subroutine
 def _match(node: Node, filling: Filling, first: int, last: int, blocks: int, capacity: int) -> int:
     """Extend a matching along augmenting paths, which never lower a load; the lines added."""
     domain, label = node.domain, filling.label
@@ -59,7 +60,7 @@ def _match(node: Node, filling: Filling, first: int, last: int, blocks: int, cap
     return placed
 
 
-@inner
+@subroutine
 def _offer(filling: Filling, line: int, targets: int, blocks: int, capacity: int) -> int:
     """Note that a line could move to these blocks; the emptiest one with room, or 0."""
     vacant = 0

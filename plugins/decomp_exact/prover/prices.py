@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from decomp_framework.toolkit.compiling import subroutine
+
 from .domains import spare_candidates
-from .jit import inner
-from .state import ALLOWANCE, IN_BORDER, Flow, Network, Node, Remainder, Rules
+from .state import ALLOWANCE, IN_BORDER, Flow, Instance, Network, Node, Remainder
 
 UNIT = 1 << 16
 """The flow that one border line can interrupt."""
@@ -18,9 +19,15 @@ _MOST = 1  # the group's greatest load: a demand at the lines that it may take
 _SHARE = 2  # the few border lines that one side may have: more capacity on that side
 
 
-@inner
+@subroutine
 def raise_price(
-    rules: Rules, node: Node, graph: Remainder, network: Network, flow: Flow, group: int, slack: int
+    instance: Instance,
+    node: Node,
+    graph: Remainder,
+    network: Network,
+    flow: Flow,
+    group: int,
+    slack: int,
 ) -> int:
     """Price the bound that the smallest cut breaks most; the slack that this adds, or −1."""
     worst, side, kind, labels, room, excess = 0.0, 0, 0, 0, 0, 0
@@ -29,13 +36,13 @@ def raise_price(
             these, fits = IN_BORDER, node.allowance[this_side]
             if this_kind == _LEAST:
                 these, fits = spare_candidates(
-                    rules, node, graph.domain, graph.sides, this_side, ~group
+                    instance, node, graph.domain, graph.sides, this_side, ~group
                 )
             elif this_kind == _MOST:
                 these, fits = group, 0
-                for block in range(1, rules.blocks + 1):
+                for block in range(1, instance.blocks + 1):
                     if group >> block & 1:
-                        fits += rules.most[this_side] - node.decided[2 * block + this_side]
+                        fits += instance.most[this_side] - node.decided[2 * block + this_side]
             elif _SCARCE * fits >= node.counters[ALLOWANCE]:
                 continue
             # The cut's lines are those whose entrance the sources reach, but not their exit.
@@ -51,7 +58,7 @@ def raise_price(
     if not excess:
         return -1
     # Newton's step would just refute the node. Among several blocks, none does that alone.
-    wanted = slack // 2 if rules.blocks > 2 and slack >= UNIT else slack
+    wanted = slack // 2 if instance.blocks > 2 and slack >= UNIT else slack
     rise = min(wanted // excess + 1, _HIGHEST_RISE)
     for vertex in range(graph.sides[side], graph.sides[side + 1]):
         if graph.domain[vertex] & labels:

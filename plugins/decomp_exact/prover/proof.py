@@ -10,10 +10,10 @@ from __future__ import annotations
 
 from decomp_framework import Context, Decomposition, Problem
 
-from ..standing import Standing
+from ..best_known import BestKnown
 from .branching import BORDER_FIRST, BY_BLOCK, BY_LINE
 from .search import Search
-from .state import rules_of
+from .state import instance_of
 
 _TELLING_WORK = 20_000_000  # a rung that costs the winner this much decides the race
 _DIVE_SHARE, _DIVE_PATIENCE = 0.2, 200_000_000
@@ -21,12 +21,12 @@ _LADDER_SHARE, _LADDER_SHARE_NEAR_THE_TOP = 0.5, 0.08
 
 
 class Proof:
-    """Improves a standing until it is closed or the run stops."""
+    """Improves what is known until the gap is closed or the run stops."""
 
-    def __init__(self, problem: Problem, blocks: int, standing: Standing, context: Context) -> None:
+    def __init__(self, problem: Problem, blocks: int, known: BestKnown, context: Context) -> None:
         self.nodes = 0
-        self._problem, self._standing, self._context = problem, standing, context
-        self._rules = rules_of(problem, blocks)
+        self._problem, self._known, self._context = problem, known, context
+        self._instance = instance_of(problem, blocks)
         needs_lines = problem.load.min_rows or problem.load.min_columns
         self._contenders = [BY_LINE, BY_BLOCK] if needs_lines else [BY_LINE]
         """The rules that are still in the race, the last winner first."""
@@ -36,12 +36,12 @@ class Proof:
         self._step, self._last_cost, self._ladder_credit = 1, 0, 0.0
 
     def run(self) -> None:
-        standing = self._standing
-        while not standing.closed and not self._context.stopped:
+        known = self._known
+        while not known.closed and not self._context.stopped:
             self._rung = self._rung or self._next_rung()
-            if self._rung and self._rung[0].budget >= standing.ceiling - 1:
+            if self._rung and self._rung[0].budget >= known.ceiling - 1:
                 self._rung = []
-            far = 3 * standing.bound < 2 * standing.ceiling or len(self._contenders) > 1
+            far = 3 * known.bound < 2 * known.ceiling or len(self._contenders) > 1
             share = _LADDER_SHARE if far else _LADDER_SHARE_NEAR_THE_TOP
             if self._dived < min(_DIVE_SHARE * self._work, self._dive_limit):
                 self._dive()
@@ -56,23 +56,23 @@ class Proof:
                     self._climb(search)
 
     def _dive(self) -> None:
-        ceiling = self._standing.ceiling
+        ceiling = self._known.ceiling
         self._dived += self._advance(self._closer(BORDER_FIRST))
-        if self._standing.ceiling < ceiling:
+        if self._known.ceiling < ceiling:
             self._dive_limit = 2 * self._dived + _DIVE_PATIENCE
 
     def _closer(self, rule: int) -> Search:
         if rule not in self._closers:
-            budget = self._standing.ceiling - 1
-            self._closers[rule] = Search(self._rules, budget, rule, self._context)
+            budget = self._known.ceiling - 1
+            self._closers[rule] = Search(self._instance, budget, rule, self._context)
         return self._closers[rule]
 
     def _next_rung(self) -> list[Search]:
-        bound, gap = self._standing.bound, self._standing.ceiling - self._standing.bound
+        bound, gap = self._known.bound, self._known.ceiling - self._known.bound
         if gap < 2:
             return []
         budget = bound - 1 + min(self._step, gap // 2)
-        return [Search(self._rules, budget, rule, self._context) for rule in self._contenders]
+        return [Search(self._instance, budget, rule, self._context) for rule in self._contenders]
 
     def _climb(self, winner: Search) -> None:
         """Size the next step so that each rung costs about twice the last."""
@@ -80,7 +80,7 @@ class Proof:
             self._step *= 2
         elif winner.work > 3 * self._last_cost:
             self._step = max(self._step // 2, 1)
-        self._step = min(self._step, 1 + self._standing.bound // 4)
+        self._step = min(self._step, 1 + self._known.bound // 4)
         self._last_cost, self._rung = winner.work, []
         self._contenders.sort(key=lambda rule: rule != winner.rule)
         if winner.work >= _TELLING_WORK:
@@ -88,13 +88,13 @@ class Proof:
 
     def _advance(self, search: Search) -> int:
         """Run one round and record what it shows; the work that it took."""
-        standing, matrix = self._standing, self._problem.matrix
+        known, matrix = self._known, self._problem.matrix
         work, nodes = search.work, search.nodes
-        search.budget = min(search.budget, standing.ceiling - 1)
+        search.budget = min(search.budget, known.ceiling - 1)
         for labels in search.run_round():
-            standing.offer(Decomposition.from_lines(matrix, labels, self._rules.blocks))
+            known.offer(Decomposition.from_lines(matrix, labels, self._instance.blocks))
         if search.exhausted:
-            standing.prove(search.budget + 1)
+            known.prove(search.budget + 1)
         self.nodes += search.nodes - nodes
         self._work += search.work - work
         return search.work - work

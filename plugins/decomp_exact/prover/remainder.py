@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from decomp_framework.toolkit.compiling import subroutine
+
 from .domains import is_undecided
-from .jit import inner
-from .state import IN_BORDER, WORK, Node, Remainder, Rules
+from .state import IN_BORDER, WORK, Instance, Node, Remainder
 
 
-@inner
-def extract(rules: Rules, node: Node, graph: Remainder) -> None:
+@subroutine
+def extract(instance: Instance, node: Node, graph: Remainder) -> None:
     """Fill `graph` from a propagated node, whose domains hold all that decided lines imply."""
     domain, starts, neighbours, filled = node.domain, graph.starts, graph.neighbours, graph.filled
     size = 0
     for side in range(2):
-        for line in range(rules.sides[side], rules.sides[side + 1]):
+        for line in range(instance.sides[side], instance.sides[side + 1]):
             if is_undecided(domain[line]):
                 graph.line[size], graph.vertex[line], graph.domain[size] = line, size, domain[line]
                 filled[size] = 0
@@ -23,8 +24,8 @@ def extract(rules: Rules, node: Node, graph: Remainder) -> None:
     for row in range(rows):
         starts[row] = entries
         line, labels = graph.line[row], graph.domain[row]
-        for entry in range(rules.starts[line], rules.starts[line + 1]):
-            other = rules.neighbours[entry]
+        for entry in range(instance.starts[line], instance.starts[line + 1]):
+            other = instance.neighbours[entry]
             if is_undecided(domain[other]) and is_undecided((labels | domain[other]) & ~IN_BORDER):
                 neighbours[entries] = graph.vertex[other]
                 filled[graph.vertex[other]] += 1
@@ -38,4 +39,4 @@ def extract(rules: Rules, node: Node, graph: Remainder) -> None:
             back = filled[neighbours[entry]]
             filled[neighbours[entry]] += 1
             neighbours[back], graph.mate[back], graph.mate[entry] = row, entry, back
-    node.counters[WORK] += rules.sides[2] + 2 * entries
+    node.counters[WORK] += instance.sides[2] + 2 * entries

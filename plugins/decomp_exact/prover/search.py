@@ -18,8 +18,8 @@ from .state import (
     TRAIL,
     WORK,
     Array,
-    Rules,
-    State,
+    Instance,
+    SearchState,
     root_state,
 )
 from .tree import EXHAUSTED, FOUND, advance
@@ -33,16 +33,16 @@ _SYMMETRY_PASSES = 500  # over the matrix, for the orbit of a branch that is han
 class Search:
     """Looks for a border of at most `budget` lines. Once `exhausted`, there is none."""
 
-    def __init__(self, rules: Rules, budget: int, rule: int, context: Context) -> None:
+    def __init__(self, instance: Instance, budget: int, rule: int, context: Context) -> None:
         self.budget, self.rule = budget, rule
         self.work = self.nodes = 0
-        self._rules, self._context = rules, context
-        self._size = int(rules.sides[2]) + len(rules.neighbours)
+        self._instance, self._context = instance, context
+        self._size = int(instance.sides[2]) + len(instance.neighbours)
         threads = context.settings.threads
         wanted = _LANES_PER_THREAD * threads if threads > 1 else 1
         self._most_lanes = min(wanted, _MOST_ENTRIES // self._size)
-        self._busy = [root_state(rules, budget)]
-        self._idle: list[State] = []
+        self._busy = [root_state(instance, budget)]
+        self._idle: list[SearchState] = []
 
     @property
     def exhausted(self) -> bool:
@@ -55,7 +55,7 @@ class Search:
         work = min(max(self.work // (4 * len(lanes)), _SHORTEST_ROUND), _LONGEST_ROUND)
         work_before, nodes_before = _total(lanes, WORK), _total(lanes, NODES)
 
-        def run(lane: State) -> int:
+        def run(lane: SearchState) -> int:
             lane.node.counters[BUDGET] = self.budget
             return advance(lane, self.rule, work, stop)
 
@@ -76,11 +76,11 @@ class Search:
             donors = [lane for lane in self._busy if _open_branches(lane)]
             if not donors:
                 return
-            taker = self._idle.pop() if self._idle else root_state(self._rules, self.budget)
+            taker = self._idle.pop() if self._idle else root_state(self._instance, self.budget)
             self._hand_over(min(donors, key=_decisions_above), taker)
             self._busy.append(taker)
 
-    def _hand_over(self, donor: State, taker: State) -> None:
+    def _hand_over(self, donor: SearchState, taker: SearchState) -> None:
         """The donor stays in its shallowest branch; the taker acts as if that had failed."""
         source, copy = donor.node, taker.node
         trail, depth = source.counters[TRAIL], source.counters[FLOOR]
@@ -94,15 +94,15 @@ class Search:
         source.counters[FLOOR] = depth + 1
 
 
-def _total(lanes: list[State], counter: int) -> int:
+def _total(lanes: list[SearchState], counter: int) -> int:
     return sum(int(lane.node.counters[counter]) for lane in lanes)
 
 
-def _open_branches(lane: State) -> bool:
+def _open_branches(lane: SearchState) -> bool:
     counters = lane.node.counters
     return bool(counters[DEPTH] > counters[FLOOR] and not counters[FAILED])
 
 
-def _decisions_above(lane: State) -> int:
+def _decisions_above(lane: SearchState) -> int:
     """The fewer deductions precede a lane's shallowest branch, the more work it likely holds."""
     return int(lane.branches.trail[lane.node.counters[FLOOR]])

@@ -35,7 +35,7 @@ NEXT_LABEL = 11  # the label to try on it, if it still has that one
 CREDIT = 12  # from here on, for each attempt at a bound: how well it has paid lately
 
 
-class Rules(NamedTuple):
+class Instance(NamedTuple):
     """The problem, which all searches share."""
 
     starts: Array
@@ -139,8 +139,8 @@ class Filling(NamedTuple):
     mover: Array
 
 
-class State(NamedTuple):
-    rules: Rules
+class SearchState(NamedTuple):
+    instance: Instance
     node: Node
     branches: Branches
     graph: Remainder
@@ -151,9 +151,9 @@ class State(NamedTuple):
     filling: Filling
 
 
-def rules_of(problem: Problem, blocks: int) -> Rules:
+def instance_of(problem: Problem, blocks: int) -> Instance:
     matrix, load, form = problem.matrix, problem.load, problem.form
-    return Rules(
+    return Instance(
         *matrix.adjacency(),
         _longs(0, matrix.rows, sum(matrix.shape)),
         blocks,
@@ -164,17 +164,17 @@ def rules_of(problem: Problem, blocks: int) -> Rules:
     )
 
 
-def root_state(rules: Rules, budget: int) -> State:
-    lines, entries, labels = int(rules.sides[2]), len(rules.neighbours), rules.blocks + 1
-    domain = np.repeat((1 << labels) - 2 + rules.may_border, np.diff(rules.sides))
-    changes, points, slots = lines * rules.blocks, 2 * lines + 1, 2 << lines.bit_length()
+def root_state(instance: Instance, budget: int) -> SearchState:
+    lines, entries, labels = int(instance.sides[2]), len(instance.neighbours), instance.blocks + 1
+    domain = np.repeat((1 << labels) - 2 + instance.may_border, np.diff(instance.sides))
+    changes, points, slots = lines * instance.blocks, 2 * lines + 1, 2 << lines.bit_length()
     node = Node(domain, _ints(changes), *_zeros(changes, 2 * labels, 2, CREDIT + MOST_LEADERS + 1))
     node.counters[BUDGET], node.counters[NEXT_LINE] = budget, -1
     graph = Remainder._make(
         [*_zeros(3, lines, lines, lines, lines + 1), _ints(entries), _ints(entries), *_zeros(lines)]
     )
-    return State(
-        rules,
+    return SearchState(
+        instance,
         node,
         Branches(*_zeros(*[lines + 1] * 5)),
         graph,

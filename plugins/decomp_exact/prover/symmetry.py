@@ -6,15 +6,15 @@ So a hash collision or a wrong guess can cost a symmetry, but never a proof.
 
 from __future__ import annotations
 
+from decomp_framework.toolkit.compiling import subroutine
 from decomp_framework.toolkit.union_find import root_of
 
-from .jit import inner
 from .state import WORK, Array, Colours, Remainder
 
 _MOST_ROUNDS = 8
 
 
-@inner
+@subroutine
 def find_orbit(
     graph: Remainder, colours: Colours, vertex: int, worth: int, counters: Array, stop: Array
 ) -> None:
@@ -42,13 +42,13 @@ def find_orbit(
                 orbit[root_of(orbit, moved)] = root_of(orbit, colours.image[moved])
 
 
-@inner
+@subroutine
 def _mix(value: int) -> int:
     value = (value ^ (value >> 29)) * 0x2545F4914F6CDD1D + 0x1B873593
     return value ^ (value >> 32)
 
 
-@inner
+@subroutine
 def _refine(graph: Remainder, colour: Array, counters: Array) -> None:
     """One round. It may work in place, since no two vertices of a side are neighbours."""
     size = graph.sides[2]
@@ -60,7 +60,7 @@ def _refine(graph: Remainder, colour: Array, counters: Array) -> None:
     counters[WORK] += 2 * size + graph.starts[size] // 2
 
 
-@inner
+@subroutine
 def _slot(colours: Colours, key: int) -> int:
     """The place of a key in a hash table whose free places have the value 0."""
     keys, mask = colours.keys, colours.slots - 1
@@ -71,7 +71,7 @@ def _slot(colours: Colours, key: int) -> int:
     return slot
 
 
-@inner
+@subroutine
 def _count_classes(colours: Colours, colour: Array, size: int) -> int:
     """The number of colours. The table is left with the size of each class."""
     counts, classes = colours.values, 0
@@ -84,7 +84,7 @@ def _count_classes(colours: Colours, colour: Array, size: int) -> int:
     return classes
 
 
-@inner
+@subroutine
 def _find_automorphism(
     graph: Remainder, colours: Colours, source: int, target: int, limit: int, counters: Array
 ) -> bool:
@@ -111,7 +111,7 @@ def _find_automorphism(
     return False
 
 
-@inner
+@subroutine
 def _ambiguous_pair(colours: Colours, size: int) -> tuple[int, int]:
     """A vertex whose left colour is shared, and a possible image; both moved ones if possible."""
     left, right, counts = colours.left, colours.right, colours.values
@@ -127,7 +127,7 @@ def _ambiguous_pair(colours: Colours, size: int) -> tuple[int, int]:
     return source, target
 
 
-@inner
+@subroutine
 def _signature(graph: Remainder, colours: Colours, colour: Array, vertex: int) -> int:
     """A vertex's colour together with its neighbours that stay in place."""
     total: int = colour[vertex]
@@ -138,7 +138,7 @@ def _signature(graph: Remainder, colours: Colours, colour: Array, vertex: int) -
     return total
 
 
-@inner
+@subroutine
 def _guess(graph: Remainder, colours: Colours) -> bool:
     """A permutation that fixes each vertex whose two colours agree, and pairs the rest in order."""
     size, left, right = graph.sides[2], colours.left, colours.right
@@ -161,7 +161,7 @@ def _guess(graph: Remainder, colours: Colours) -> bool:
     return True
 
 
-@inner
+@subroutine
 def _is_automorphism(graph: Remainder, colours: Colours) -> bool:
     """Whether the permutation keeps sides, domains and edges."""
     starts, neighbours, image, mark = graph.starts, graph.neighbours, colours.image, colours.mark

@@ -7,12 +7,13 @@ from all lines like it. If it was an unopened block, all unopened blocks are str
 from __future__ import annotations
 
 from decomp_framework import compiled
+from decomp_framework.toolkit.compiling import subroutine
+from decomp_framework.toolkit.pointers import as_pointers
 from decomp_framework.toolkit.union_find import root_of
 
 from .bound import refuted
 from .branching import BY_BLOCK, choose, lightest_block
 from .domains import first_blocks, is_undecided, propagate, restrict, undo
-from .jit import bare, inner
 from .leaf import fill_blocks
 from .remainder import extract
 from .state import (
@@ -28,7 +29,7 @@ from .state import (
     Array,
     Branches,
     Node,
-    State,
+    SearchState,
 )
 from .symmetry import find_orbit
 
@@ -38,29 +39,29 @@ _WORTH_A_SYMMETRY = 3  # passes over the matrix that a branch must have cost
 
 
 @compiled
-def advance(arrays: State, rule: int, work: int, stop_flag: Array) -> int:
+def advance(arrays: SearchState, rule: int, work: int, stop_flag: Array) -> int:
     """Search for about this much work. A find is in `filling.label`, and lowers the budget."""
-    state, stop = bare(arrays), bare(stop_flag)
-    rules, node, graph, counters = state.rules, state.node, state.graph, state.node.counters
+    state, stop = as_pointers(arrays), as_pointers(stop_flag)
+    instance, node, graph, counters = state.instance, state.node, state.graph, state.node.counters
     until = counters[WORK] + work
     while counters[WORK] < until and not stop[0]:
         counters[NODES] += 1
         line, label = counters[NEXT_LINE], counters[NEXT_LABEL]
         counters[NEXT_LINE] = -1
-        if propagate(rules, node):
+        if propagate(instance, node):
             if line >= 0 and is_undecided(node.domain[line]):
                 if not node.domain[line] >> label & 1:
-                    label = lightest_block(rules, node, node.domain[line])
+                    label = lightest_block(instance, node, node.domain[line])
                 _descend(node, state.branches, line, label)
                 continue
-            extract(rules, node, graph)
+            extract(instance, node, graph)
             if not graph.starts[graph.sides[2]]:
-                border = fill_blocks(rules, node, state.filling)
+                border = fill_blocks(instance, node, state.filling)
                 if 0 <= border <= counters[BUDGET]:
                     counters[BUDGET] = border - 1
                     return FOUND
             elif not refuted(state, stop):
-                line, label = choose(rules, node, graph, state.network, rule)
+                line, label = choose(instance, node, graph, state.network, rule)
                 counters[NEXT_LINE], counters[NEXT_LABEL] = line, label
                 continue
         if counters[DEPTH] == counters[FLOOR]:
@@ -71,7 +72,7 @@ def advance(arrays: State, rule: int, work: int, stop_flag: Array) -> int:
     return PAUSED
 
 
-@inner
+@subroutine
 def _descend(node: Node, branches: Branches, line: int, label: int) -> None:
     counters = node.counters
     depth = counters[DEPTH]
@@ -83,10 +84,10 @@ def _descend(node: Node, branches: Branches, line: int, label: int) -> None:
     restrict(node, line, 1 << label)
 
 
-@inner
-def _backtrack(state: State, stop: Array) -> tuple[int, int]:
+@subroutine
+def _backtrack(state: SearchState, stop: Array) -> tuple[int, int]:
     """Take the last branch back and strike its label; its line and label."""
-    rules, node, graph, branches = state.rules, state.node, state.graph, state.branches
+    instance, node, graph, branches = state.instance, state.node, state.graph, state.branches
     counters, orbit = node.counters, state.colours.orbit
     counters[DEPTH] = depth = counters[DEPTH] - 1
     line, label, opened = branches.line[depth], branches.label[depth], branches.opened[depth]
@@ -94,8 +95,8 @@ def _backtrack(state: State, stop: Array) -> tuple[int, int]:
     counters[OPENED] = opened
     kept = ~(1 << label) if label <= opened else first_blocks(opened) | 1
     spent = counters[WORK] - branches.work[depth]
-    if spent > _WORTH_A_SYMMETRY * (rules.sides[2] + rules.starts[rules.sides[2]]):
-        extract(rules, node, graph)
+    if spent > _WORTH_A_SYMMETRY * (instance.sides[2] + instance.starts[instance.sides[2]]):
+        extract(instance, node, graph)
         find_orbit(graph, state.colours, graph.vertex[line], spent, counters, stop)
         root = root_of(orbit, graph.vertex[line])
         for other in range(graph.sides[2]):

@@ -11,7 +11,7 @@ _START_SHARE = 0.5  # of the time limit, at most
 _OBJECTIVE = "border_number"
 
 
-class Standing:
+class BestKnown:
     """The smallest border lies from `bound` to `ceiling`, if there is a decomposition at all."""
 
     def __init__(self, problem: Problem, context: Context) -> None:
@@ -27,9 +27,10 @@ class Standing:
 
     @property
     def closed(self) -> bool:
+        """Whether the best decomposition is proved optimal, or it is proved that there is none."""
         return self.bound >= self.ceiling
 
-    def warm_up(self) -> None:
+    def take_first_answers(self) -> None:
         """Begin with the user's start and with `auto`, which `--refine none` leaves out."""
         problem, context = self._problem, self._context
         if context.start and not problem.violation(context.start):
@@ -45,6 +46,7 @@ class Standing:
             self.prove(start.lower_bound or 0)
 
     def offer(self, found: Decomposition) -> None:
+        """Keep a feasible decomposition if its border is the smallest so far."""
         if found.border_size < self.ceiling:
             self.best = found
             self._context.offer(found)
@@ -56,6 +58,7 @@ class Standing:
         self._context.report("proving", lower_bound=shown)
 
     def result(self, message: str = "", **details: Any) -> Result:
+        """What is known, with the status that it justifies."""
         if self.best:
             status = Status.OPTIMAL if self.bound == self.ceiling else Status.FEASIBLE
             return Result(status, self.best, self.bound, message, details)

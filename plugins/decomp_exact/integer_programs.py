@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 import os
-import pickle
 import signal
 import tempfile
 import time
 import warnings
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from decomp_framework import (
+    Backend,
     Context,
     Decomposition,
     DecompWarning,
@@ -26,86 +26,52 @@ from decomp_framework import (
     Status,
     Stopped,
     measure_from,
+    registry,
 )
 from decomp_framework.toolkit.files import write_whole
 
-from .sizes import check_assignment_size, conflicting_rows
-from .standing import Standing
-
-MODEL_PREFIX = "decomp_exact_"
-"""Starts each model's name, which is near the top of its file."""
+from .best_known import BestKnown
+from .formulation import MODEL_PREFIX, Formulation
+from .jobs import Checkpoint, Job
 
 _TOLERANCE = 1e-4
 
 
-@dataclass(frozen=True)
-class Program:
-    """Which model to build. Making one refuses a model that is too large."""
-
-    problem: Problem
-    symmetry: str = "none"
-    relaxed: bool = False
-    rows_only: bool = False
-    """Borndörfer's model instead of the assignment model."""
-
-    def __post_init__(self) -> None:
-        (conflicting_rows if self.rows_only else check_assignment_size)(self.problem)
-
-
-class Job(NamedTuple):
-    """All that the worker needs. It leaves its `Progress` in `folder`."""
-
-    program: Program
-    solver: str
-    start: Decomposition | None
-    deadline: float
-    """In seconds since the epoch."""
-    seed: int
-    threads: int
-    folder: Path
-
-
-class Progress(NamedTuple):
-    found: Decomposition | None = None
-    bound: float = 0.0
-    """Infinite if the program has no solution."""
-
-    def save(self, folder: Path) -> None:
-        write_whole({folder / "progress": pickle.dumps(self)})
-
-
-def close_with(
-    program: Program, solver: str, standing: Standing, context: Context, path: Path | None = None
+def solve_integer_program(
+    formulation: Formulation,
+    solver: str,
+    known: BestKnown,
+    context: Context,
+    path: Path | None = None,
 ) -> Result:
-    """Improve a standing with a solver, after writing the model to `path`."""
-    problem, progress = program.problem, None
-    portable = replace(program, problem=_portable(problem))
+    """Improve what is known with a solver, after writing the model to `path`."""
+    problem, reached = formulation.problem, None
+    portable = replace(formulation, problem=_portable(problem))
     if path:
         _check_replaceable(path)
-    standing.warm_up()  # first, so that a short time limit is not spent on loading Pyomo
+    known.take_first_answers()  # first, so that a short time limit is not spent on loading Pyomo
     if path:
         _write_model(portable, path, context)
-    if solver != "highs":
+    backend = registry().find(Backend, solver)
+    if not backend:
         context.isolated(_in_worker, "check_solver", solver)
-    if program.relaxed or not standing.closed:
+    if formulation.relaxed or not known.closed:
         context.report(f"solving with {solver}")
-        progress = _solve(portable, solver, standing.best, context)
+        reached = _solve(portable, backend or solver, known.best, context)
     details: dict[str, Any] = {}
-    if progress:
-        standing.prove(
-            progress.bound if math.isinf(progress.bound) else _rounded_up(progress.bound)
-        )
-        if program.relaxed:
-            details["lp_bound"] = progress.bound
-        if found := progress.found and _on(problem.matrix, progress.found):
+    if reached:
+        known.prove(reached.bound if math.isinf(reached.bound) else _rounded_up(reached.bound))
+        if formulation.relaxed:
+            details["lp_bound"] = reached.bound
+        if found := reached.found and _on(problem.matrix, reached.found):
             # Only Borndörfer's model can break the loads; the kernel checks the others' answers.
-            if program.rows_only and problem.violation(found):
+            if formulation.rows_only and problem.violation(found):
                 found = context.refine(problem, found)
             if found:
-                standing.offer(found)
-    result = standing.result(**details)
+                known.offer(found)
+    result = known.result(**details)
     if result.status in (Status.FEASIBLE, Status.NOT_FOUND):
-        return replace(result, message=_caveat(program, context) or result.message)
+        return replace(result, message=_caveat(formulation, context) or result.message)
     return result
 
 
@@ -116,9 +82,9 @@ def _check_replaceable(path: Path) -> None:
             raise InputError(f"write-model would overwrite {path}. Choose another name.")
 
 
-def _write_model(program: Program, path: Path, context: Context) -> None:
+def _write_model(formulation: Formulation, path: Path, context: Context) -> None:
     try:
-        write_whole({path: context.isolated(_in_worker, "model_file", program, path.suffix)})
+        write_whole({path: context.isolated(_in_worker, "model_file", formulation, path.suffix)})
     except Stopped:
         note = f"{path} was not written, because the run stopped before the model was built."
         warnings.warn(note, DecompWarning, stacklevel=1)
@@ -129,11 +95,11 @@ def _rounded_up(bound: float) -> int:
     return math.ceil(bound - _TOLERANCE)
 
 
-def _caveat(program: Program, context: Context) -> str:
+def _caveat(formulation: Formulation, context: Context) -> str:
     """Why a run that was not cut short may still be without a proof."""
-    if program.relaxed:
+    if formulation.relaxed:
         return "Only the LP relaxation was solved, which gives a bound but no decomposition."
-    load, matrix = program.problem.load, program.problem.matrix
+    load, matrix = formulation.problem.load, formulation.problem.matrix
     kept, other = "rows", "columns"
     if context.settings.form == Form.BORDERED_COLUMNS:  # the kernel has transposed the problem
         kept, other = other, kept
@@ -142,7 +108,7 @@ def _caveat(program: Program, context: Context) -> str:
         f"--min-{other} {load.min_columns}": load.min_columns > 0,
         f"--max-{other} {load.max_columns}": load.max_columns < matrix.columns,
     }
-    if not (program.rows_only and any(needed.values())):
+    if not (formulation.rows_only and any(needed.values())):
         return ""
     return (
         f"Borndörfer's model cannot express {', '.join(flag for flag in needed if needed[flag])}, "
@@ -162,18 +128,17 @@ def _on(matrix: Matrix, found: Decomposition) -> Decomposition:
 
 
 def _solve(
-    program: Program, solver: str, start: Decomposition | None, context: Context
-) -> Progress | None:
+    formulation: Formulation, solver: Backend | str, start: Decomposition | None, context: Context
+) -> Checkpoint | None:
     """The solver's last word, or what it had saved when the run stopped."""
     with tempfile.TemporaryDirectory(prefix="decomp-", ignore_cleanup_errors=True) as name:
-        folder, start = Path(name), start and _on(program.problem.matrix, start)
+        folder, start = Path(name), start and _on(formulation.problem.matrix, start)
         job = Job(
-            program,
+            formulation,
             solver,
             start,
             time.time() + context.remaining,
             context.settings.seed,
-            context.settings.threads,
             folder,
         )
         try:
@@ -182,12 +147,11 @@ def _solve(
             # A solver with an executable of its own outlives the worker, in the worker's group.
             with suppress(OSError, ValueError):
                 os.killpg(int((folder / "group").read_text()), signal.SIGKILL)
-        saved = folder / "progress"
-        return pickle.loads(saved.read_bytes()) if saved.exists() else None
+        return Checkpoint.load(folder)
 
 
 def _in_worker(function: str, *arguments: Any) -> Any:
-    """Call a function of `solvers`, so that only the worker pays for importing Pyomo."""
-    from . import solvers
+    """Call a function of `worker`, so that only the worker pays for importing Pyomo."""
+    from . import worker
 
-    return getattr(solvers, function)(*arguments)
+    return getattr(worker, function)(*arguments)
