@@ -8,21 +8,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from decomp_framework import Context, PluginError
-from decomp_framework.extend.clock import now
+from decomp_framework.toolkit.compiling import now
 from decomp_framework.toolkit.errors import blame, title
 
 from .patterns import feasible, remainders, stack
-from .pool import Pool
+from .pool import PatternPool
 from .pricing import Pricer, Pricing, best_by_gain
 
 # Scores this close count as equal. It is above the slack that exact pricers add to their bounds.
 TOLERANCE = 2e-6
 
 
-class Chain:
+class PricerChain:
     """Pricers from cheap to exact, which feed one pool."""
 
-    def __init__(self, pricers: Sequence[Pricer], pool: Pool, context: Context) -> None:
+    def __init__(self, pricers: Sequence[Pricer], pool: PatternPool, context: Context) -> None:
         self._pricers, self._pool, self._context = pricers, pool, context
         self.accounts = {p.name: {"rounds": 0, "columns": 0, "seconds": 0.0} for p in pricers}
 

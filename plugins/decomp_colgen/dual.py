@@ -14,20 +14,22 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .patterns import Floats, may_border
-from .pool import Pool
+from decomp_framework.toolkit.lines import may_border
+
+from .patterns import Floats
+from .pool import PatternPool
 from .projection import Projection
 
 _VIOLATED = 1e-7
 _CANDIDATES = 60
 
 
-class Dual:
+class LagrangianDual:
     """The dual function of one phase."""
 
-    def __init__(self, pool: Pool, blocks: int, *, phase_one: bool) -> None:
+    def __init__(self, pool: PatternPool, blocks: int, *, phase_one: bool) -> None:
         self._pool, self._blocks = pool, blocks
-        self._allowed = may_border(pool.problem)
+        self._allowed = may_border(pool.problem.matrix, pool.problem.form)
         self._worth = 0.0 if phase_one else 1.0
         self._highest = 1.0 if phase_one else np.inf  # the cost of an artificial variable
         self._lowest = np.where(self._allowed, 0.0, -self._highest)

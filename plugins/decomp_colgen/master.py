@@ -10,37 +10,34 @@ A line is in the border as far as no pattern contains it, so over the patterns' 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
-import highspy
 import numpy as np
 import scipy.sparse as sp
 
-from .patterns import Floats, Masks, may_border
-from .pool import Pool
+from decomp_framework import Backend, Model, Outcome
+from decomp_framework.toolkit.lines import may_border
 
-_PRIMAL_SIMPLEX = 4
-
-
-def empty_master(allowed: Masks, blocks: int) -> Any:
-    """A silent HiGHS model with the master's rows, given which lines may be in the border."""
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    lower = np.append(np.where(allowed, -np.inf, 1.0), blocks)
-    upper = np.append(np.ones(len(allowed)), blocks)
-    highs.addRows(len(lower), lower, upper, 0, [], [], [])
-    return highs
+from .patterns import Floats
+from .pool import PatternPool
 
 
-def add_columns(highs: Any, costs: Floats, coefficients: Any) -> None:
-    """Add nonnegative variables, each with a row of `coefficients`."""
-    block, count = sp.csr_array(coefficients), len(costs)
-    bounds = np.zeros(count), np.full(count, np.inf)
-    highs.addCols(count, costs, *bounds, block.nnz, block.indptr[:-1], block.indices, block.data)
+def master_model(pool: PatternPool, costs: Floats, columns: sp.csc_array, *, whole: bool) -> Model:
+    """The master's rows over some nonnegative columns, which may have to be whole numbers."""
+    allowed, count = may_border(pool.problem.matrix, pool.problem.form), len(costs)
+    return Model(
+        costs,
+        np.append(np.where(allowed, -np.inf, 1.0), pool.blocks),
+        np.append(np.ones(len(allowed)), pool.blocks),
+        np.zeros(count),
+        np.full(count, np.inf),
+        np.full(count, whole),
+        coefficients=columns.tocsr(),
+    )
 
 
-def add_patterns(highs: Any, costs: Floats, usage: Floats) -> None:
-    add_columns(highs, costs, np.column_stack([usage, np.ones(len(usage))]))
+def pattern_columns(usage: Floats) -> sp.csc_array:
+    """The patterns' columns: what each uses of the lines, and a 1 in the row that counts them."""
+    return sp.csc_array(np.vstack([usage.T, np.ones(len(usage))]))
 
 
 class Master:
@@ -49,43 +46,41 @@ class Master:
     In phase 1 it minimises the violation of the lines' rows, and patterns cost nothing.
     """
 
-    def __init__(self, pool: Pool, blocks: int) -> None:
+    def __init__(self, pool: PatternPool, backend: Backend) -> None:
         self._pool = pool
         self._columns: dict[int, None] = {}
         self.phase_one = True
-        allowed = may_border(pool.problem)
+        allowed = may_border(pool.problem.matrix, pool.problem.form)
         self._lines = len(allowed)
-        self._highs = empty_master(allowed, blocks)
-        self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
-        self._highs.setOptionValue("presolve", "off")
         units = sp.eye_array(self._lines, self._lines + 1, format="csr")
-        artificials = sp.vstack([-units, units[np.flatnonzero(~allowed)]])
-        self._artificials = artificials.shape[0]
-        add_columns(self._highs, np.ones(self._artificials), artificials)
+        artificials = sp.vstack([-units, units[np.flatnonzero(~allowed)]]).T
+        self._artificials = artificials.shape[1]
+        model = master_model(pool, np.ones(self._artificials), artificials, whole=False)
+        self._solver = backend.load(model, repeated=True)
 
     def add(self, indices: Iterable[int]) -> None:
         """Bring patterns of the pool into the LP."""
         fresh = [index for index in dict.fromkeys(indices) if index not in self._columns]
         self._columns.update(dict.fromkeys(fresh))
-        add_patterns(self._highs, self._costs(fresh), self._pool.usage(fresh))
+        columns = pattern_columns(self._pool.usage(fresh))
+        bounds = np.zeros(len(fresh)), np.full(len(fresh), np.inf)
+        self._solver.add_columns(columns, self._costs(fresh), *bounds)
 
     def _costs(self, indices: list[int]) -> Floats:
         costs: Floats = self._pool.patterns(indices).sum(axis=1) * (0.0 if self.phase_one else -1.0)
         return costs
 
     def end_phase_one(self) -> None:
+        """Fix the artificial variables at zero, and minimise the border from now on."""
         self.phase_one = False
         zeros = np.zeros(self._artificials)
         costs = np.concatenate([zeros, self._costs(list(self._columns))])
-        self._highs.changeColsBounds(len(zeros), np.arange(len(zeros)), zeros, zeros)
-        self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
-        self._highs.changeObjectiveOffset(self._lines)
+        self._solver.set_bounds(np.arange(len(zeros)), zeros, zeros)
+        self._solver.set_costs(costs, offset=self._lines)
 
     def solve(self, seconds: float) -> tuple[float, Floats] | None:
-        """The optimal value and the price of each line, or None if HiGHS did not get there."""
-        highs = self._highs
-        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        """The optimal value and the price of each line, or None if the solver did not get there."""
+        solution = self._solver.solve(seconds)
+        if solution.outcome is not Outcome.OPTIMAL or solution.duals is None:
             return None
-        return highs.getObjectiveValue(), -np.array(highs.getSolution().row_dual[:-1])
+        return solution.bound, -solution.duals[:-1]

@@ -22,7 +22,7 @@ from decomp_framework import (
 from .pricing import Pricer
 
 if TYPE_CHECKING:
-    from .generation import Generation
+    from .loop import GenerationLoop
 
 # The projection of the duals keeps a dense matrix of up to lines × lines.
 _MOST_LINES = 10_000
@@ -49,7 +49,6 @@ class ColumnGeneration(Decomposer):
     forms = (Form.ARROWHEAD, Form.BORDERED)
     proves = True
     refines_itself = True
-    requires = ("highspy",)
     options = (PRICER,)
 
     def solve(self, problem: Problem, context: Context) -> Result:
@@ -58,12 +57,12 @@ class ColumnGeneration(Decomposer):
                 f"The method 'colgen' takes up to {_MOST_LINES:,} rows and columns together, and "
                 f"this matrix has {lines:,}. Use --method auto."
             )
-        from .generation import Generation
-        from .integer import IntegerMaster
+        from .integer_master import IntegerMaster
+        from .loop import GenerationLoop
 
         pricers = [registry().get(Pricer, name) for name in context.option(PRICER)]
-        generation = Generation(problem, pricers, context)
-        integer = IntegerMaster(generation, context)
+        loop = GenerationLoop(problem, pricers, context)
+        integer = IntegerMaster(loop, context)
         with suppress(Stopped):
             limit = _SHARE_FOR_START * context.remaining
             heuristic = context.solve(problem, "auto", time_limit=limit)
@@ -71,36 +70,36 @@ class ColumnGeneration(Decomposer):
             if heuristic:
                 for start in (heuristic.decomposition, *heuristic.alternatives):
                     integer.consider(start)
-            for _ in generation.stages():
+            for _ in loop.stages():
                 integer.solve_if_grown()
             integer.solve()
         details = {
-            "lp_bound": None if generation.infeasible else generation.lp_bound,
-            "master_value": generation.master_value if generation.master_value < math.inf else None,
-            "converged": generation.converged or generation.infeasible,
-            "rounds": generation.rounds,
-            "columns": len(generation.pool),
-            "pricers": generation.chain.accounts,
+            "lp_bound": None if loop.infeasible else loop.lp_bound,
+            "master_value": loop.master_value if loop.master_value < math.inf else None,
+            "converged": loop.converged or loop.infeasible,
+            "rounds": loop.rounds,
+            "columns": len(loop.pool),
+            "pricers": loop.chain.accounts,
         }
-        if generation.infeasible:
+        if loop.infeasible:
             message = (
                 "No decomposition exists: not even a fractional mix of blocks keeps these load "
                 "bounds. Ask for fewer blocks or looser loads."
             )
             return Result(Status.INFEASIBLE, message=message, details=details)
-        message = _progress(generation, context)
-        bound, found = generation.lower_bound, integer.ranked[: context.settings.top]
+        message = _progress(loop, context)
+        bound, found = loop.lower_bound, integer.ranked[: context.settings.top]
         if not found:
             message += " No decomposition was found: try --method exact, or looser loads."
             return Result(Status.NOT_FOUND, None, bound, message, details)
         return Result(Status.FEASIBLE, found[0], bound, message, details, tuple(found[1:]))
 
 
-def _progress(generation: Generation, context: Context) -> str:
-    bound = f"The LP bound is {generation.lp_bound:.2f}"
-    if generation.converged:
+def _progress(loop: GenerationLoop, context: Context) -> str:
+    bound = f"The LP bound is {loop.lp_bound:.2f}"
+    if loop.converged:
         return f"{bound}."
     if context.stopped:
         return f"{bound} so far; more time may raise it."
-    advice = "" if "ip" in generation.chain.accounts else " Add the exact pricer 'ip'."
+    advice = "" if "ip" in loop.chain.accounts else " Add the exact pricer 'ip'."
     return f"{bound}, and these pricers can prove no more.{advice}"

@@ -9,9 +9,11 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Decomposition, Matrix, Problem
+from decomp_framework.toolkit.lines import line_graph, links, may_border
 
 Masks = NDArray[np.bool_]
 Floats = NDArray[np.float64]
@@ -20,13 +22,8 @@ _reaches: WeakKeyDictionary[Matrix, Any] = WeakKeyDictionary()
 
 
 def stack(problem: Problem, patterns: Any) -> Masks:
+    """Any number of patterns, even none, as a Boolean array with one in each row."""
     return np.asarray(patterns, dtype=bool).reshape(-1, sum(problem.matrix.shape))
-
-
-def may_border(problem: Problem) -> Masks:
-    """Which lines the form allows in the border."""
-    sides = problem.form.has_border_rows, problem.form.has_border_columns
-    return np.repeat(sides, problem.matrix.shape)
 
 
 def loose(problem: Problem) -> bool:
@@ -38,12 +35,9 @@ def loose(problem: Problem) -> bool:
 def reach(matrix: Matrix) -> Any:
     """A sparse 0/1 matrix that links each line to itself and the lines it shares a nonzero with."""
     if matrix not in _reaches:
-        import scipy.sparse as sp
-
-        starts, adjacent = matrix.adjacency()
-        shape = (sum(matrix.shape),) * 2
-        links = sp.csr_array((np.ones(len(adjacent), np.float32), adjacent, starts), shape)
-        _reaches[matrix] = links + sp.eye_array(*shape, dtype=np.float32, format="csr")
+        graph = line_graph(matrix)
+        adjacent = links(graph, np.ones(len(graph.neighbours), np.float32))
+        _reaches[matrix] = adjacent + sp.eye_array(*adjacent.shape, dtype=np.float32, format="csr")
     return _reaches[matrix]
 
 
@@ -59,7 +53,7 @@ def feasible(problem: Problem, patterns: Masks) -> Masks:
     rows, columns = patterns[:, :split].sum(axis=1), patterns[:, split:].sum(axis=1)
     fits: Masks = (load.min_rows <= rows) & (rows <= load.max_rows)
     fits &= (load.min_columns <= columns) & (columns <= load.max_columns)
-    if not (allowed := may_border(problem)).all():
+    if not (allowed := may_border(problem.matrix, problem.form)).all():
         fits &= ~neighbours(problem, patterns)[:, ~allowed].any(axis=1)
     return fits
 

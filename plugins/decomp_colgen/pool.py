@@ -14,12 +14,12 @@ from .patterns import Floats, Masks, neighbours
 _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[None, :], axis=0).astype(float)
 
 
-class Pool:
+class PatternPool:
     """Every pattern found so far, once each, with its neighbours. An index stays valid."""
 
     def __init__(self, problem: Problem) -> None:
         assert problem.blocks
-        self.problem, self._blocks = problem, problem.blocks
+        self.problem, self.blocks = problem, problem.blocks
         self._lines = sum(problem.matrix.shape)
         self._known: dict[bytes, int] = {}
         self._packed = np.zeros((0, 2, -(-self._lines // 8)), np.uint8)
@@ -46,7 +46,7 @@ class Pool:
     def usage(self, indices: Any) -> Floats:
         """The master's coefficients: a pattern uses up its lines, and 1/k of each neighbour."""
         bits = np.unpackbits(self._packed[indices], axis=2, count=self._lines)
-        usage: Floats = bits[:, 0] + bits[:, 1] / self._blocks
+        usage: Floats = bits[:, 0] + bits[:, 1] / self.blocks
         return usage
 
     def totals(self, inside: Floats, around: Floats) -> Floats:

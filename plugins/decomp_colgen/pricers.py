@@ -26,9 +26,9 @@ class LocalSearch(Pricer):
     name = "local"
 
     def price(self, pricing: Pricing, context: Context) -> Priced:
-        from .tabu import Tabu
+        from .tabu import TabuSearch
 
-        tabu, lines = Tabu(pricing, context.stop_flag), len(pricing.gains)
+        tabu, lines = TabuSearch(pricing, context.stop_flag), len(pricing.gains)
         known = stack(pricing.problem, pricing.starts)
         starts = np.vstack([known, remainders(pricing.problem, known[::3]), best_by_gain(pricing)])
         seeds = np.random.default_rng(pricing.seed).permutation(lines)[:_FRESH_STARTS]
@@ -48,8 +48,8 @@ class MinimumCut(Pricer):
     name = "mincut"
 
     def price(self, pricing: Pricing, context: Context) -> Priced:
-        from .branching import search
-        from .tabu import Tabu
+        from .cut_search import search
+        from .tabu import TabuSearch
 
         if loose(pricing.problem):  # then the search is polynomial
             budget = np.inf if pricing.wants_proof else _QUICK_LOOSE_ARCS
@@ -57,22 +57,23 @@ class MinimumCut(Pricer):
             budget = _PROOF_ARCS if pricing.wants_proof else _QUICK_ARCS
         found, broken, bound = search(pricing, budget, context.stop_flag)
         if bound > pricing.threshold + 1e-7:
-            tabu = Tabu(pricing, context.stop_flag)
+            tabu = TabuSearch(pricing, context.stop_flag)
             found = np.vstack([found, tabu.improved(np.vstack([found, broken]), _PATIENCE // 2)])
         return Priced(found, bound)
 
 
 class IntegerProgram(Pricer):
-    """IP_P in Pyomo, solved by HiGHS. Exact with any loads."""
+    """IP_P in Pyomo, solved by the back end. Exact with any loads."""
 
     name = "ip"
-    requires = ("pyomo", "highspy")
+    requires = ("pyomo",)
     costly = True
 
     def price(self, pricing: Pricing, context: Context) -> Priced:
-        from .program import solve
+        from .pricing_program import solve
 
         matrix, load = pricing.problem.matrix, pricing.problem.load
         data = matrix.entries(), matrix.rows, load, pricing.gains, pricing.penalties
         # Ending a little early saves the bound, which is lost if the worker has to be killed.
-        return Priced(*context.isolated(solve, data, pricing.threshold, 0.9 * context.remaining))
+        seconds = 0.9 * context.remaining
+        return Priced(*context.isolated(solve, context.backend(), data, pricing.threshold, seconds))

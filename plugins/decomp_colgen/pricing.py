@@ -61,7 +61,8 @@ class Pricer(Component, ABC):
     """Whether to ask it only when a proof is wanted, unless it is the first of the chain."""
 
     @abstractmethod
-    def price(self, pricing: Pricing, context: Context) -> Priced: ...
+    def price(self, pricing: Pricing, context: Context) -> Priced:
+        """Patterns that beat the threshold, and if possible a bound on the best score."""
 
 
 def best_by_gain(pricing: Pricing) -> Masks:

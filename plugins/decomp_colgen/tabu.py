@@ -6,14 +6,15 @@ penalty of each line inside, less the penalty of each touched line.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import compiled
+from decomp_framework.toolkit.lines import may_border
 
-from .patterns import Floats, Masks, may_border, reach
+from .patterns import Floats, Masks, reach
 from .pricing import Pricing
 
 Array = NDArray[Any]
@@ -21,12 +22,57 @@ Array = NDArray[Any]
 _NO_PIN = -1
 
 
-class Tabu:
+class _Landscape(NamedTuple):
+    """What all walks of one pricing problem share."""
+
+    starts: Array
+    reached: Array
+    """With `starts`, in CSR form: each line itself and the lines next to it."""
+    firsts: Array
+    """The lines of side s are `firsts[s]` up to `firsts[s + 1]`."""
+    load: Array
+    worth: Floats
+    """Each line's gain plus its penalty."""
+    penalties: Floats
+    allowed: Masks
+    """Which lines the form allows in the border."""
+    scale: float
+    """A typical change of the score."""
+
+
+class _Position(NamedTuple):
+    """The current pattern, and the counts that make a move cheap."""
+
+    inside: Masks
+    sizes: Array
+    """Its rows and its columns."""
+    touches: Array
+    touchers: Array
+    """The XOR of the lines that touch a line, so it names the only one."""
+    frozen_until: Array
+    at_stake: Floats
+    """The sum of the penalties that a line's move would incur or lift."""
+
+
+class _Walks(NamedTuple):
+    """The walks of one call."""
+
+    found: Masks
+    """The start of each, until it is replaced by the best pattern met."""
+    met: Masks
+    """Whether each has met a feasible pattern."""
+    pins: Array
+    patience: int
+    tenures: Array
+    """Random numbers of moves for which a moved line stays frozen."""
+
+
+class TabuSearch:
     """Walks for one pricing problem."""
 
     def __init__(self, pricing: Pricing, stop: Array) -> None:
         self._problem, self._stop = pricing.problem, stop
-        self._allowed = allowed = may_border(pricing.problem)
+        self._allowed = allowed = may_border(pricing.problem.matrix, pricing.problem.form)
         self._scale = float(np.abs(pricing.gains).mean() + pricing.penalties[allowed].mean()) or 1.0
         # A forbidden neighbour is only dear, so that a walk can pass through it.
         self._penalties = np.where(allowed, pricing.penalties, self._scale + np.abs(pricing.gains))
@@ -43,13 +89,20 @@ class Tabu:
         found, met = np.array(starts, order="C"), np.zeros(len(starts), bool)
         pins = np.full(len(starts), _NO_PIN) if pins is None else np.array(pins, np.int64)
         tenures = 2 + self._random.integers(3 + min(lines // 4, patience // 2), size=251)
-        graph = links.indptr.astype(np.int64), links.indices.astype(np.int64)
-        sides = np.array([0, matrix.rows, lines]), np.array(self._problem.load), np.zeros(2, int)
-        weights = self._worth, self._penalties, self._allowed, self._scale
+        landscape = _Landscape(
+            links.indptr.astype(np.int64),
+            links.indices.astype(np.int64),
+            np.array([0, matrix.rows, lines]),
+            np.array(self._problem.load),
+            self._worth,
+            self._penalties,
+            self._allowed,
+            self._scale,
+        )
         touches, touchers, frozen_until = np.zeros((3, lines), np.int64)
-        state = np.zeros(lines, bool), touches, touchers, frozen_until, links @ self._penalties
-        walks: Any = found, met, pins, patience, tenures, self._stop
-        _walk(*(graph + sides + weights + state + walks))
+        empty, sizes, at_stake = np.zeros(lines, bool), np.zeros(2, int), links @ self._penalties
+        position = _Position(empty, sizes, touches, touchers, frozen_until, at_stake)
+        _walk(landscape, position, _Walks(found, met, pins, patience, tenures), self._stop)
         distinct = {pattern.tobytes(): place for place, pattern in enumerate(found) if met[place]}
         return found[list(distinct.values())]
 
@@ -66,33 +119,11 @@ class Tabu:
 
 
 @compiled
-def _walk(
-    starts: Array,
-    reached: Array,
-    firsts: Array,
-    load: Array,
-    sizes: Array,
-    worth: Floats,
-    penalties: Floats,
-    allowed: Masks,
-    scale: float,
-    inside: Masks,
-    touches: Array,
-    touchers: Array,
-    frozen_until: Array,
-    at_stake: Floats,
-    found: Masks,
-    met: Masks,
-    pins: Array,
-    patience: int,
-    tenures: Array,
-    stop: Array,
-) -> None:
-    """Replace each start in `found` by its walk's best pattern. One function compiles fastest.
-
-    `touchers` is the XOR of the lines that touch a line, so it names the only one. `at_stake` sums
-    the penalties that a line's move would incur or lift.
-    """
+def _walk(landscape: _Landscape, position: _Position, walks: _Walks, stop: Array) -> None:
+    """Make the walks one after another. One function compiles fastest."""
+    starts, reached, firsts, load, worth, penalties, allowed, scale = landscape
+    inside, sizes, touches, touchers, frozen_until, at_stake = position
+    found, met, pins, patience, tenures = walks
     lines, score, forbidden = len(inside), 0.0, 0
     for walk in range(len(found)):
         if stop[0]:

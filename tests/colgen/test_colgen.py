@@ -16,9 +16,9 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog, nnls
 
 from decomp_colgen import Priced, Pricer, Pricing
-from decomp_colgen.branching import search
-from decomp_colgen.generation import Generation
-from decomp_colgen.integer import IntegerMaster
+from decomp_colgen.cut_search import search
+from decomp_colgen.integer_master import IntegerMaster
+from decomp_colgen.loop import GenerationLoop
 from decomp_colgen.projection import Projection
 from decomp_framework import (
     Context,
@@ -246,7 +246,7 @@ def test_the_integer_master_finds_planted_blocks(form, blocks):
 def test_the_integer_master_over_all_patterns_is_optimal(request):
     dense, keywords = request
     problem, context = make_problem(dense, **keywords), Context(Settings(refine="none"))
-    generation = Generation(problem, [registry().get(Pricer, "mincut")], context)
+    generation = GenerationLoop(problem, [registry().get(Pricer, "mincut")], context)
     inside, neighbours = all_patterns(dense, keywords)
     generation.include(inside[~neighbours[:, ~border_allowed(dense, keywords["form"])].any(1)] > 0)
     list(generation.stages())

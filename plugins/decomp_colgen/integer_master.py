@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import math
 
-import highspy
 import numpy as np
 
-from decomp_framework import Context, Decomposition
+from decomp_framework import Backend, Context, Decomposition, Model
 
-from .generation import Generation
-from .master import add_patterns, empty_master
-from .patterns import Floats, Masks, decomposition_of, may_border, patterns_of
-from .pool import Pool
+from .loop import GenerationLoop
+from .master import master_model, pattern_columns
+from .patterns import Floats, decomposition_of, patterns_of
+from .pool import PatternPool
 
 _MOST_NONZEROS = 30_000
 _MOST_NODES = 200
@@ -23,9 +22,9 @@ _GROWTH = 4
 class IntegerMaster:
     """Keeps the decompositions found, and looks for a smaller border among the pool's patterns."""
 
-    def __init__(self, generation: Generation, context: Context) -> None:
-        self._generation, self._context = generation, context
-        self._problem = generation.pool.problem
+    def __init__(self, loop: GenerationLoop, context: Context) -> None:
+        self._loop, self._context = loop, context
+        self._problem = loop.pool.problem
         self._pool_size = 0
         self._found: dict[tuple[int, ...], Decomposition] = {}
 
@@ -39,33 +38,36 @@ class IntegerMaster:
         """If it is feasible, keep a decomposition and add its blocks to the pool."""
         if not decomposition or self._problem.violation(decomposition):
             return
-        blocks = self._generation.include(patterns_of(decomposition))
+        blocks = self._loop.include(patterns_of(decomposition))
         self._found.setdefault(tuple(sorted(blocks)), decomposition)
         self._context.offer(decomposition)
 
     def solve_if_grown(self) -> None:
         """Solve on the way, in case the run is stopped."""
-        if len(self._generation.pool) > _GROWTH * self._pool_size:
+        if len(self._loop.pool) > _GROWTH * self._pool_size:
             self.solve()
 
     def solve(self) -> None:
-        generation, problem, context = self._generation, self._problem, self._context
-        pool = generation.pool
-        if len(pool) == self._pool_size or generation.master_value == math.inf:
+        """Look for a better decomposition among the most promising patterns."""
+        loop, problem, context = self._loop, self._problem, self._context
+        pool = loop.pool
+        if len(pool) == self._pool_size or loop.master_value == math.inf:
             return
         self._pool_size = len(pool)
         lines = sum(problem.matrix.shape)
         to_beat = min((one.border_size for one in self._found.values()), default=lines + 1)
-        floors = np.maximum(generation.border_floors(), _counted_floors(pool, generation.blocks))
+        floors = np.maximum(loop.border_floors(), _counted_floors(pool, loop.blocks))
         chosen = np.argsort(floors, kind="stable")[: (floors < to_beat - 0.99).sum()]
         nonzeros = np.cumsum(pool.totals(np.ones(lines), np.ones(lines))[chosen])
-        chosen = chosen[: max((nonzeros <= _MOST_NONZEROS).sum(), 20 * generation.blocks)]
+        chosen = chosen[: max((nonzeros <= _MOST_NONZEROS).sum(), 20 * loop.blocks)]
         if not len(chosen):
             return
         context.report(f"integer master over {len(chosen)} columns")
         patterns = pool.patterns(chosen)
-        model = may_border(problem), generation.blocks, patterns.sum(axis=1), pool.usage(chosen)
-        copies = context.isolated(_copies, *model, _SHARE_OF_TIME * context.remaining)
+        costs, columns = -patterns.sum(axis=1, dtype=float), pattern_columns(pool.usage(chosen))
+        model = master_model(pool, costs, columns, whole=True)
+        seconds = _SHARE_OF_TIME * context.remaining
+        copies = context.isolated(_copies, context.backend(), model, seconds)
         if copies is not None:
             found = decomposition_of(problem, np.repeat(patterns, copies, axis=0))
             if not problem.violation(found):
@@ -73,7 +75,7 @@ class IntegerMaster:
                 self.consider(context.refine(problem, found))
 
 
-def _counted_floors(pool: Pool, blocks: int) -> Floats:
+def _counted_floors(pool: PatternPool, blocks: int) -> Floats:
     """Each pattern's neighbours, plus what it leaves and the other blocks cannot hold.
 
     Infinite if it leaves too little to fill them.
@@ -89,17 +91,7 @@ def _counted_floors(pool: Pool, blocks: int) -> Floats:
     return floors
 
 
-def _copies(
-    allowed: Masks, blocks: int, sizes: Floats, usage: Floats, seconds: float
-) -> list[int] | None:
+def _copies(backend: Backend, model: Model, seconds: float) -> list[int] | None:
     """How many blocks take each pattern (only the empty one can serve twice), or None."""
-    highs, count = empty_master(allowed, blocks), len(sizes)
-    add_patterns(highs, -sizes.astype(float), usage)
-    highs.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
-    options = {"mip_max_nodes": _MOST_NODES, "mip_rel_gap": 0.0, "time_limit": seconds}
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
-    highs.run()
-    if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-        return None
-    return [round(value) for value in highs.getSolution().col_value]
+    values = backend.load(model).solve(seconds, nodes=_MOST_NODES).values
+    return None if values is None else [round(value) for value in values]

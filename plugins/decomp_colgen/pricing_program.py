@@ -5,13 +5,11 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import numpy as np
-
-from decomp_framework import Load
+from decomp_framework import Backend, Load
 
 from .patterns import Floats, Masks
 
-# HiGHS proves its bound only up to its tolerances.
+# A solver proves its bound only up to its tolerances.
 _SLACK = 1e-6
 
 
@@ -40,29 +38,17 @@ def _model(entries: Any, rows: int, load: Load, gains: Floats, penalties: Floats
     return model
 
 
-def solve(data: tuple[Any, ...], threshold: float, seconds: float) -> tuple[list[Masks], float]:
+def solve(
+    backend: Backend, data: tuple[Any, ...], threshold: float, seconds: float
+) -> tuple[list[Masks], float]:
     """The best pattern if it beats the threshold, and a bound on the score."""
-    from pyomo.contrib.solver.common.results import TerminationCondition
-    from pyomo.contrib.solver.solvers.highs import Highs
+    from decomp_framework.toolkit.pyomo_arrays import to_arrays
 
     model = _model(*data)
-    options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
-    outcome = Highs().solve(
-        model,
-        time_limit=seconds if math.isfinite(seconds) else None,
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-        solver_options=options | {"objective_bound": -threshold, "parallel": "off"},
-    )
-    ending = outcome.termination_condition
-    if ending in (TerminationCondition.provenInfeasible, TerminationCondition.objectiveLimit):
-        return [], threshold + _SLACK
+    arrays, variables = to_arrays(model)
+    solution = backend.load(arrays, precise=True).solve(seconds, cutoff=-threshold)
     patterns = []
-    if outcome.incumbent_objective is not None:
-        values = outcome.solution_loader.get_vars()
-        patterns = [np.array([values[line] > 0.5 for line in model.inside.values()])]
-    sound = TerminationCondition.convergenceCriteriaSatisfied, TerminationCondition.maxTimeLimit
-    if ending not in sound or outcome.objective_bound is None:
-        return patterns, math.inf
-    # HiGHS's bound says nothing of the subproblems that the threshold cut off.
-    return patterns, max(-outcome.objective_bound, threshold) + _SLACK
+    if solution.values is not None:
+        inside = [variable.parent_component() is model.inside for variable in variables]
+        patterns = [solution.values[inside] > 0.5]
+    return patterns, max(-solution.bound, threshold) + _SLACK

@@ -15,11 +15,11 @@ import numpy as np
 
 from decomp_framework import Context, Problem
 
-from .chain import TOLERANCE, Chain
-from .dual import Dual
+from .chain import TOLERANCE, PricerChain
+from .dual import LagrangianDual
 from .master import Master
 from .patterns import Floats, Masks
-from .pool import Pool
+from .pool import PatternPool
 from .pricing import Pricer, Pricing
 
 GAP = 1e-3
@@ -37,22 +37,22 @@ def rounded_up(bound: float) -> int:
     return math.ceil(bound - _ROUNDING)
 
 
-class Generation:
+class GenerationLoop:
     """One run. Its figures are valid at any moment, also after `Stopped`."""
 
     def __init__(self, problem: Problem, pricers: Sequence[Pricer], context: Context) -> None:
         assert problem.blocks
         self._problem, self._context, self.blocks = problem, context, problem.blocks
-        self.pool = Pool(problem)
-        self.chain = Chain(pricers, self.pool, context)
-        self._master = Master(self.pool, self.blocks)
+        self.pool = PatternPool(problem)
+        self.chain = PricerChain(pricers, self.pool, context)
+        self._master = Master(self.pool, context.backend())
         self._random = np.random.default_rng(context.settings.seed)
         self.rounds = 0
         self.infeasible = False
         self._begin(phase_one=True)
 
     def _begin(self, *, phase_one: bool) -> None:
-        self._dual = Dual(self.pool, self.blocks, phase_one=phase_one)
+        self._dual = LagrangianDual(self.pool, self.blocks, phase_one=phase_one)
         # At these prices, phase 2 proves that the border holds the neighbours of some pattern.
         self._centre = np.ones(sum(self._problem.matrix.shape))
         self._tried = [(-math.inf, -1, self._centre)]
