@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from .extend.component import Component as Component
     from .extend.component import Option as Option
     from .extend.context import Context as Context
+    from .extend.context import Partitioner as Partitioner
     from .extend.files import Format as Format
     from .extend.files import Output as Output
     from .extend.files import read_matrix as read_matrix
@@ -34,14 +35,13 @@ if TYPE_CHECKING:
     from .extend.hooks import hookimpl as hookimpl
     from .extend.interfaces import Decomposer as Decomposer
     from .extend.interfaces import GraphModel as GraphModel
-    from .extend.interfaces import Partitioner as Partitioner
+    from .extend.interfaces import Ordering as Ordering
     from .extend.interfaces import Refiner as Refiner
     from .extend.measure import Measure as Measure
     from .extend.mixture import measure_from as measure_from
     from .extend.problem import Form as Form
     from .extend.problem import Load as Load
     from .extend.problem import Problem as Problem
-    from .extend.problem import make_problem as make_problem
     from .extend.purpose import Purpose as Purpose
     from .extend.registry import register as register
     from .extend.registry import registry as registry
@@ -50,28 +50,35 @@ if TYPE_CHECKING:
     from .extend.result import Status as Status
     from .extend.settings import Settings as Settings
     from .extend.source import Source as Source
+    from .run.checking import InvalidDecomposition as InvalidDecomposition
+    from .run.checking import check as check
     from .run.pipeline import decompose as decompose
+    from .run.pipeline import make_problem as make_problem
+    from .run.selection import check_settings as check_settings
     from .toolkit.compiling import compiled as compiled
 
 _NAMES_BY_MODULE = {
     "extend.backend": ("Backend", "Outcome", "Solution", "Solver"),
     "extend.purpose": ("Purpose",),
     "extend.component": ("Component", "Option"),
-    "extend.context": ("Context",),
+    "extend.context": ("Partitioner",),
+    "run.context": ("Context",),  # type checkers see its interface, which components are given
+    "run.checking": ("InvalidDecomposition", "check"),
+    "run.selection": ("check_settings",),
     "data.decomposition": ("BORDER", "Decomposition"),
     "data.errors": ("DecompError", "DecompWarning", "InputError", "PluginError", "Stopped"),
     "extend.files": ("Format", "Output", "read_matrix", "read_result"),
     "extend.hooks": ("hookimpl",),
     "data.hypergraph": ("Hypergraph",),
-    "extend.interfaces": ("Decomposer", "GraphModel", "Partitioner", "Refiner"),
+    "extend.interfaces": ("Decomposer", "GraphModel", "Ordering", "Refiner"),
     "toolkit.compiling": ("compiled",),
     "data.matrix": ("Matrix",),
     "extend.measure": ("Measure",),
     "extend.mixture": ("measure_from",),
     "data.model": ("Model",),
-    "run.pipeline": ("decompose",),
+    "run.pipeline": ("decompose", "make_problem"),
     "extend.registry": ("register", "registry"),
-    "extend.problem": ("Form", "Load", "Problem", "make_problem"),
+    "extend.problem": ("Form", "Load", "Problem"),
     "extend.result": ("ObjectiveBound", "Result", "Status"),
     "extend.settings": ("Settings",),
     "extend.source": ("Source",),

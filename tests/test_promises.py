@@ -17,7 +17,8 @@ NAMES = {
         Decomposition Form Format GraphModel Hypergraph InputError Load Matrix Measure Model Option
         Output Partitioner PluginError Problem Refiner Result Settings Source Status Stopped
         compiled decompose hookimpl make_problem measure_from read_matrix read_result register
-        registry Backend Outcome Solution Solver Purpose ObjectiveBound""",
+        registry Backend Outcome Solution Solver Purpose ObjectiveBound Ordering check
+        check_settings InvalidDecomposition""",
     "decomp_framework.testing": """DecomposerSuite GraphModelSuite MeasureSuite PartitionerSuite
         RefinerSuite assert_feasible decompositions hypergraphs patterns requests
         smallest_border""",

@@ -64,11 +64,17 @@ def show_result(result: Result) -> None:
         lines = sketch(found, unicode=out.encoding.startswith("utf"))
         out.print(Panel(Text("\n").join(lines), expand=False, border_style="dim", padding=0))
         out.print(
-            f"{counted(found.blocks, 'block')} in {problem.form} form, "
+            f"{counted(found.blocks, 'block')} in {'symmetric ' * problem.symmetric}"
+            f"{problem.form} form, "
             f"border {found.border_size:,}",
             style="bold",
         )
         out.print(_sizes(found))
+        if found.blocks > 2 and found.border_size:
+            out.print(
+                f"Border lines that join only neighbouring blocks: {result.neighbour_links:,} of "
+                f"{found.border_size:,}"
+            )
         scores = Table.grid(padding=(0, 2))
         for name, value in result.measures.items():
             scores.add_row(name, f"{value:.4f}")

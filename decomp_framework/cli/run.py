@@ -2,93 +2,93 @@
 
 import json
 import time
+import warnings
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
+from ..data.errors import DecompWarning, InputError
+from ..extend.registry import registry
+from ..extend.settings import FLAGS, Settings
 from ..toolkit import arguments as shared
 
+if TYPE_CHECKING:
+    from ..extend.result import Result
+
 NO_DECOMPOSITION = 1
+# A user who gives one of these has said what is wanted, so an output implies no purpose.
+_WISHES = ("purpose", "blocks", "method", "measure", "form", "by_name", "symmetric", "matching")
+
+Pick = Annotated[
+    int,
+    Option(metavar="N", min=0, help="Take alternative N instead of the best.", show_default=False),
+]
 
 
+@shared.with_settings(FLAGS)
 def run(
     file: shared.File,
-    blocks: Annotated[
-        int | None, Option("--blocks", "-k", metavar="K", help="Left out: chosen for you.")
-    ] = None,
-    form: shared.FormName = None,
-    method: Annotated[str, Option(metavar="NAME", help="See `decomp plugins`.")] = "auto",
-    partitioner: Annotated[
-        str | None, Option(metavar="NAME", help="mtkahypar (default), kahypar or metis.")
-    ] = None,
-    load: shared.LoadName = None,
-    min_rows: shared.MinRows = None,
-    max_rows: shared.MaxRows = None,
-    min_columns: shared.MinColumns = None,
-    max_columns: shared.MaxColumns = None,
-    allow_empty_blocks: Annotated[
-        bool, Option("--allow-empty-blocks", help="A block may lack rows or columns.")
-    ] = False,
-    by_name: Annotated[
-        str | None, Option(metavar="REGEX", help="Blocks from what this captures in the names.")
-    ] = None,
-    border: Annotated[
-        list[str] | None,
-        Option(metavar="PATTERN", help="Rows or columns that must be in the border; repeatable."),
-    ] = None,
-    measure: shared.MeasureText = None,
-    refine: Annotated[
-        str | None, Option(metavar="NAME", help="search (default), repair, or none.")
-    ] = None,
     start: Annotated[
         str | None, Option(metavar="FILE", help="A stored decomposition to improve.")
     ] = None,
-    weights: Annotated[
-        str, Option(metavar="NAME", help="Net weights: unary, prop-size or aprop-degree.")
-    ] = "unary",
-    dummy_ratio: Annotated[
-        float, Option(metavar="R", help="Isolated vertices to add, as a share of all.")
-    ] = 0.0,
-    imbalance: Annotated[
-        float | None, Option(metavar="E", help="How far above the average a part may be.")
-    ] = None,
-    mode: Annotated[str, Option(metavar="NAME", help="kway or recursive.")] = "kway",
-    runs: Annotated[int, Option(metavar="N", help="Keep the best of N partitions.")] = 1,
-    effort: Annotated[str, Option(metavar="NAME", help="fast, normal or thorough.")] = "normal",
-    time_limit: Annotated[
-        float | None, Option(metavar="S", help="Stop after S seconds with the best so far.")
-    ] = None,
-    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same answer.")] = 0,
-    threads: Annotated[int | None, Option(metavar="N", help="Default: all cores.")] = None,
-    top: Annotated[int, Option(metavar="N", help="Give up to N distinct decompositions.")] = 1,
+    pick: Pick = 0,
     option: shared.Options = None,
-    output: Annotated[
-        list[Path] | None,
-        Option("--output", "-o", metavar="FILE", help="Repeatable; the suffix picks the format."),
-    ] = None,
+    output: shared.Outputs = None,
     as_json: shared.AsJson = False,
+    **keywords: Any,
 ) -> None:
     """Decompose a matrix or model."""
-    keywords, began = dict(locals()), time.monotonic()
-    from ..extend.files import check_outputs
-    from ..extend.settings import Settings
+    began, outputs = time.monotonic(), output or []
     from ..run import pipeline
-    from .progress import progress
+    from ..run.progress import watching
+    from ..toolkit.files import check_outputs
 
-    for name in ("file", "start", "option", "output", "as_json"):
-        del keywords[name]
+    check_outputs(outputs, [file])
+    is_open = start is None and all(keywords[name] is None for name in _WISHES)
+    if is_open:
+        keywords["purpose"] = _implied_purpose(outputs)
+    if pick and keywords["top"] is None:
+        keywords["top"] = pick + 1
     settings = Settings.from_keywords({**keywords, "options": shared.parse_options(option)})
-    check_outputs(output or (), [file])
-    with progress() as watcher:
-        result = pipeline.run(file, settings, start, watcher, time.monotonic() - began)
+    if pick >= settings.top:
+        raise InputError(f"--pick {pick} needs a --top of at least {pick + 1}.")
+    with watching() as watcher:
+        start_up = time.monotonic() - began
+        result = pipeline.run(file, settings, start, watcher, start_up, purpose_is_implied=is_open)
+    if result.decomposition and pick > len(result.alternatives):
+        deliver(result, [], as_json)  # shows what there is, before the refusal
+    deliver(result.alternative(pick) if result.decomposition else result, outputs, as_json)
+
+
+def deliver(result: "Result", outputs: Iterable[Path], as_json: bool, **more: object) -> None:
+    """Show a result, with `more` keys in its JSON, write its files, and set the exit status."""
     # The result is shown first, so that a file that cannot be written does not lose it.
     if as_json:
-        print(json.dumps(result.to_dict()))
+        print(json.dumps({**more, **result.to_dict()}))
     else:
         from .display import show_result
 
         show_result(result)
-    result.write(*output or ())
+    result.write(*outputs)
     if not result.decomposition:
         raise Exit(NO_DECOMPOSITION)
+
+
+def _implied_purpose(outputs: Iterable[Path]) -> str | None:
+    from ..extend.purpose import Purpose
+    from ..toolkit.files import writer_for
+
+    purposes = [purpose for purpose in registry().all(Purpose) if not purpose.unavailable()]
+    implied: dict[str, Path] = {}
+    for path in outputs:
+        suffixes = {suffix.lower() for suffix in path.suffixes} & set(writer_for(path).suffixes)
+        if fitting := [purpose for purpose in purposes if suffixes & set(purpose.suffixes)]:
+            implied.setdefault(fitting[0].name, path)
+    first = next(iter(implied), None)
+    if len(implied) > 1:
+        wishes = " and ".join(f"{path} is for {name}" for name, path in implied.items())
+        note = f"{wishes}. One run serves one purpose, and this one is --for {first}."
+        warnings.warn(note, DecompWarning, stacklevel=1)
+    return first

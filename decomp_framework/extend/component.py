@@ -59,6 +59,8 @@ class Component:
     options: tuple[Option[Any], ...] = ()
     requires: tuple[str, ...] = ()
     """Modules that must be importable for this component to work."""
+    is_default: bool = False
+    """Whether it serves when the user names none of its kind. The first to say so does."""
 
     def unavailable(self) -> str | None:
         """Why this component cannot run here, or None if it can."""

@@ -1,12 +1,15 @@
-"""The abstract parts of the pipeline. `Measure` and `Format` have files of their own."""
+"""The abstract parts of the pipeline. The others have files of their own."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .component import Component
+from .mixture import default_measure
 from .problem import Form
+from .settings import UNWEIGHTED
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -37,10 +40,22 @@ class Decomposer(Component, ABC):
     """Whether `solve` accepts a problem whose `blocks` is None."""
     refines_itself: bool = False
     """Whether the kernel should leave its answer as it is, instead of running the refiner."""
-    default_measure: str = "border_number"
+    symmetric: bool = False
+    """Whether `solve` gives row i and column i one label when `problem.symmetric` is set."""
+    keeps_numbering: bool = False
+    """Whether its block numbers mean something, as in `details`, so they must not be reordered."""
+
+    @cached_property
+    def default_measure(self) -> str:
+        """The measure to maximise when the user names none. A subclass can set a name here."""
+        return default_measure().name
 
     @abstractmethod
-    def solve(self, problem: Problem, context: Context) -> Result: ...
+    def solve(self, problem: Problem, context: Context) -> Result:
+        """A feasible decomposition of `problem.matrix`, or a status and message that say why not.
+
+        Return soon after `context.stopped` turns true, or raise `Stopped`.
+        """
 
 
 class GraphModel(Component, ABC):
@@ -51,11 +66,15 @@ class GraphModel(Component, ABC):
 
     kind = "graph model"
     form: Form = Form.ARROWHEAD
-    weightings: tuple[str, ...] = ("unary",)
-    """The values of `--weights` that `build` understands."""
+    weightings: tuple[str, ...] = (UNWEIGHTED,)
+    """The values of `--weights` that `build` understands, named as the model likes.
+
+    Without "unary" among them, the first is used when the user gives none.
+    """
 
     @abstractmethod
-    def build(self, matrix: Matrix, weights: str = "unary") -> Hypergraph: ...
+    def build(self, matrix: Matrix, weights: str = UNWEIGHTED) -> Hypergraph:
+        """The hypergraph whose cut stands for the border, weighted by one of `weightings`."""
 
     @abstractmethod
     def decode(
@@ -67,31 +86,17 @@ class GraphModel(Component, ABC):
         """How far above the average the load bounds let a part be, if the model can tell."""
         return None
 
-    def to_networkx(self, matrix: Matrix, weights: str = "unary") -> nx.Graph:
+    def to_networkx(self, matrix: Matrix, weights: str = UNWEIGHTED) -> nx.Graph:
         """The model's graph of a matrix; see `Hypergraph.to_networkx`."""
         return self.build(matrix, weights).to_networkx()
-
-
-class Partitioner(Component, ABC):
-    """Splits a hypergraph's vertices into parts of about equal weight, cutting few nets."""
-
-    kind = "partitioner"
-
-    @abstractmethod
-    def partition(
-        self, graph: Hypergraph, parts: int, *, imbalance: float, seed: int, context: Context
-    ) -> ArrayLike:
-        """A part from 0 for each vertex; none should exceed (1 + imbalance) × the average weight.
-
-        `Context.partition` handles the degenerate cases, so there are at least two parts, more
-        vertices than parts, at least one net, and at least two vertices in each net.
-        """
 
 
 class Refiner(Component, ABC):
     """Improves a decomposition: what `--refine` names."""
 
     kind = "refiner"
+    symmetric: bool = False
+    """Whether `refine` keeps one label for row i and column i when `problem.symmetric` is set."""
 
     @abstractmethod
     def refine(
@@ -101,4 +106,20 @@ class Refiner(Component, ABC):
 
         `start` keeps the block condition and the form but may break the load bounds. Return None
         only if they could not be repaired.
+        """
+
+
+class Ordering(Component, ABC):
+    """Puts the blocks in a sequence in which many border lines join only neighbours.
+
+    The default one renumbers a result whose numbering the method chose, if that raises the count.
+    """
+
+    kind = "ordering"
+
+    @abstractmethod
+    def order(self, decomposition: Decomposition) -> ArrayLike:
+        """Each of three or more block numbers once, in the new sequence.
+
+        It runs after the time limit too, so it has to be quick.
         """

@@ -34,6 +34,11 @@ class FunctionMeasure(Measure):
         return self._function(decomposition)
 
 
+def default_measure() -> Measure:
+    """The measure that a problem has when neither the user nor the method names one."""
+    return registry().any(Measure)
+
+
 def measure_from(
     measure: str | Callable[[Decomposition], float], *, max_nesting: int = MAX_NESTING.default
 ) -> Measure:

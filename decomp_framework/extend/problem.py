@@ -9,17 +9,20 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..data.decomposition import BORDER, Decomposition
 from ..data.errors import InputError
-from ..data.matrix import Matrix
-from .files import read_matrix
+from ..data.matrix import Indices, Matrix
 from .measure import Measure
-from .mixture import MAX_NESTING, measure_from
+from .mixture import MAX_NESTING, default_measure, measure_from
+from .pins import lines_named
 from .settings import Settings
+from .symmetry import Matched, asymmetry, matched_rows
 
 # The fewest and most lines of a block, in percent of the average (Table 6.13 of the thesis).
 _LOAD_PERCENT = {"balanced": (0, 125), "medium": (50, 150), "tight": (90, 110)}
+_NOT_ARROWHEAD = "--symmetric puts a row in the border with its column, so it cannot give {} form."
 
 
 class Form(StrEnum):
@@ -31,10 +34,12 @@ class Form(StrEnum):
 
     @property
     def has_border_rows(self) -> bool:
+        """Whether rows may be in the border."""
         return self is not Form.BORDERED_COLUMNS
 
     @property
     def has_border_columns(self) -> bool:
+        """Whether columns may be in the border."""
         return self is not Form.BORDERED
 
 
@@ -60,9 +65,27 @@ class Problem:
     blocks: int | None
     load: Load
     measure: Measure
-    load_for: Callable[[int], Load] | None = None
+    load_for: Callable[[Any], Load] | None = None
+    """The load bounds for another number of blocks."""
+    pinned: NDArray[np.bool_] | None = None
+    """The lines that must be in the border, rows first. A method gets the matrix without them."""
+    symmetric: bool = False
+    """Whether each column has the label of its partner: row i for column i, or as in `matching`."""
+    matching: Indices | None = None
+    """The partner of each column. A method gets the matrix with its rows in this order."""
+
+    @property
+    def partners(self) -> Indices:
+        """For each column of a symmetric problem, the row that has its label."""
+        own = np.arange(self.matrix.rows, dtype=np.int32)
+        return own if self.matching is None else self.matching
+
+    def paired(self, decomposition: Decomposition) -> Decomposition:
+        """The same labels, with permutations that keep the `matching` on the diagonal."""
+        return decomposition if self.matching is None else Matched(decomposition, self.matching)
 
     def with_blocks(self, blocks: int) -> Problem:
+        """The problem for this number of blocks."""
         if self.blocks is None and self.load_for:
             return replace(self, blocks=blocks, load=self.load_for(blocks))
         return replace(self, blocks=blocks)
@@ -70,6 +93,15 @@ class Problem:
     def impossibility(self) -> str | None:
         """Why counting alone rules out every decomposition, or None."""
         matrix, load, blocks = self.matrix, self.load, self.blocks
+        if self.symmetric and self.form is not Form.ARROWHEAD:
+            return _NOT_ARROWHEAD.format(self.form)
+        if self.pinned is not None and (self.pinned & ~_may_border(matrix, self.form)).any():
+            return f"--border pins a line that {self.form} form cannot have in its border."
+        if (blocks or 1) > max(sum(matrix.shape), 1):
+            return (
+                f"{blocks:,} blocks are more than the {sum(matrix.shape):,} rows and columns that "
+                "could fill them. Ask for fewer blocks."
+            )
         for side, count, least, most, may_border in (
             ("row", matrix.rows, load.min_rows, load.max_rows, self.form.has_border_rows),
             ("column", matrix.columns, *load[2:], self.form.has_border_columns),
@@ -105,6 +137,13 @@ class Problem:
         if not self.form.has_border_columns and len(lines := decomposition.border_columns):
             name = matrix.column_names[lines[0]]
             return f"{self.form} form has no border columns, but {name} is one"
+        if self.pinned is not None and len(
+            lines := np.flatnonzero(self.pinned & (decomposition.line_blocks != BORDER))
+        ):
+            name = [*matrix.row_names, *matrix.column_names][lines[0]]
+            return f"{name} is in a block, but --border pins it"
+        if self.symmetric and (fault := asymmetry(decomposition, self.partners)):
+            return fault
         return _stray_entry(decomposition) or (
             _overload(decomposition, self.load) if loads else None
         )
@@ -153,25 +192,48 @@ def _load(shape: tuple[int, int], settings: Settings, blocks: int | None) -> Loa
     return Load(*bounds)
 
 
-def pose(matrix: Matrix, settings: Settings) -> Problem:
+def problem_for(matrix: Matrix, settings: Settings) -> Problem:
     """The problem that some settings ask for on a matrix."""
-    nesting = MAX_NESTING.value(settings.options)
-    measure = "border_number" if settings.measure is None else settings.measure
+    form = Form(settings.form or Form.ARROWHEAD)
+    if settings.symmetric and matrix.rows != matrix.columns:
+        raise InputError(
+            f"--symmetric needs a square matrix, but {matrix.name} has {matrix.rows:,} rows and "
+            f"{matrix.columns:,} columns."
+        )
+    if settings.symmetric and form is not Form.ARROWHEAD:
+        raise InputError(_NOT_ARROWHEAD.format(form))
+    measure = default_measure() if settings.measure is None else settings.measure
     load_for = partial(_load, matrix.shape, settings)
-    return Problem(
+    problem = Problem(
         matrix,
-        Form(settings.form or Form.ARROWHEAD),
+        form,
         settings.blocks,
         load_for(settings.blocks),
-        measure_from(measure, max_nesting=nesting),
+        measure_from(measure, max_nesting=MAX_NESTING.value(settings.options)),
         load_for,
+        symmetric=settings.symmetric,
+        matching=matched_rows(matrix) if settings.matching else None,
     )
+    return replace(problem, pinned=_pinned(problem, settings)) if settings.border else problem
 
 
-def make_problem(source: object, blocks: int | None = None, **keywords: Any) -> Problem:
-    """The problem that `decompose` would solve for the same arguments."""
-    settings = Settings.from_keywords({"blocks": blocks, **keywords})
-    problem = pose(read_matrix(source, settings.options), settings)
-    if reason := problem.impossibility():
-        raise InputError(reason)
-    return problem
+def _may_border(matrix: Matrix, form: Form) -> NDArray[np.bool_]:
+    return np.repeat([form.has_border_rows, form.has_border_columns], matrix.shape)
+
+
+def _pinned(problem: Problem, settings: Settings) -> NDArray[np.bool_]:
+    matrix, form = problem.matrix, problem.form
+    allowed = _may_border(matrix, form)
+    pinned = np.zeros_like(allowed)
+    for item, lines in zip(settings.border, lines_named(matrix, settings.border), strict=True):
+        if not allowed[lines].any():
+            side = "columns" if form.has_border_rows else "rows"
+            raise InputError(f"--border {str(item)!r} matches only {side}; {form} form pins none.")
+        pinned[lines] = allowed[lines]
+    rows, columns = pinned[: matrix.rows], pinned[matrix.rows :]
+    if problem.symmetric:
+        columns |= rows[problem.partners]
+        rows[problem.partners] = columns
+    if rows.all() or columns.all():
+        raise InputError("--border pins every row or every column, which leaves no block.")
+    return pinned

@@ -10,19 +10,33 @@ from .component import Component
 
 if TYPE_CHECKING:
     from ..data.decomposition import Decomposition
+    from ..data.matrix import Matrix
     from .context import Context
-    from .problem import Problem
+    from .problem import Form, Problem
     from .result import Result
 
 _CANDIDATES = 8
 
 
 class Purpose(Component, ABC):
-    """Picks among decompositions for one kind of solver, and says what to expect: `--for`."""
+    """Picks among decompositions for one kind of solver, and says what to expect: `--for`.
+
+    It sees the whole matrix with its model. `context.settings` are as the user gave them, so
+    `form` and `measure` may be None. Its result is verified, and not refined or renumbered.
+    """
 
     kind = "purpose"
     suffixes: tuple[str, ...] = ()
     """The output suffixes that imply this purpose when the user asks for nothing else."""
+    forms: tuple[Form, ...] = ()
+    """The forms that it can choose in, the usual one first. None stands for all."""
+
+    def unsuitable(self, matrix: Matrix) -> str | None:
+        """Why it cannot serve this matrix at all, as a clause, or None. Asked before the search.
+
+        That refuses a run `--for` it. Where only an output implied it, the run goes on without.
+        """
+        return None
 
     def candidates(self, problem: Problem, context: Context) -> Sequence[Decomposition]:
         """The feasible decompositions to choose from; by default the best few of the method."""

@@ -127,6 +127,20 @@ class Registry:
             raise InputError(f"The {kind} {name!r} cannot run here: {reason}.")
         return cast(C, part)
 
+    def default(
+        self, base: type[C] | Callable[..., C], suits: Callable[[C], bool] = lambda part: True
+    ) -> C | None:
+        """The first component that `suits` and can run here, those with `is_default` foremost."""
+        parts = sorted(filter(suits, self.all(base)), key=lambda part: not part.is_default)
+        return next((part for part in parts if not part.unavailable()), None)
+
+    def any(self, base: type[C] | Callable[..., C]) -> C:
+        """The `default` component, or an error that says what each one lacks."""
+        if part := self.default(base):
+            return part
+        causes = "".join(f" For {part.name}, {part.unavailable()}." for part in self.all(base))
+        raise InputError(f"No {cast('type[C]', base).kind} can run here.{causes}")
+
     def origin(self, component: Component) -> str:
         """The name of the plugin that brought a component."""
         return self._origins[component.kind, component.name]

@@ -6,20 +6,18 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data.decomposition import Decomposition
+from ..data.decomposition import BORDER, Decomposition
 from ..data.errors import DecompError, InputError
 from ..data.matrix import Matrix
 from .measure import Measure
+from .problem import Load, Problem, problem_for
 from .registry import registry
 from .settings import Settings
-
-if TYPE_CHECKING:
-    from .problem import Problem
 
 FORMAT_VERSION = 1
 
@@ -42,6 +40,20 @@ class ObjectiveBound:
     """One for each row; only those of border rows count. Reduced costs are c − Aᵀy."""
     column_costs: tuple[tuple[int, int, float], ...] = ()
     """(column, block, cost): the cost, in that block, of a column that touches several."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON, in which an infinite value is the text "inf" or "-inf"."""
+        return {
+            "value": float(self.value) if np.isfinite(self.value) else str(float(self.value)),
+            "row_multipliers": np.asarray(self.row_multipliers, float).tolist(),
+            "column_costs": [[int(j), int(b), float(cost)] for j, b, cost in self.column_costs],
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> ObjectiveBound:
+        """The bound that `to_dict` stored."""
+        costs = tuple((int(j), int(b), float(cost)) for j, b, cost in data.get("column_costs", ()))
+        return cls(float(data["value"]), np.array(data["row_multipliers"], float), costs)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,6 +83,7 @@ class Result:
 
     @property
     def border_size(self) -> int | None:
+        """Border rows plus border columns, or None without a decomposition."""
         return self.decomposition.border_size if self.decomposition else None
 
     @property
@@ -79,6 +92,32 @@ class Result:
         if self.border_size is None or self.lower_bound is None:
             return None
         return (self.border_size - self.lower_bound) / max(self.border_size, 1)
+
+    @property
+    def neighbour_links(self) -> int | None:
+        """How many border lines join two blocks with consecutive numbers, and no other block."""
+        return neighbour_links(self.decomposition) if self.decomposition else None
+
+    def alternative(self, number: int) -> Result:
+        """One of `alternatives`, counted from 1, as a result of its own. 0 is this result."""
+        if number == 0:
+            return self
+        if not 0 < number <= len(self.alternatives):
+            raise InputError(
+                f"There is no alternative {number}: the result has {len(self.alternatives)}. "
+                "--top N asks for up to N - 1 of them."
+            )
+        found = self.alternatives[number - 1]
+        return replace(
+            self,
+            status=Status.OPTIMAL if found.border_size == self.lower_bound else Status.FEASIBLE,
+            decomposition=found,
+            message=f"This is alternative {number} of {len(self.alternatives)}.",
+            details={"alternative": number},
+            alternatives=(),
+            measures=self.scores(found),
+            objective_bound=None,
+        )
 
     def scores(self, decomposition: Decomposition) -> dict[str, float]:
         """The run's own measure and the usual ones, for this or an alternative decomposition."""
@@ -120,9 +159,13 @@ class Result:
                 "fingerprint": matrix.fingerprint,
             },
             "form": str(problem.form),
+            "symmetric": problem.symmetric,
+            "matching": _plain(problem.matching),
             "load": problem.load._asdict(),
             "lower_bound": self.lower_bound,
             "gap": self.gap,
+            "objective_bound": self.objective_bound and self.objective_bound.to_dict(),
+            "neighbour_links": self.neighbour_links,
             "measures": dict(self.measures),
             "details": _plain(self.details),
             "settings": self.settings.to_dict() if self.settings else None,
@@ -163,23 +206,45 @@ class Result:
             raise InputError(f"This result cannot be used: {error}.") from None
 
 
-def _restored(data: Mapping[str, Any], matrix: Matrix) -> Result:
-    from .problem import Load, pose
+def neighbour_links(decomposition: Decomposition) -> int:
+    """How many border lines touch two blocks with consecutive numbers, and no other block."""
+    rows, columns = decomposition.matrix.entries()
+    of_row, of_column = decomposition.row_blocks[rows], decomposition.column_blocks[columns]
+    linking = np.flatnonzero((of_row == BORDER) != (of_column == BORDER))
+    of_row, of_column = of_row[linking], of_column[linking]
+    lines = np.where(of_row == BORDER, rows[linking], decomposition.matrix.rows + columns[linking])
+    order = np.argsort(lines, kind="stable")
+    starts = np.flatnonzero(np.diff(lines[order], prepend=-1))
+    blocks = np.maximum(of_row, of_column)[order]
+    spans = np.maximum.reduceat(blocks, starts) - np.minimum.reduceat(blocks, starts)
+    return int((spans == 1).sum())
 
+
+def _restored(data: Mapping[str, Any], matrix: Matrix) -> Result:
     def decomposition(part: Mapping[str, Any]) -> Decomposition:
-        return Decomposition(matrix, part["row_blocks"], part["column_blocks"], part["blocks"])
+        labels = part["row_blocks"], part["column_blocks"]
+        return problem.paired(Decomposition(matrix, *labels, part["blocks"]))
 
     asked = Settings(
-        blocks=data["blocks"], form=data["form"], load="loose", allow_empty_blocks=True
+        blocks=data["blocks"],
+        form=data["form"],
+        symmetric=data.get("symmetric", False),
+        load="loose",
+        allow_empty_blocks=True,
     )
     settings = Settings.from_keywords(data["settings"]) if data.get("settings") else None
     try:
         own = settings or asked
-        problem = pose(matrix, replace(asked, measure=own.measure, options=own.options))
+        problem = problem_for(matrix, replace(asked, measure=own.measure, options=own.options))
     except InputError:  # the run's measure was a script's own, or its plugin is gone
-        problem = pose(matrix, asked)
+        problem = problem_for(matrix, asked)
     if "load" in data:
         problem = replace(problem, load=Load(**{k: int(v) for k, v in data["load"].items()}))
+    if (matching := data.get("matching")) is not None:
+        if sorted(matching) != list(range(matrix.rows)) or not problem.symmetric:
+            raise ValueError("its matching does not give each column a row of its own")
+        problem = replace(problem, matching=np.array(matching, np.int32))
+    bound = data.get("objective_bound")
     return Result(
         Status(data["status"]),
         None if data["row_blocks"] is None else decomposition(data),
@@ -192,6 +257,7 @@ def _restored(data: Mapping[str, Any], matrix: Matrix) -> Result:
         settings,
         data.get("seconds", 0.0),
         data.get("stopped"),
+        objective_bound=ObjectiveBound.from_dict(bound) if bound else None,
     )
 
 

@@ -4,120 +4,207 @@ from __future__ import annotations
 
 import os
 import time
+import warnings
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..data.decomposition import Decomposition
-from ..data.errors import InputError, PluginError
+from ..data.errors import DecompWarning, InputError
 from ..data.matrix import Matrix
-from ..extend.clock import Clock
-from ..extend.context import Context, Incumbent
 from ..extend.files import read_matrix, read_result
-from ..extend.interfaces import Decomposer, Partitioner, Refiner
-from ..extend.problem import Problem, pose
+from ..extend.interfaces import Decomposer
+from ..extend.problem import Form, Problem, problem_for
+from ..extend.purpose import Purpose
 from ..extend.registry import registry
-from ..extend.result import Result
+from ..extend.result import Result, Status
 from ..extend.settings import Settings
-from .reductions import to_form_of, without_pinned
-from .solving import usable_start
-from .supervision import Watcher, supervise
+from ..toolkit.clock import Clock
+from .context import Context
+from .finishing import measured, ordered
+from .incumbent import Incumbent
+from .progress import Watcher, watching
+from .reductions import reduced, to_form_of
+from .selection import check_settings, check_symmetry, purpose_for, searcher_for
+from .solving import best_so_far, choose, solve
+from .supervision import supervise
 
-Start = Decomposition | Result | str | os.PathLike[str] | None
-
-BLOCK_SEARCH = "structure"
-"""The method that takes over without `blocks`, or with `by_name`. It calls `settings.method`."""
+Start = Decomposition | Result | str | os.PathLike[str]
 
 
 def decompose(
-    source: object, blocks: int | None = None, *, start: Start = None, **settings: Any
+    source: object,
+    blocks: int | None = None,
+    *,
+    start: Start | None = None,
+    progress: bool = False,
+    **settings: Any,
 ) -> Result:
     """Permute a matrix into `blocks` independent blocks and a small border.
 
-    `source` is a path, a SciPy or NumPy matrix, or a Pyomo or HiGHS model; it is never changed.
-    `start` is a decomposition, result or file to improve. The other keywords are the fields of
-    `Settings`, named as the flags of `decomp run`. Ctrl-C returns the best result so far.
+    `source` is a path, a SciPy or NumPy matrix, or a live model; it is never changed. `start` is
+    a decomposition, result or file to improve. `progress` shows the command's progress bar. The
+    other keywords are the fields of `Settings`, named as the flags of `decomp run`, but `--for`
+    is `purpose`. Ctrl-C returns the best result so far.
 
     Raises `InputError` for input that cannot be used, and `PluginError` for a plugin's fault.
+
+    >>> decompose([[1, 1, 0], [0, 0, 1]], blocks=2).border_size
+    0
     """
-    return run(source, Settings.from_keywords({"blocks": blocks, **settings}), start)
+    checked = Settings.from_keywords({"blocks": blocks, **settings})
+    with watching(progress) as watcher:
+        return run(source, checked, start, watcher)
+
+
+def make_problem(source: object, blocks: int | None = None, **keywords: Any) -> Problem:
+    """The problem that `decompose` would solve for the same arguments."""
+    settings = Settings.from_keywords({"blocks": blocks, **keywords})
+    return _possible(problem_for(read_matrix(source, settings.options), settings))
 
 
 def run(
     source: object,
     settings: Settings,
-    start: Start = None,
+    start: Start | None = None,
     watcher: Watcher | None = None,
     start_up: float = 0.0,
+    *,
+    purpose_is_implied: bool = False,
 ) -> Result:
-    """`start_up` seconds have gone by. They shorten the time limit, by a quarter at most."""
+    """`decompose` for a caller that has the settings, and a watcher of its own.
+
+    `start_up` seconds have gone by; they shorten the time limit, by a quarter at most. A purpose
+    that the user did not name is dropped for a matrix that it cannot serve.
+    """
     began, limit = time.monotonic(), settings.time_limit
     with Clock(limit and limit - min(start_up, limit / 4)) as clock:
-        method = checked_method(settings)
+        check_settings(settings)
         matrix = read_matrix(source, settings.options)
         if not (matrix.rows and matrix.columns):
             raise InputError(f"{matrix.name} has no rows or no columns, so it has no blocks.")
-        given = _read_start(start, matrix, settings)
+        if purpose_is_implied:
+            settings = _without_unsuitable_purpose(settings, matrix)
+        given = None if start is None else stored(start, matrix, settings, "start").decomposition
         if given and not settings.blocks:
             settings = _shaped_like(given, settings)
-        method, settings = _completed(settings, method, matrix)
-        problem = pose(matrix, settings)
-        if given and (fault := problem.violation(given, loads=False)):
-            raise InputError(f"The start cannot be used: {fault}.")
-        pinning = without_pinned(problem, settings.border)
-        reshaping = to_form_of(method, pinning.problem)
-        if reason := pinning.problem.impossibility() or reshaping.problem.impossibility():
-            raise InputError(reason)
-        context = Context(
-            settings,
-            start=usable_start(reshaping, usable_start(pinning, given)),
-            _clock=clock,
-            _incumbent=Incumbent(reshaping.problem),
-        )
-        result = supervise(method, reshaping.problem, context, watcher)
-    result = _measured(pinning.restore(reshaping.restore(result)), problem)
-    seconds = round(time.monotonic() - began, 3)
+        result = _search(matrix, settings, given, clock, watcher)
+    return stamped(result, source, began, clock)
+
+
+def _search(
+    matrix: Matrix,
+    settings: Settings,
+    start: Decomposition | None,
+    clock: Clock,
+    watcher: Watcher | None,
+) -> Result:
+    named, purpose = registry().get(Decomposer, settings.method), purpose_for(settings)
+    method = searcher_for(named, settings)
+    completed = replace(
+        settings,
+        form=str(settings.form or _usual_form(named, purpose, settings)),
+        measure=(named if settings.blocks else method).default_measure
+        if settings.measure is None
+        else settings.measure,
+    )
+    problem = problem_for(matrix, completed)
+    for each in (named, method):
+        check_symmetry(each, problem)
+    to_form_of(named, problem)  # refuses a form that the method cannot give
+    if start and (fault := replace(problem, pinned=None).violation(start, loads=False)):
+        raise InputError(f"The start cannot be used: {fault}.")
+    reduction = reduced(_possible(problem), method)
+    _possible(reduction.problem)
+    if purpose:
+        pinning = reduced(problem)
+        start = start and pinning.invert(pinning.apply(start))
+        return judged(purpose, problem, settings, start, clock, watcher, search=True)
+    incumbent = Incumbent(reduction.problem)
+    usable = start and reduction.usable(start)
+    context = Context(completed, start=usable, _clock=clock, _incumbent=incumbent)
+    step = partial(solve, method, reduction.problem, context, incumbent)
+    found = supervise(
+        step, partial(best_so_far, method, incumbent), clock, _ticking(watcher, incumbent)
+    )
+    result = replace(reduction.restore(found), problem=problem, settings=completed)
+    return result if start or settings.by_name or method.keeps_numbering else ordered(result)
+
+
+def judged(
+    purpose: Purpose,
+    problem: Problem,
+    settings: Settings,
+    start: Decomposition | None,
+    clock: Clock,
+    watcher: Watcher | None,
+    *,
+    search: bool,
+) -> Result:
+    """The purpose's choice; without `search`, its verdict on the start alone."""
+    if reason := purpose.unsuitable(problem.matrix):
+        raise InputError(f"--for {purpose.name} cannot be used: {reason}.")
+    if search and purpose.forms and problem.form not in purpose.forms:
+        raise InputError(f"--for {purpose.name} needs --form {' or '.join(purpose.forms)}.")
+    incumbent = Incumbent(problem, ranks=False)
+    context = Context(settings, start=start, _clock=clock, _incumbent=incumbent)
+    step = partial(choose, purpose, problem, context, incumbent, search=search)
+    result = supervise(
+        step, partial(best_so_far, purpose, incumbent), clock, _ticking(watcher, incumbent)
+    )
+    return replace(result, problem=problem, settings=settings)
+
+
+def stamped(result: Result, source: object, began: float, clock: Clock) -> Result:
+    """The result after its last check, with its measures, its time and its source."""
+    result = measured(result)
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-    return replace(result, settings=settings, seconds=seconds, stopped=clock.reason, source=path)
+    seconds = round(time.monotonic() - began, 3)
+    return replace(result, seconds=seconds, stopped=clock.reason or result.stopped, source=path)
 
 
-def checked_method(settings: Settings) -> Decomposer:
-    """Look every name up before the matrix is read, so that a typo costs no time."""
-    plugins = registry()
-    method = plugins.get(Decomposer, settings.method)
-    if settings.partitioner:
-        plugins.get(Partitioner, settings.partitioner)
-    if settings.refine not in (None, "none"):
-        plugins.get(Refiner, str(settings.refine))
-    plugins.check_options(settings.options, method.name)
-    return method
-
-
-def _completed(
-    settings: Settings, method: Decomposer, matrix: Matrix
-) -> tuple[Decomposer, Settings]:
-    """The method that runs, and the settings with its defaults filled in."""
-    settings = replace(settings, form=str(settings.form or method.forms[0]))
-    running = method
-    if settings.by_name or not (settings.blocks or method.chooses_blocks):
-        to_form_of(method, pose(matrix, settings))  # refuses a form that the method cannot give
-        running = registry().get(Decomposer, BLOCK_SEARCH)
-    if settings.measure is None:
-        measure = (method if settings.blocks else running).default_measure
-        settings = replace(settings, measure=measure)
-    return running, settings
-
-
-def _read_start(start: Start, matrix: Matrix, settings: Settings) -> Decomposition | None:
-    if start is None:
-        return None
-    if not isinstance(start, Decomposition | Result):
-        start = read_result(start, matrix, settings.options)
-    given = start.decomposition if isinstance(start, Result) else start
-    if given is None or not given.blocks:
+def stored(given: Start, matrix: Matrix, settings: Settings, role: str) -> Result:
+    """A decomposition, result or file as a result over this very matrix, not yet verified."""
+    if isinstance(given, Decomposition):
+        given = Result(Status.FEASIBLE, given)
+    elif not isinstance(given, Result):
+        given = read_result(given, matrix, settings.options)
+    if not (found := given.decomposition):
+        raise InputError(f"The {role} holds no decomposition: its status is {given.status}.")
+    if role == "start" and not found.blocks:
         raise InputError("The start holds no decomposition.")
-    if given.matrix.fingerprint != matrix.fingerprint:
-        raise InputError("The start belongs to another matrix.")
-    return Decomposition(matrix, given.row_blocks, given.column_blocks, given.blocks)
+    if found.matrix.fingerprint != matrix.fingerprint:
+        raise InputError(f"The {role} belongs to another matrix.")
+    found = Decomposition(matrix, found.row_blocks, found.column_blocks, found.blocks)
+    return replace(given, decomposition=found)
+
+
+def _ticking(watcher: Watcher | None, incumbent: Incumbent) -> Callable[[], None]:
+    return partial(watcher, incumbent) if watcher else lambda: None
+
+
+def _possible(problem: Problem) -> Problem:
+    if reason := problem.impossibility():
+        raise InputError(reason)
+    return problem
+
+
+def _usual_form(method: Decomposer, purpose: Purpose | None, settings: Settings) -> Form:
+    if settings.symmetric:
+        return Form.ARROWHEAD
+    can_be_one_sided = any(form != Form.ARROWHEAD for form in method.forms)
+    wanted = purpose.forms if purpose else ()
+    return next((f for f in wanted if can_be_one_sided or f in method.forms), method.forms[0])
+
+
+def _without_unsuitable_purpose(settings: Settings, matrix: Matrix) -> Settings:
+    purpose = purpose_for(settings)
+    if not (purpose and (reason := purpose.unsuitable(matrix))):
+        return settings
+    note = f"The decomposition is not chosen for {purpose.name}: {reason}."
+    warnings.warn(note, DecompWarning, stacklevel=1)
+    return replace(settings, purpose=None)
 
 
 def _shaped_like(start: Decomposition, settings: Settings) -> Settings:
@@ -125,18 +212,9 @@ def _shaped_like(start: Decomposition, settings: Settings) -> Settings:
     settings = replace(settings, blocks=start.blocks)
     if settings.load:
         return settings
-    usual = pose(start.matrix, settings).load
+    usual = problem_for(start.matrix, settings).load
     height = max(usual.max_rows, int(start.rows_per_block.max()))
     width = max(usual.max_columns, int(start.columns_per_block.max()))
     return replace(
         settings, max_rows=settings.max_rows or height, max_columns=settings.max_columns or width
     )
-
-
-def _measured(result: Result, problem: Problem) -> Result:
-    result = replace(result, problem=problem)
-    if not result.decomposition:
-        return result
-    if fault := problem.violation(result.decomposition):
-        raise PluginError(f"The result failed its last check: {fault}.")
-    return replace(result, measures=result.scores(result.decomposition))

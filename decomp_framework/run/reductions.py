@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -44,7 +43,31 @@ class Reduction:
             lower_bound=bound,
             decomposition=result.decomposition and self.invert(result.decomposition),
             alternatives=tuple(map(self.invert, result.alternatives)),
+            objective_bound=result.objective_bound if self.invert is _same else None,
         )
+
+    def usable(self, start: Decomposition) -> Decomposition | None:
+        """A start in the rewritten problem, unless it does not have that problem's form."""
+        mapped = self.apply(start)
+        return None if self.problem.violation(mapped, loads=False) else mapped
+
+    def then(self, other: Reduction) -> Reduction:
+        """This rewriting, followed by one of its problem."""
+        if self.invert is _same and self.keeps_proofs:
+            return other
+        return Reduction(
+            other.problem,
+            lambda given: other.apply(self.apply(given)),
+            lambda found: self.invert(other.invert(found)),
+            self.pinned + other.pinned,
+            self.keeps_proofs and other.keeps_proofs,
+        )
+
+
+def reduced(problem: Problem, method: Decomposer | None = None) -> Reduction:
+    """The problem without pinned lines or a matching, and in a form that the method handles."""
+    plain = _without_pinned(problem)
+    return plain.then(to_form_of(method, plain.problem)) if method else plain
 
 
 class _OnOriginal(Measure):
@@ -96,31 +119,15 @@ def _transposed(problem: Problem, form: Form) -> Reduction:
     return Reduction(flipped, apply, invert)
 
 
-def without_pinned(problem: Problem, patterns: Sequence[str]) -> Reduction:
-    """The problem without the lines that `--border` pins."""
-    if not patterns:
+def _without_pinned(problem: Problem) -> Reduction:
+    """The problem on the lines that are not pinned, with row i as the partner of column i."""
+    if problem.pinned is None and problem.matching is None:
         return Reduction(problem)
-    full, form = problem.matrix, problem.form
-    pinned_rows, pinned_columns = np.zeros(full.rows, bool), np.zeros(full.columns, bool)
-    for pattern in patterns:
-        matches = _matcher(pattern)
-        row_hits = np.fromiter(map(matches, full.row_names), bool, full.rows)
-        column_hits = np.fromiter(map(matches, full.column_names), bool, full.columns)
-        if not (row_hits.any() or column_hits.any()):
-            raise InputError(
-                f"--border {pattern!r} matches no row or column. It must match whole names, "
-                "as a wildcard pattern such as 'demand*' or as a regular expression."
-            )
-        row_hits &= form.has_border_rows
-        column_hits &= form.has_border_columns
-        if not (row_hits.any() or column_hits.any()):
-            side = "columns" if form.has_border_rows else "rows"
-            raise InputError(f"--border {pattern!r} matches only {side}; {form} form pins none.")
-        pinned_rows |= row_hits
-        pinned_columns |= column_hits
-    rows, columns = np.flatnonzero(~pinned_rows), np.flatnonzero(~pinned_columns)
-    if not (len(rows) and len(columns)):
-        raise InputError("--border pins every row or every column, which leaves no block.")
+    full = problem.matrix
+    free = np.ones(sum(full.shape), bool) if problem.pinned is None else ~problem.pinned
+    rows, columns = np.flatnonzero(free[: full.rows]), np.flatnonzero(free[full.rows :])
+    if problem.symmetric:
+        rows = problem.partners[columns].astype(np.intp)
     matrix = full.submatrix(rows, columns)
 
     def apply(given: Decomposition) -> Decomposition:
@@ -132,17 +139,6 @@ def without_pinned(problem: Problem, patterns: Sequence[str]) -> Reduction:
         row_blocks[rows], column_blocks[columns] = found.row_blocks, found.column_blocks
         return Decomposition(full, row_blocks, column_blocks, found.blocks)
 
-    smaller = replace(problem, matrix=matrix, measure=_OnOriginal(problem.measure, invert))
-    return Reduction(smaller, apply, invert, int(pinned_rows.sum() + pinned_columns.sum()))
-
-
-def _matcher(pattern: str) -> Callable[[str], bool]:
-    """Whole names, by wildcards (brackets are literal, as in `demand[*]`) or as a regex."""
-    forms = [re.compile(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."))]
-    # Only a pattern with more than wildcards is a regex: `x*` must not match the name `xxx` alone.
-    if re.search(r"[\\^$|()+{]|\.[*?]|\[[^]]*\w-\w", pattern):
-        try:
-            forms.append(re.compile(pattern))
-        except re.error:
-            return lambda name: bool(forms[0].fullmatch(name))
-    return lambda name: any(form.fullmatch(name) for form in forms)
+    measure = _OnOriginal(problem.measure, invert)
+    smaller = replace(problem, matrix=matrix, measure=measure, pinned=None, matching=None)
+    return Reduction(smaller, apply, invert, int((~free).sum()))

@@ -14,15 +14,16 @@ from numpy.typing import NDArray
 from ..data.decomposition import Decomposition
 from ..data.hypergraph import Hypergraph
 from ..data.matrix import Matrix
-from ..extend.context import Context
-from ..extend.interfaces import Decomposer, GraphModel, Partitioner, Refiner
+from ..extend.context import Partitioner
+from ..extend.interfaces import Decomposer, GraphModel, Refiner
 from ..extend.measure import ROUNDING, Measure
 from ..extend.mixture import measure_from
-from ..extend.problem import Form, make_problem
+from ..extend.problem import Form
 from ..extend.registry import C, registry
 from ..extend.result import Result, Status
 from ..extend.settings import Settings
-from ..run.pipeline import decompose
+from ..run.context import Context
+from ..run.pipeline import decompose, make_problem
 from .oracles import assert_feasible, smallest_border
 from .strategies import FORMS, Dense, decompositions, generators, hypergraphs, patterns, requests
 

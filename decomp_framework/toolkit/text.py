@@ -1,5 +1,7 @@
 """Text for people: safe to show, and safe in a spreadsheet."""
 
+__all__ = ["counted", "one_line", "printable", "spreadsheet_safe"]
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 
 
@@ -13,10 +15,15 @@ def one_line(text: object) -> str:
     return " ".join(str(text).split())
 
 
-def defused(text: str) -> str:
+def spreadsheet_safe(text: str) -> str:
     """With an apostrophe in front if a spreadsheet would run it, or would drop one that it has."""
     return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
 
 
 def counted(count: int, noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "row"), counted(1200, "row")
+    ('1 row', '1,200 rows')
+    """
     return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework.data.decomposition import spread
+from decomp_framework.toolkit.labels import spread
 
 
 def fill(labels: NDArray[Any], free: NDArray[Any], blocks: int, most: int) -> None:

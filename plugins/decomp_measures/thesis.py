@@ -7,6 +7,7 @@ class BorderNumber(Measure):
     """The share of rows and columns outside the border."""
 
     name = "border_number"
+    is_default = True
     always_reported = True
 
     def score(self, decomposition: Decomposition) -> float:

@@ -50,6 +50,7 @@ class MtKaHyPar(Partitioner):
     """Multilevel hypergraph partitioning with Mt-KaHyPar: the default."""
 
     name = "mtkahypar"
+    is_default = True
     requires = ("mtkahypar",)
 
     def partition(

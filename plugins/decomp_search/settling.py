@@ -3,7 +3,7 @@
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Matrix
-from decomp_framework.data.decomposition import spread
+from decomp_framework.toolkit.labels import spread
 from decomp_framework.toolkit.lines import LineGraph
 
 from .goal import AREA, BALANCE, NUMBER, WHITE, Goal, Ints, Longs

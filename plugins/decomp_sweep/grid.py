@@ -5,8 +5,15 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from decomp_framework import Component, GraphModel, InputError, Settings, measure_from, registry
-from decomp_framework.run.pipeline import checked_method
+from decomp_framework import (
+    Component,
+    GraphModel,
+    InputError,
+    Settings,
+    check_settings,
+    measure_from,
+    registry,
+)
 from decomp_framework.toolkit.arguments import parse_options
 
 Point = dict[str, Any]
@@ -84,7 +91,7 @@ def _checked(keywords: Mapping[str, Any]) -> Point:
     blocks = keywords.get("blocks", AUTO)
     number = blocks if isinstance(blocks, int) else None
     settings = Settings.from_keywords({**keywords, "blocks": number})
-    checked_method(settings)
+    check_settings(settings)
     values = settings.to_dict()
     return {name: values[name] for name in SETTINGS} | {"blocks": blocks}
 

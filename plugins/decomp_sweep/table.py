@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 from decomp_framework import InputError
 from decomp_framework.toolkit.files import write_whole
-from decomp_framework.toolkit.text import defused
+from decomp_framework.toolkit.text import spreadsheet_safe
 
 from .grid import SETTINGS
 from .inputs import Run
@@ -39,7 +39,7 @@ def cell(value: object) -> str:
         return "" if value is None else str(value)
     letters = value[:_LONGEST_CELL]
     text = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in letters).strip()
-    return defused(text)
+    return spreadsheet_safe(text)
 
 
 def row_of(run: Run, outcome: Mapping[str, Any]) -> Row:

@@ -85,7 +85,8 @@ def test_the_version_is_the_projects():
 def test_every_setting_is_a_flag_of_run():
     flags = {flag for p in get_command(build_app()).commands["run"].params for flag in p.opts}
     names = {field.name.replace("options", "option") for field in fields(Settings)}
-    assert {"--" + name.replace("_", "-") for name in names} <= flags
+    assert {"--" + name.replace("_", "-") for name in names} - flags == {"--purpose"}
+    assert "--for" in flags
 
 
 def test_help_loads_no_heavy_library():

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from decomp_framework import Decomposition, InputError, Matrix, Model, decompose
-from decomp_framework.run.reductions import without_pinned
+from decomp_framework import Decomposition, InputError, Matrix, Model, decompose, make_problem
+from decomp_framework.run.reductions import reduced
 from decomp_generate.families import planted_model
 from support import FORMS
 
@@ -87,8 +87,8 @@ def test_pinning_keeps_the_model_data_of_the_other_lines():
     """The structure search tells families of lines apart by their bounds and costs."""
     at = np.arange(12.0)
     model = Model(at, -at, 2 * at, -3 * at, 4 * at, at % 2 == 0, maximize=True)
-    problem = decompose(Matrix(PATH, model=model), 2, effort="fast").problem
-    rest = without_pinned(problem, ["r0", "c11"]).problem.matrix.model
+    problem = make_problem(Matrix(PATH, model=model), 2, border=["r0", "c11"])
+    rest = reduced(problem).problem.matrix.model
     rows, columns = at[1:], at[:11]
     assert np.array_equal([rest.row_lower, rest.row_upper], [-rows, 2 * rows])
     assert np.array_equal([rest.column_lower, rest.column_upper], [-3 * columns, 4 * columns])

@@ -6,7 +6,7 @@ import csv
 import io
 
 from decomp_framework import Decomposition
-from decomp_framework.toolkit.text import defused
+from decomp_framework.toolkit.text import spreadsheet_safe
 
 
 def write_table(decomposition: Decomposition) -> tuple[bytes, list[str]]:
@@ -18,7 +18,7 @@ def write_table(decomposition: Decomposition) -> tuple[bytes, list[str]]:
         ("column", matrix.column_names, decomposition.column_blocks),
     ):
         for index, (name, block) in enumerate(zip(map(str, names), labels.tolist(), strict=True)):
-            safe = defused(name)
+            safe = spreadsheet_safe(name)
             quoted += safe != name
             table.writerow([kind, index, safe, block])
     notes = [f"has an apostrophe before {quoted} name(s) that a spreadsheet would run as formulas"]

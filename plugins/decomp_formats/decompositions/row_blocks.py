@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, InputError, Matrix
-from decomp_framework.data.decomposition import spread
+from decomp_framework.toolkit.labels import spread
 
 from ..reading.arrays import Array
 

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import BORDER, Decomposition, Matrix
-from decomp_framework.data.decomposition import spread
+from decomp_framework.toolkit.labels import spread
 from decomp_framework.toolkit.models import OBJECTIVE, Product, SpecialParts
 
 from ..origin import Origin

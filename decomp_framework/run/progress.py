@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..extend.context import Incumbent
-from ..run.supervision import Watcher
 from ..toolkit.compiling import compiling
+from .incumbent import Incumbent
+
+Watcher = Callable[[Incumbent], None]
 
 COMPILING = "Compiling the search. This happens once and can take a minute."
 
 
 def describe(incumbent: Incumbent) -> str:
+    """The text beside the bar."""
     parts = [incumbent.note] if incumbent.note else []
-    if (best := incumbent.decomposition) and incumbent.problem:
+    if (offered := incumbent.result) and (chosen := offered.decomposition):
+        parts.append(f"so far: {chosen.blocks} blocks, border {chosen.border_size:,}")
+        if offered.objective_bound:
+            parts.append(f"objective bound {offered.objective_bound.value:.8g}")
+    elif (best := incumbent.decomposition) and incumbent.problem and incumbent.ranks:
         score = f"{incumbent.problem.measure.name} {incumbent.score:.4f}"
         parts.append(f"best: {best.blocks} blocks, border {best.border_size:,}, {score}")
     if incumbent.lower_bound:
@@ -24,7 +30,7 @@ def describe(incumbent: Incumbent) -> str:
 
 
 @contextmanager
-def progress() -> Iterator[Watcher]:
+def watching(wanted: bool = True) -> Iterator[Watcher | None]:
     """A watcher that announces compilation and, on a terminal, draws a bar."""
     announced = False
 
@@ -34,8 +40,8 @@ def progress() -> Iterator[Watcher]:
             announced = True
             print(COMPILING, file=sys.stderr)
 
-    if not sys.stderr.isatty():
-        yield announce
+    if not (wanted and sys.stderr.isatty()):
+        yield announce if wanted else None
         return
 
     from rich.console import Console

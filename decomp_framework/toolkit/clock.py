@@ -1,0 +1,61 @@
+"""When to stop: the time limit and Ctrl-C, as a flag that compiled loops can read."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+
+import numpy as np
+
+from .compiling import compiling
+
+__all__ = ["now"]
+
+_TICK = 0.02
+
+
+def now() -> float:
+    """Seconds on a clock that stands still during the one-off compilation."""
+    return time.monotonic() - compiling.seconds()
+
+
+class Clock:
+    """Raises `flag[0]` at its deadline, on `stop`, or when its parent stops."""
+
+    def __init__(self, limit: float | None, parent: Clock | None = None) -> None:
+        self.limit = limit
+        self.flag = np.zeros(1, dtype=np.uint8)
+        self.reason: str | None = None
+        self._parent = parent
+        self._deadline: float = now() + (math.inf if limit is None else limit)
+        self._closed = threading.Event()
+        if parent:
+            self._deadline = min(self._deadline, parent._deadline)
+
+    def __enter__(self) -> Clock:
+        threading.Thread(target=self._watch, daemon=True).start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._closed.set()
+
+    def _watch(self) -> None:
+        while not self.stopped and not self._closed.wait(_TICK):
+            pass
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.stopped else max(self._deadline - now(), 0.0)
+
+    @property
+    def stopped(self) -> bool:
+        if self._parent and self._parent.stopped:
+            self.stop(self._parent.reason or "")
+        elif now() >= self._deadline:
+            self.stop("time limit")
+        return bool(self.flag[0])
+
+    def stop(self, reason: str) -> None:
+        self.reason = self.reason or reason
+        self.flag[0] = 1
