@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
 from .matrix import Indices, Matrix, frozen
+from .special import OBJECTIVE
 
 BORDER = -1
 
@@ -129,6 +131,21 @@ class Decomposition:
         entries, model = self.matrix.csr[rows][:, columns], self.matrix.model
         entries.model = model and replace(model.part(rows, columns), offset=0.0)
         return entries
+
+    def objective_links(self) -> list[tuple[int, int]]:
+        """The pairs of columns of different blocks that a term of the objective joins.
+
+        Blocks follow from the rows alone, so with such a pair they cannot be solved one by one.
+        An opaque objective over several blocks counts as one pair.
+        """
+        if self.matrix.model is None:
+            return []
+        special, labels = self.matrix.model.special, self.column_blocks
+        pairs = [(term.left, term.right) for term in special.terms(OBJECTIVE)]
+        by_block = {labels[at]: at for at in special.opaque.get(OBJECTIVE, ())}
+        by_block.pop(BORDER, None)
+        pairs += islice(pairwise(by_block.values()), 1)
+        return [(i, j) for i, j in pairs if BORDER != labels[i] != labels[j] != BORDER]
 
     def without_empty_blocks(
         self, max_rows: int | None = None, max_columns: int | None = None

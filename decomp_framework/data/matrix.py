@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,7 @@ from .special import OBJECTIVE
 
 Indices = NDArray[np.int32]
 MAX_INDEX = 2**31 - 1
+_MOST_STORED_NAMES = 10**6
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
@@ -225,8 +226,29 @@ def _joined(entries: sp.csr_array, model: Model, are_its_own: bool) -> tuple[sp.
     return entries, model
 
 
+@dataclass(frozen=True)
+class _Numbered(Sequence[str]):
+    """Names that are made when asked for, since a tiny file may claim millions of rows."""
+
+    prefix: str
+    length: int
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __getitem__(self, index: Any) -> Any:
+        at = range(self.length)[index]
+        return tuple(self[each] for each in at) if isinstance(at, range) else f"{self.prefix}{at}"
+
+    def __iter__(self) -> Iterator[str]:
+        return (f"{self.prefix}{at}" for at in range(self.length))
+
+
 def _names(given: Sequence[str] | None, prefix: str, count: int) -> Sequence[str]:
-    return tuple(f"{prefix}{index}" for index in range(count)) if given is None else given
+    if given is not None:
+        return given
+    numbered = _Numbered(prefix, count)
+    return numbered if count > _MOST_STORED_NAMES else tuple(numbered)
 
 
 def _pick(items: Sequence[Any] | None, places: NDArray[Any]) -> list[Any] | None:
@@ -242,10 +264,16 @@ def _locked(array: Any) -> Any:
 
 def _canonical(entries: Any) -> sp.csr_array:
     if not sp.issparse(entries):
+        kind = type(entries)
         try:
             entries = np.asarray(entries)
         except ValueError as error:
             raise InputError(f"This is not a matrix: {error}") from None
+        if entries.ndim == 0 and entries.dtype == object:
+            raise InputError(
+                f"decomp cannot read a {kind.__qualname__} of {kind.__module__}. Give a path, an "
+                "array or a whole model; any modelling tool can write an MPS or LP file."
+            )
     if entries.ndim != 2:
         raise InputError(f"A matrix has two dimensions; this input has {entries.ndim}.")
     if entries.dtype.kind not in "biufc":

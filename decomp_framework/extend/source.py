@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
-from ..data.errors import DecompWarning, InputError
+from ..data.errors import DecompWarning, InputError, Stopped
 from .component import Component, Option
 from .mixture import MAX_NESTING
 from .registry import registry
@@ -53,13 +53,18 @@ class Source:
     """The content of a file, or of standard input for "-". It can be read any number of times.
 
     `stem` and `suffix` (in lower case) are those of the name without its archive suffix. Text
-    comes as UTF-8 with "\\n" line ends, however it was saved.
+    comes as UTF-8 with "\\n" line ends, however it was saved. Once `stopped()` holds, the next
+    piece of text raises `Stopped`.
     """
 
     def __init__(
-        self, path: str | os.PathLike[str], options: Mapping[str, object] | None = None
+        self,
+        path: str | os.PathLike[str],
+        options: Mapping[str, object] | None = None,
+        *,
+        stopped: Callable[[], bool] = lambda: False,
     ) -> None:
-        self.options = options or {}
+        self.options, self._stopped = options or {}, stopped
         self.name = "standard input" if os.fspath(path) == "-" else os.fspath(path)
         if not (inputs := registry().all(Input)):
             raise InputError(f"Cannot read {self.name}: no plugin that opens files is installed.")
@@ -95,7 +100,10 @@ class Source:
 
     def chunks(self) -> Iterator[tuple[int, bytes]]:
         """The text in pieces of whole lines, each with the number of its first line."""
-        return self._content.chunks()
+        for line, chunk in self._content.chunks():
+            if line > 1 and self._stopped():
+                raise Stopped(self._sentence(line, "the time was up before the file was read"))
+            yield line, chunk
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number, and without its line end."""

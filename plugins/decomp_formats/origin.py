@@ -21,6 +21,8 @@ class Origin:
     """What the source had and the reader did not keep, in words."""
     invented_names: bool = False
     """Whether there are row names that no file has."""
+    quirks: set[str] = field(default_factory=set)
+    """What the file has that other solvers than its writer refuse or misread, in words."""
 
     @classmethod
     def of(cls, matrix: Matrix) -> Origin:

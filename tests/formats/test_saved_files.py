@@ -15,7 +15,16 @@ import pytest
 import scipy.sparse as sp
 
 from decomp_formats.input import unpacking
-from decomp_framework import DecompWarning, InputError, read_matrix, read_result
+from decomp_framework import (
+    DecompWarning,
+    Format,
+    InputError,
+    Source,
+    Stopped,
+    read_matrix,
+    read_result,
+    registry,
+)
 from formats.samples import (
     COLUMN_BLOCKS,
     DEC,
@@ -230,3 +239,17 @@ def test_the_unpack_ratio_can_be_raised(read, monkeypatch):
     with pytest.raises(InputError, match="max-unpack-ratio"):
         read(packed)
     assert facts(read(packed, max_unpack_ratio=1e5))["entries"] == DENSE
+
+
+@pytest.mark.parametrize("suffix", TEXTS)
+def test_reading_ends_at_the_next_piece_once_it_is_stopped(save, monkeypatch, suffix):
+    monkeypatch.setattr(unpacking, "CHUNK_BYTES", 100)
+    reader = registry().get(Format, "hb" if suffix == "rua" else suffix)
+    with pytest.raises(Stopped, match="the time was up"):
+        reader.read_matrix(Source(save(TEXTS[suffix]), stopped=lambda: True))
+
+
+def test_the_names_of_claimed_rows_cost_nothing(read):
+    names = read(MTX.replace("4 4 8", "3000000 4 8")).row_names
+    assert sys.getsizeof(names) < 1000
+    assert (len(names), names[-1], names[1:3]) == (3_000_000, "r2999999", ("r1", "r2"))

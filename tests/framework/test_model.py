@@ -141,3 +141,17 @@ def test_appended_rows_leave_all_else_as_it_is():
     assert (new.model.special, new.nonzeros) == (old.model.special, old.nonzeros + 3)
     with pytest.raises(InputError, match="need 1 × 4"):
         old.with_rows([[1, 2]], [0], [1], ["short"])
+
+
+@pytest.mark.parametrize(
+    ("parts", "columns", "links"),
+    [
+        ({"products": {OBJECTIVE: [Product(0, 1, 1), Product(3, 0, 1)]}}, [0, 0, 1, 1], [(0, 3)]),
+        ({"products": {OBJECTIVE: [Product(0, 1, 1), Product(3, 0, 1)]}}, [0, 0, 1, -1], []),
+        ({"opaque": {OBJECTIVE: [0, 1, 2]}}, [0, 0, 1, 1], [(1, 2)]),
+        ({"piecewise": {0: [(0, 0)], 3: [(0, 0)]}}, [0, 0, 1, 1], []),
+    ],
+)
+def test_an_objective_can_join_blocks(parts, columns, links):
+    matrix = Matrix(KNAPSACKS, model=knapsacks(special=SpecialParts(**parts)))
+    assert Decomposition(matrix, [0, 1, -1], columns).objective_links() == links
