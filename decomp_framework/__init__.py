@@ -1,6 +1,7 @@
 """Find the block structure hidden in a sparse matrix or an LP/MIP model.
 
 >>> import numpy as np
+>>> from decomp_framework import decompose
 >>> decompose(np.kron(np.eye(2), np.ones((2, 3))), blocks=2).border_size
 0
 """
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from .extend.context import Context as Context
     from .extend.context import Partitioner as Partitioner
     from .extend.files import Format as Format
-    from .extend.files import Output as Output
     from .extend.files import read_matrix as read_matrix
     from .extend.files import read_result as read_result
     from .extend.hooks import hookimpl as hookimpl
@@ -50,6 +50,7 @@ if TYPE_CHECKING:
     from .extend.result import Status as Status
     from .extend.settings import Settings as Settings
     from .extend.source import Source as Source
+    from .extend.writing import Output as Output
     from .run.checking import InvalidDecomposition as InvalidDecomposition
     from .run.checking import check as check
     from .run.pipeline import decompose as decompose
@@ -67,7 +68,8 @@ _NAMES_BY_MODULE = {
     "run.selection": ("check_settings",),
     "data.decomposition": ("BORDER", "Decomposition"),
     "data.errors": ("DecompError", "DecompWarning", "InputError", "PluginError", "Stopped"),
-    "extend.files": ("Format", "Output", "read_matrix", "read_result"),
+    "extend.files": ("Format", "read_matrix", "read_result"),
+    "extend.writing": ("Output",),
     "extend.hooks": ("hookimpl",),
     "data.hypergraph": ("Hypergraph",),
     "extend.interfaces": ("Decomposer", "GraphModel", "Ordering", "Refiner"),

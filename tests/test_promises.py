@@ -7,9 +7,8 @@ import pytest
 from typer.main import get_command
 
 import decomp_framework
-from decomp_framework import Component, registry
+from decomp_framework import Component, hooks, registry
 from decomp_framework.cli import build_app
-from decomp_framework.extend import hooks
 from support import ROOT
 
 NAMES = {
@@ -28,12 +27,12 @@ NAMES = {
 BOUNDS = "--form --load --min-rows --max-rows --min-columns --max-columns --measure"
 SETTINGS = f"""{BOUNDS} --blocks -k --method --partitioner --allow-empty-blocks --by-name --border
     --refine --weights --dummy-ratio --imbalance --mode --runs --effort --time-limit --seed
-    --threads --option --output -o --json"""
+    --threads --option --output -o --json --for --symmetric --matching"""
 FLAGS = {
-    "run": f"{SETTINGS} --start --top",
+    "run": f"{SETTINGS} --start --top --pick",
     "sweep": f"""{SETTINGS} --retry --jobs -j --scheduler --kill-after --by-blocks --profile
         --profile-of""",
-    "check": f"{BOUNDS} --option --json",
+    "check": f"{BOUNDS} --option --json --for --symmetric --matching --pick -o --time-limit",
     "info": "--option --json",
     "plugins": "--json",
     "split": "--output -o --blocks -k --option",

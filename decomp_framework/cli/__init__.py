@@ -14,7 +14,7 @@ from ..data.errors import DecompError, DecompWarning
 from ..extend.registry import registry
 from .check import check
 from .info import info, plugins
-from .run import run
+from .run import RunCommand, run
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -52,7 +52,7 @@ def build_app() -> typer.Typer:
             warnings.warn(message, DecompWarning, stacklevel=1)
         else:
             taken.add(command.__name__)
-            app.command()(command)
+            app.command(cls=RunCommand if command is run else None)(command)
     return app
 
 

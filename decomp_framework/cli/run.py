@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
+from typer.core import TyperCommand
 
 from ..data.errors import DecompWarning, InputError
 from ..extend.registry import registry
@@ -20,11 +21,34 @@ if TYPE_CHECKING:
 NO_DECOMPOSITION = 1
 # A user who gives one of these has said what is wanted, so an output implies no purpose.
 _WISHES = ("purpose", "blocks", "method", "measure", "form", "by_name", "symmetric", "matching")
+_EXAMPLES = (
+    ("decomp run model.mps", "Show the model's own blocks."),
+    ("decomp run model.mps -o model.dec", "Write a decomposition for GCG."),
+    ("decomp run matrix.mtx -k 8 -o blocks.png", "Draw eight blocks of about equal size."),
+)
 
 Pick = Annotated[
     int,
     Option(metavar="N", min=0, help="Take alternative N instead of the best.", show_default=False),
 ]
+
+
+class RunCommand(TyperCommand):
+    """Ends the help with what the installed plugins offer, which only then has to be loaded."""
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        from ..extend.component import Component
+        from ..extend.writing import Writer, overriding
+
+        names: dict[str, list[str]] = {}
+        for part in registry().all(Component):
+            if part.chosen_by:
+                names.setdefault(part.chosen_by, []).append(part.name)
+        names["-o"] = [s for writer in overriding(Writer, "write") for s in writer.suffixes]
+        with formatter.section("Installed (`decomp plugins` describes them)"):
+            formatter.write_dl([(flag, ", ".join(known)) for flag, known in sorted(names.items())])
+        with formatter.section("Examples"):
+            formatter.write_dl(_EXAMPLES, col_max=50)
 
 
 @shared.with_settings(FLAGS)

@@ -24,9 +24,14 @@ class DecompWarning(UserWarning):
     """Something was left out or changed, and the run went on."""
 
 
-def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:
-    """The error for a mistyped name, with the nearest real one."""
+def unknown_name(what: str, name: str, known: Iterable[str], hint: str = "") -> InputError:
+    """The error for a mistyped name, with the nearest real one unless there is a better `hint`."""
     choices = sorted(known)
-    nearest = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
-    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    typed = str(name).lower()
+    # A slip of a letter or two, or else the start of a name; anything farther off misleads.
+    nearest = get_close_matches(typed, choices, n=1, cutoff=0.7)
+    nearest += [choice for choice in choices if len(typed) > 2 and choice.startswith(typed)]
+    if not hint and nearest:
+        hint = f"Did you mean {nearest[0]!r}?"
+    hint = hint and f" {hint}"
     return InputError(f"Unknown {what} {name!r}.{hint} Known: {', '.join(choices) or 'none'}.")

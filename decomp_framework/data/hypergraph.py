@@ -21,6 +21,10 @@ class Hypergraph:
 
     `incidence` is any sparse array with a row for each net and a column for each vertex. Net `e`
     has the vertices `pins[net_starts[e]:net_starts[e + 1]]`, each once.
+
+    >>> graph = Hypergraph(sp.csr_array([[1, 1, 0], [0, 1, 1]]), net_weights=[2, 5])
+    >>> graph.cut(np.array([0, 1, 1]))
+    2
     """
 
     def __init__(
@@ -40,6 +44,7 @@ class Hypergraph:
 
     @property
     def net_sizes(self) -> Indices:
+        """The number of vertices in each net."""
         return np.diff(self.net_starts)
 
     def net_parts(self, parts: NDArray[Any]) -> Indices:

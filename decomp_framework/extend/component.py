@@ -55,6 +55,8 @@ class Component:
     """
 
     kind: ClassVar[str]
+    chosen_by: ClassVar[str] = ""
+    """The flag that names a component of this kind, for hints."""
     name: str
     options: tuple[Option[Any], ...] = ()
     requires: tuple[str, ...] = ()

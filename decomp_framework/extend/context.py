@@ -118,6 +118,7 @@ class Partitioner(Component, ABC):
     """Splits a hypergraph's vertices into parts of about equal weight, cutting few nets."""
 
     kind = "partitioner"
+    chosen_by = "--partitioner"
 
     @abstractmethod
     def partition(

@@ -32,6 +32,7 @@ class Decomposer(Component, ABC):
     """
 
     kind = "method"
+    chosen_by = "--method"
     forms: tuple[Form, ...] = (Form.ARROWHEAD,)
     """The forms that `solve` handles. The first is the method's own."""
     proves: bool = False
@@ -95,6 +96,7 @@ class Refiner(Component, ABC):
     """Improves a decomposition: what `--refine` names."""
 
     kind = "refiner"
+    chosen_by = "--refine"
     symmetric: bool = False
     """Whether `refine` keeps one label for row i and column i when `problem.symmetric` is set."""
 

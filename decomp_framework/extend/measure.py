@@ -20,14 +20,21 @@ class Measure(Component, ABC):
     """Maps a decomposition to a number in [0, 1]; higher is better.
 
     `0.9 * area + 0.1 * balance` is again a measure.
+
+    >>> from decomp_framework import measure_from
+    >>> mixture = 3 * measure_from("white") + measure_from("border_area")
+    >>> {term.name: weight for term, weight in mixture.terms().items()}
+    {'white': 0.75, 'border_area': 0.25}
     """
 
     kind = "measure"
+    chosen_by = "--measure"
     always_reported: bool = False
     """Whether every result lists this measure, not only those that optimised it."""
 
     @abstractmethod
-    def score(self, decomposition: Decomposition) -> float: ...
+    def score(self, decomposition: Decomposition) -> float:
+        """From 0 to 1, for any decomposition that keeps the block condition."""
 
     def terms(self) -> dict[Measure, float]:
         """This measure as a weighted sum of others, which lets a search use its fast paths."""

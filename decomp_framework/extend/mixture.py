@@ -21,6 +21,8 @@ _TOKEN = re.compile(rf"{_NUMBER}|[^\W\d]\w*|\S")
 
 
 class FunctionMeasure(Measure):
+    """A plain function as a measure."""
+
     def __init__(self, function: Callable[[Decomposition], float]) -> None:
         self._function = function
         self.name = getattr(function, "__name__", "custom").replace("<lambda>", "custom")
@@ -42,7 +44,7 @@ def default_measure() -> Measure:
 def measure_from(
     measure: str | Callable[[Decomposition], float], *, max_nesting: int = MAX_NESTING.default
 ) -> Measure:
-    """A measure from its name, a mixture such as "0.9*border_area + 0.1*white", or a function."""
+    """A measure from its name, a mixture such as "0.9*a + 0.1*b", or a function."""
     if isinstance(measure, str):
         measure = _Parser(measure, max_nesting).parse()
     if not callable(measure):
@@ -75,7 +77,7 @@ class _Parser:
     def _error(self, cause: str) -> InputError:
         return InputError(
             f"Cannot read the measure {self._text!r}: {cause}. "
-            "Write a name, or a sum such as '0.9*border_area + 0.1*block_balance'."
+            "Write a name, or a sum such as '0.9*NAME + 0.1*OTHER'."
         )
 
     def _sum(self, depth: int) -> Measure | float:

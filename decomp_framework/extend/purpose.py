@@ -26,6 +26,7 @@ class Purpose(Component, ABC):
     """
 
     kind = "purpose"
+    chosen_by = "--for"
     suffixes: tuple[str, ...] = ()
     """The output suffixes that imply this purpose when the user asks for nothing else."""
     forms: tuple[Form, ...] = ()

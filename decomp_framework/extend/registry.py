@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import threading
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from importlib.metadata import entry_points
 from typing import Any, TypeVar, cast
@@ -15,6 +15,7 @@ import pluggy
 from ..data.errors import DecompWarning, InputError, unknown_name
 from . import hooks
 from .component import Component
+from .measure import Measure
 
 C = TypeVar("C", bound=Component)
 R = TypeVar("R")
@@ -36,6 +37,7 @@ class Registry:
         self._lock = threading.RLock()
 
     def load_entry_points(self) -> None:
+        """Import the module of every entry point in the group `decomp`."""
         # pluggy's own loader catches nothing. Our plugins go first, so that they keep their names.
         entries = sorted(entry_points(group="decomp"), key=lambda entry: entry.name)
         # Reading a distribution's name parses its metadata, so it is done once for each.
@@ -73,7 +75,12 @@ class Registry:
     def _call(self, hook: str, **arguments: object) -> list[tuple[str, Any]]:
         """Each plugin's answers to a hook, with its name; one at a time, to contain failures."""
         answers = []
-        for impl in getattr(self._manager.hook, hook).get_hookimpls():
+        # pluggy lists them for calling from the end. We call in the order of loading instead.
+        loaded = [name for name, _ in self._manager.list_name_plugin()]
+        impls = getattr(self._manager.hook, hook).get_hookimpls()
+        for impl in sorted(
+            impls, key=lambda impl: (impl.trylast - impl.tryfirst, loaded.index(impl.plugin_name))
+        ):
             try:
                 items = impl.function(*(arguments[name] for name in impl.argnames)) or ()
                 answers += [(impl.plugin_name, item) for item in items]
@@ -122,10 +129,16 @@ class Registry:
         kind = cast("type[C]", base).kind
         part = self._table().get((kind, name))
         if part is None:
-            raise unknown_name(kind, name, (known.name for known in self.all(base)))
+            raise self.unknown(kind, name, (known.name for known in self.all(base)))
         if reason := part.unavailable():
             raise InputError(f"The {kind} {name!r} cannot run here: {reason}.")
         return cast(C, part)
+
+    def unknown(self, what: str, name: str, known: Iterable[str]) -> InputError:
+        """The error for an unknown name, which may be the right name behind the wrong flag."""
+        others = (part for part in self.all(Component) if part.name == name and part.chosen_by)
+        hints = (f"It is a {part.kind}: use {part.chosen_by} {name}." for part in others)
+        return unknown_name(what, name, known, next(hints, ""))
 
     def default(
         self, base: type[C] | Callable[..., C], suits: Callable[[C], bool] = lambda part: True
@@ -191,8 +204,6 @@ def register(component: R, interface: type[Any] | None = None) -> R:
 
 def _instance(component: object) -> Component:
     if inspect.isfunction(component):
-        from .measure import Measure
-
         component = _implementing(Measure, component)
     if isinstance(component, type) and issubclass(component, Component):
         try:

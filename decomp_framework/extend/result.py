@@ -18,6 +18,7 @@ from .measure import Measure
 from .problem import Load, Problem, problem_for
 from .registry import registry
 from .settings import Settings
+from .writing import write_result, written
 
 FORMAT_VERSION = 1
 
@@ -131,14 +132,10 @@ class Result:
 
     def write(self, *paths: str | os.PathLike[str]) -> None:
         """Write files whole or not at all. Each suffix picks the format."""
-        from .files import write_result
-
         write_result(self, paths)
 
     def _repr_png_(self) -> bytes | None:
-        from .files import picture
-
-        return picture(self)
+        return written(self, ".png")
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""

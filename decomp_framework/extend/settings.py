@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..data.errors import InputError, unknown_name
 from .component import Component
+from .registry import registry
 
 if TYPE_CHECKING:
     from ..data.decomposition import Decomposition
@@ -64,15 +65,15 @@ class Settings:
         None, "K", "How many blocks. Left out: chosen for you.", int, ("--blocks", "-k"), least=1
     )
     purpose: str | Component | None = _setting(
-        None, "NAME", "What a solver is to do with it; see `decomp plugins`.", str, ("--for",)
+        None, "NAME", "What a solver is to do with it; or none.", str, ("--for",)
     )
     form: str | None = _choice(None, "The shape", "arrowhead", "bordered", "bordered-columns")
     symmetric: bool = _setting(False, "", "One label for row i and column i.", bool)
     matching: bool = _setting(
         False, "", "As --symmetric, after matching each column with a row.", bool
     )
-    method: str = _setting(AUTOMATIC, "NAME", "By default auto; see `decomp plugins`.")
-    partitioner: str | None = _setting(None, "NAME", "For graph models; see `decomp plugins`.")
+    method: str = _setting(AUTOMATIC, "NAME", "How to search; by default auto.")
+    partitioner: str | None = _setting(None, "NAME", "What cuts a graph model's graph.")
     load: str | None = _choice(None, "Block sizes", "balanced", "loose", "medium", "tight")
     min_rows: int | None = _setting(None, "N", "Fewest rows of a block.", int)
     max_rows: int | None = _setting(None, "N", "Most rows of a block.", int, least=1)
@@ -86,15 +87,15 @@ class Settings:
     measure: str | Callable[[Decomposition], float] | None = _setting(
         None, "EXPR", "A name, or a mixture such as '0.9*NAME + 0.1*OTHER'."
     )
-    refine: str | None = _setting(None, "NAME", "A refiner from `decomp plugins`, or none.")
-    weights: str = _setting(UNWEIGHTED, "NAME", "A graph model's weighting; see `decomp plugins`.")
+    refine: str | None = _setting(None, "NAME", "How to improve the method's answer; or none.")
+    weights: str = _setting(UNWEIGHTED, "NAME", "A graph model's weighting; by default unary.")
     dummy_ratio: float = _setting(
         0.0, "R", "Isolated vertices to add, as a share of all.", float, below=100
     )
     imbalance: float | None = _setting(None, "E", "How far above the average a part may be.", float)
     mode: str = _choice("kway", "How to partition", "kway", "recursive")
     runs: int = _setting(1, "N", "Keep the best of N partitions.", int, least=1)
-    effort: str = _choice("normal", "By default normal", "fast", "normal", "thorough")
+    effort: str = _choice("normal", "How much work to do", "fast", "normal", "thorough")
     time_limit: float | None = _setting(
         None, "S", "Stop after S seconds with the best so far.", float
     )
@@ -110,6 +111,8 @@ class Settings:
         for name, flag in FLAGS.items():
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _checked(name, flag, value))
+        if self.purpose == NONE:
+            object.__setattr__(self, "purpose", None)
         if self.matching:
             object.__setattr__(self, "symmetric", True)
 
@@ -163,7 +166,7 @@ def _checked(name: str, flag: Flag, value: Any) -> Any:
         return InputError(f"{spellings(name)[0]} must be {expected}, not {value!r}.")
 
     if flag.choices and value not in flag.choices:
-        raise unknown_name(name, value, flag.choices)
+        raise registry().unknown(name, value, flag.choices)
     if flag.type is list:
         # A live model's component can be iterable, and is one item all the same.
         is_one = isinstance(value, str) or hasattr(value, "name")

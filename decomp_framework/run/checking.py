@@ -12,7 +12,7 @@ from ..extend.files import read_matrix
 from ..extend.problem import Form, Load, Problem, problem_for
 from ..extend.result import Result, Status
 from ..extend.settings import Settings
-from ..toolkit.clock import Clock
+from .clock import Clock
 from .pipeline import Start, judged, stamped, stored
 from .progress import watching
 from .selection import check_settings, purpose_for

@@ -24,8 +24,8 @@ from ..extend.problem import Form, Problem
 from ..extend.registry import registry
 from ..extend.result import Result, Status
 from ..extend.settings import Settings
-from ..toolkit.clock import Clock
 from ..toolkit.workers import call_isolated
+from .clock import Clock
 from .incumbent import Incumbent
 from .reductions import reduced, to_form_of
 from .selection import check_symmetry, purpose_for, refiner_for, searcher_for

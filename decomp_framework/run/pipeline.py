@@ -20,7 +20,7 @@ from ..extend.purpose import Purpose
 from ..extend.registry import registry
 from ..extend.result import Result, Status
 from ..extend.settings import Settings
-from ..toolkit.clock import Clock
+from .clock import Clock
 from .context import Context
 from .finishing import measured, ordered
 from .incumbent import Incumbent

@@ -34,7 +34,7 @@ def purpose_for(settings: Settings) -> Purpose | None:
     """The purpose that the settings name or hold, if any."""
     if settings.purpose is None or isinstance(settings.purpose, Purpose):
         return settings.purpose
-    return None if settings.purpose == NONE else registry().get(Purpose, str(settings.purpose))
+    return registry().get(Purpose, str(settings.purpose))
 
 
 def refiner_for(settings: Settings, symmetric: bool) -> Refiner | None:

@@ -10,7 +10,8 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import TypeVar
 
-from ..toolkit.clock import Clock, now
+from ..toolkit.compiling import now
+from .clock import Clock
 
 T = TypeVar("T")
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any
 
+__all__ = ["lazy_getattr"]
+
 
 def lazy_getattr(package: str, module_of: Mapping[str, str]) -> Callable[[str], Any]:
     """The `__getattr__` of a package, given the submodule that defines each name."""

@@ -20,6 +20,8 @@ from typing import Any
 
 from ..data.errors import DecompError, Stopped
 
+__all__ = ["Worker"]
+
 _TICK = 0.02
 # The worker sees the caller's sys.path, so it imports what the caller would. Ctrl-C is the
 # caller's to handle.
@@ -47,9 +49,14 @@ class Worker:
 
     @property
     def alive(self) -> bool:
+        """Whether the process can take another call."""
         return self._process.poll() is None
 
     def call(self, request: bytes, stopped: Callable[[], bool]) -> tuple[bool, Any]:
+        """Whether a pickled (function, arguments) succeeded, and its value or error.
+
+        Raises `Stopped` once `stopped()` holds, and `ChildProcessError` if the process dies.
+        """
         replies: list[tuple[bool, Any]] = []
 
         def exchange() -> None:
@@ -83,6 +90,7 @@ class Worker:
         return f"{how}: {words}" if words else how
 
     def end(self) -> None:
+        """Kill the process."""
         _running.discard(self)
         self._process.kill()
         self._process.wait()
@@ -123,6 +131,7 @@ def _take_worker() -> Worker:
 
 @atexit.register
 def end_workers() -> None:
+    """Kill every worker of this process."""
     _idle.clear()
     for worker in list(_running):
         worker.end()

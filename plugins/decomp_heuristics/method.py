@@ -16,6 +16,7 @@ from decomp_framework import (
     PluginError,
     Problem,
     Result,
+    Settings,
     Status,
     Stopped,
 )
@@ -37,7 +38,7 @@ class PartitionMethod(Decomposer):
 
     def solve(self, problem: Problem, context: Context) -> Result:
         settings = context.settings
-        if settings.weights not in self._model.weightings:
+        if self._weighting(context) not in self._model.weightings:
             raise InputError(
                 f"The method {self.name!r} has no {settings.weights} weights. "
                 f"It takes --weights {' or '.join(self._model.weightings)}."
@@ -66,6 +67,11 @@ class PartitionMethod(Decomposer):
         )
         return Result(Status.NOT_FOUND, message=message, details=details)
 
+    def _weighting(self, context: Context) -> str:
+        """The user's; a model that lacks the default one has its first instead."""
+        asked, known = context.settings.weights, self._model.weightings
+        return known[0] if asked == Settings.weights and asked not in known else asked
+
     def _drafts(self, problem: Problem, context: Context, imbalance: float) -> list[Decomposition]:
         """One decomposition a run. Empty lines are set aside, and fill the blocks afterwards."""
         matrix, settings, blocks = problem.matrix, context.settings, problem.blocks or 1
@@ -73,7 +79,7 @@ class PartitionMethod(Decomposer):
         if not matrix.nonzeros:
             return [_with_empty_lines(problem, None)]
         core = matrix.submatrix(rows, columns)
-        graph = self._model.build(core, settings.weights)
+        graph = self._model.build(core, self._weighting(context))
         padded = _with_dummies(graph, settings.dummy_ratio)
         seeds = np.random.default_rng(settings.seed).integers(2**31, size=settings.runs)
         finished: dict[int, Decomposition] = {}

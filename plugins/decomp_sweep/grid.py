@@ -14,7 +14,9 @@ from decomp_framework import (
     measure_from,
     registry,
 )
-from decomp_framework.toolkit.arguments import parse_options
+from decomp_framework.toolkit.arguments import parse_options, spellings
+
+from .flags import LISTS, SINGLES
 
 Point = dict[str, Any]
 """Keywords of `decompose` as plain values, except that `blocks` may be AUTO or SCALED."""
@@ -27,22 +29,29 @@ def _block_count(text: str) -> int | str:
     return text if text in (AUTO, SCALED) else int(text)
 
 
-_LISTS: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(("method", "form", "partitioner", "refine", "measure", "effort", "mode"), str),
-    **dict.fromkeys(("dummy_ratio", "imbalance", "time_limit"), float),
-    **dict.fromkeys(("weights", "load"), str),
-    **dict.fromkeys(("min_rows", "max_rows", "min_columns", "max_columns", "runs", "threads"), int),
-    "blocks": _block_count,
-    "seed": int,
+FIRST_SETTINGS = (
+    *("method", "form", "partitioner", "refine", "measure", "effort", "mode", "dummy_ratio"),
+    *("imbalance", "time_limit", "weights", "load", "min_rows", "max_rows", "min_columns"),
+    *("max_columns", "runs", "threads", "blocks", "seed", "allow_empty_blocks", "by_name"),
+    *("border", "options"),
+)
+"""The settings that every stored table has, in the order of its columns."""
+LATER_SETTINGS = {
+    name: default
+    for name, default in Settings().to_dict().items()
+    if name in (*LISTS, *SINGLES) and name not in FIRST_SETTINGS
 }
+"""The others, with the defaults that a table without their columns implies."""
+SETTINGS = (*FIRST_SETTINGS, *LATER_SETTINGS)
+
+_TYPES: dict[str, Callable[[str], Any]] = LISTS | {"blocks": _block_count}
 _EXPECTED = {int: "whole numbers", float: "numbers", _block_count: "numbers, auto or scaled"}
-_SINGLES = ("allow_empty_blocks", "by_name", "border")
-SETTINGS = (*_LISTS, *_SINGLES, "options")
 
 
 def make_grid(flags: Mapping[str, Any], option_pairs: Sequence[str]) -> list[Point]:
     """Every combination, but for those where a method lacks the weights or the option."""
-    lists = {name: _values(name, flags[name]) for name in _LISTS if flags.get(name) is not None}
+    given = {"threads": "1"} | {name: text for name, text in flags.items() if text is not None}
+    lists = {n: _values(n, given[n]) for n in SETTINGS if n in LISTS and n in given}
     choices: dict[str, list[str]] = {}
     for pair in option_pairs:
         for key, value in parse_options([pair]).items():
@@ -50,14 +59,14 @@ def make_grid(flags: Mapping[str, Any], option_pairs: Sequence[str]) -> list[Poi
     check_count(math.prod(map(len, [*lists.values(), *choices.values()])))
     for text in lists.get("measure", ()):
         measure_from(text)
-    singles = {name: flags.get(name) for name in _SINGLES}
+    singles = {name: flags.get(name) for name in SINGLES}
     methods = lists.get("method", [Settings.method])
     points = {}
     for keywords, options in itertools.product(_product(lists), _product(choices)):
         own = _options_of(keywords.get("method", Settings.method), methods, options)
         point = _checked(keywords | singles | {"options": own})
         model = registry().find(GraphModel, point["method"])
-        if not model or point["weights"] in model.weightings:
+        if not model or "weights" not in lists or point["weights"] in model.weightings:
             points[repr(point)] = point
     for name, other in (("method", "--weights"), ("weights", "--method")):
         for value in lists.get(name, ()):
@@ -72,14 +81,14 @@ def check_count(runs: int) -> None:
 
 
 def _values(name: str, text: str) -> list[Any]:
-    convert, words = _LISTS[name], [word.strip() for word in text.split(",")]
+    convert, words = _TYPES[name], [word.strip() for word in text.split(",")]
     try:
         if all(words):
             return [convert(word) for word in words]
     except ValueError:
         pass
-    flag, expected = name.replace("_", "-"), _EXPECTED.get(convert, "names")
-    raise InputError(f"--{flag} takes {expected}, separated by commas, not {text!r}.")
+    flag, expected = spellings(name)[0], _EXPECTED.get(convert, "names")
+    raise InputError(f"{flag} takes {expected}, separated by commas, not {text!r}.")
 
 
 def _product(lists: Mapping[str, list[Any]]) -> list[dict[str, Any]]:

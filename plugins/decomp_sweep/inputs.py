@@ -10,7 +10,7 @@ from pathlib import Path
 
 from decomp_framework import DecompWarning, Format, InputError, Source, registry
 
-from .grid import Point
+from .grid import LATER_SETTINGS, Point
 
 _DIGITS = 16
 
@@ -30,7 +30,10 @@ class Run:
     @cached_property
     def key(self) -> str:
         """The same wherever the file lies, and new when its content or a setting changes."""
-        identity = json.dumps([self.file.path.name, self.file.checksum, self.point], sort_keys=True)
+        # A later setting at its default is left out, so that the keys in older tables still fit.
+        unsaid = {name for name, default in LATER_SETTINGS.items() if self.point[name] == default}
+        point = {name: value for name, value in self.point.items() if name not in unsaid}
+        identity = json.dumps([self.file.path.name, self.file.checksum, point], sort_keys=True)
         return hashlib.sha256(identity.encode()).hexdigest()[:_DIGITS]
 
 

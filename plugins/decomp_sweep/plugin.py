@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from decomp_framework import hookimpl
 from decomp_framework.toolkit import arguments as shared
 
-Names = Annotated[str | None, Option(metavar="NAME,...")]
-Counts = Annotated[str | None, Option(metavar="N,...")]
-Numbers = Annotated[str | None, Option(metavar="X,...")]
+from .flags import FLAGS
 
 
 @hookimpl
@@ -19,41 +17,9 @@ def decomp_commands() -> list[Callable[..., None]]:
     return [sweep]
 
 
+@shared.with_settings(FLAGS, **FLAGS)
 def sweep(
     paths: Annotated[list[Path], Argument(metavar="PATH...", help="Files, or folders of them.")],
-    blocks: Annotated[
-        str | None,
-        Option(
-            "--blocks",
-            "-k",
-            metavar="K,...",
-            help="Numbers; auto (chosen for you, the default); scaled (min(rows, columns)^0.3).",
-        ),
-    ] = None,
-    form: Names = None,
-    method: Names = None,
-    partitioner: Names = None,
-    load: Names = None,
-    min_rows: Counts = None,
-    max_rows: Counts = None,
-    min_columns: Counts = None,
-    max_columns: Counts = None,
-    allow_empty_blocks: Annotated[bool, Option("--allow-empty-blocks")] = False,
-    by_name: Annotated[str | None, Option(metavar="REGEX", help="One for all runs.")] = None,
-    border: Annotated[
-        list[str] | None, Option(metavar="PATTERN", help="Repeatable; all hold in all runs.")
-    ] = None,
-    measure: Annotated[str | None, Option(metavar="EXPR,...")] = None,
-    refine: Names = None,
-    weights: Names = None,
-    dummy_ratio: Numbers = None,
-    imbalance: Numbers = None,
-    mode: Names = None,
-    runs: Counts = None,
-    effort: Names = None,
-    time_limit: Annotated[str | None, Option(metavar="S,...", help="For each run.")] = None,
-    seed: Counts = None,
-    threads: Annotated[str, Option(metavar="N,...", help="For each run.")] = "1",
     option: Annotated[
         list[str] | None, Option(metavar="KEY=VALUE", help="Repeat a key to try several values.")
     ] = None,
@@ -84,12 +50,12 @@ def sweep(
         str, Option(metavar="COLUMN", help="border_size, seconds, score or a measure.")
     ] = "border_size",
     as_json: shared.AsJson = False,
+    **flags: Any,
 ) -> None:
     """Run many files against a grid of settings.
 
     The settings are those of `decomp run`, and take lists: --blocks 2,4,8 --method auto,bipartite.
     """
-    flags = dict(locals())
     from .command import run_sweep
     from .grid import make_grid
     from .inputs import find_inputs

@@ -86,6 +86,7 @@ def _execute(task: Task, content: bytes | None) -> Outcome:
         "status": str(result.status),
         "message": " ".join([result.message, *notes]),
         "lower_bound": result.lower_bound,
+        "objective_bound": result.objective_bound and float(result.objective_bound.value),
         "seconds": result.seconds,
         "stopped": result.stopped,
         "overran": bool(result.stopped) and _still_busy(),

@@ -14,7 +14,7 @@ from decomp_framework import InputError
 from decomp_framework.toolkit.files import write_whole
 from decomp_framework.toolkit.text import spreadsheet_safe
 
-from .grid import SETTINGS
+from .grid import FIRST_SETTINGS, LATER_SETTINGS
 from .inputs import Run
 
 Row = dict[str, str]
@@ -25,7 +25,10 @@ NUMBERS = (
     *("rows", "columns", "nonzeros", "found_blocks", "border_rows", "border_columns"),
     *("border_size", "lower_bound", "score", *MEASURES, "seconds"),
 )
-COLUMNS = ("file", *SETTINGS, "status", *NUMBERS, "stopped", "message", "checksum", "run")
+_FIRST = ("file", *FIRST_SETTINGS, "status", *NUMBERS, "stopped", "message", "checksum", "run")
+# New columns go last. A table without them gets them when its next row is added.
+_LATER = {**LATER_SETTINGS, "objective_bound": None}
+COLUMNS = (*_FIRST, *_LATER)
 _LONGEST_CELL = 30_000  # spreadsheets and the csv module refuse much more
 
 
@@ -55,6 +58,7 @@ class Table:
         self.rows: dict[str, Row] = {}
         self._path = path
         self._stream: BinaryIO | None = None
+        self._columns: tuple[str, ...] = COLUMNS
         if path is None:
             return
         if path.suffix.lower() != ".csv":
@@ -70,16 +74,22 @@ class Table:
             self._stream.close()
 
     def add(self, row: Row) -> None:
+        if self._columns != COLUMNS:
+            self._rewrite()
         self._append(_encoded([row.values()]))
         self.rows[row["run"]] = row
 
     def remove(self, keys: Iterable[str]) -> None:
-        removed = [self.rows.pop(key) for key in keys]
-        if removed and self._path:
+        if [self.rows.pop(key) for key in keys]:
+            self._rewrite()
+
+    def _rewrite(self) -> None:
+        if self._path:
             lines = [COLUMNS, *(row.values() for row in self.rows.values())]
             self.close()
             write_whole({self._path.resolve(): _encoded(lines)})
             self._open(self._path)
+            self._columns = COLUMNS
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -112,7 +122,9 @@ class Table:
         # What follows the last line end was cut short by a crash or a full disk.
         whole = data[: data.rfind(b"\n") + 1]
         lines = whole.decode("utf-8-sig", errors="replace").splitlines()
-        if not (_fields(lines[0]) == list(COLUMNS) if lines else header.startswith(data)):
+        columns = self._columns = tuple(_fields(lines[0])) if lines else COLUMNS
+        is_ours = columns[: len(_FIRST)] == _FIRST and set(columns) <= set(COLUMNS)
+        if not (is_ours if lines else header.startswith(data)):
             raise InputError(f"{self._path} is not a sweep's table. Choose another name.")
         for number, line in enumerate(lines[1:], 2):
             if line:
@@ -125,14 +137,14 @@ class Table:
 
     def _parsed(self, line: str, number: int) -> Row:
         try:
-            row = dict(zip(COLUMNS, _fields(line), strict=True))
+            row = dict(zip(self._columns, _fields(line), strict=True))
             for column in NUMBERS:
                 float(row[column] or 0)
         except ValueError:
             raise InputError(
                 f"{self._path}, line {number}: this row is damaged. Delete it to run it again."
             ) from None
-        return row
+        return {column: row.get(column, cell(_LATER.get(column))) for column in COLUMNS}
 
 
 def _fields(line: str) -> list[str]:

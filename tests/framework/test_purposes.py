@@ -170,7 +170,7 @@ def test_check_has_it_judge_one_decomposition(widest, command):
 
 @pytest.mark.parametrize(
     ("words", "purpose"),
-    [([], "widest"), (["-k", 2], None), (["--method", "auto"], None), (["--for", "none"], "none")],
+    [([], "widest"), (["-k", 2], None), (["--method", "auto"], None), (["--for", "none"], None)],
 )
 def test_an_output_implies_it_unless_the_user_asks_for_more(widest, command, words, purpose):
     done = command("run", "path.mtx", "-o", "a.wide", "--json", "--effort", "fast", *words)

@@ -13,7 +13,7 @@ import pytest
 
 from decomp_framework import Context, Settings, Stopped, decompose
 from decomp_framework.run import pipeline
-from decomp_framework.toolkit.clock import Clock
+from decomp_framework.run.clock import Clock
 from support import decomp, install_plugin
 
 STUBBORN = """

@@ -4,20 +4,12 @@ from __future__ import annotations
 
 import math
 import threading
-import time
 
 import numpy as np
 
-from .compiling import compiling
-
-__all__ = ["now"]
+from ..toolkit.compiling import now
 
 _TICK = 0.02
-
-
-def now() -> float:
-    """Seconds on a clock that stands still during the one-off compilation."""
-    return time.monotonic() - compiling.seconds()
 
 
 class Clock:
@@ -46,10 +38,12 @@ class Clock:
 
     @property
     def remaining(self) -> float:
+        """Seconds until the deadline."""
         return 0.0 if self.stopped else max(self._deadline - now(), 0.0)
 
     @property
     def stopped(self) -> bool:
+        """Whether the work should end now."""
         if self._parent and self._parent.stopped:
             self.stop(self._parent.reason or "")
         elif now() >= self._deadline:
@@ -57,5 +51,6 @@ class Clock:
         return bool(self.flag[0])
 
     def stop(self, reason: str) -> None:
+        """Raise the flag. The first reason given stays."""
         self.reason = self.reason or reason
         self.flag[0] = 1

@@ -1,3 +1,0 @@
-"""Moved to `toolkit.clock`."""
-
-from ..toolkit.clock import now as now
