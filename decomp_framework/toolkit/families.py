@@ -11,7 +11,14 @@ from numpy.typing import NDArray
 from ..data.matrix import Indices, Matrix
 from .names import name_families
 
-__all__ = ["Families", "families_of", "over_neighbours", "scattered"]
+__all__ = [
+    "Families",
+    "copies_of",
+    "families_of",
+    "over_neighbours",
+    "pattern_colours",
+    "scattered",
+]
 
 _LINES_PER_NAME = 3
 
@@ -59,6 +66,27 @@ def over_neighbours(matrix: Matrix, combine: np.ufunc, values: NDArray[Any]) -> 
     """For each line, rows first, the values of the lines it crosses combined; 0 if empty."""
     starts, neighbours = matrix.adjacency()
     return _per_line(starts, combine, values[neighbours])
+
+
+def pattern_colours(matrix: Matrix, inside: NDArray[np.bool_], steps: int) -> NDArray[np.uint64]:
+    """For each line, a hash of the pattern that it reaches in so many steps (colour refinement).
+
+    Only the lines marked `inside` count, rows first. The others get 0.
+    """
+    colours = scattered(np.arange(len(inside)) < matrix.rows) * inside
+    for _ in range(steps):
+        colours = scattered(scattered(colours) + over_neighbours(matrix, np.add, colours)) * inside
+    return colours
+
+
+def copies_of(*traits: NDArray[Any]) -> NDArray[np.intp]:
+    """For each item, how many agree with it in all these whole numbers, itself included.
+
+    >>> copies_of(np.array([3, 3, 3]), np.array([5, 4, 5])).tolist()
+    [2, 1, 2]
+    """
+    classes = _classes(*traits)
+    return np.bincount(classes)[classes]
 
 
 def _per_line(starts: Indices, combine: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:

@@ -9,9 +9,9 @@ import numpy as np
 from decomp_framework import BORDER, Context, Decomposition, InputError, Problem, Result, Status
 
 from .explain import explained
+from .goals import Ints
 from .graph import BorderGraph
 from .indices import captured
-from .pieces import Ints
 
 
 def solve_by_name(problem: Problem, context: Context, pattern: str) -> Result:

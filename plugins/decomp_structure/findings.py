@@ -11,9 +11,9 @@ import numpy as np
 from decomp_framework import BORDER, Context, Decomposition, Problem
 
 from .constants import FULL_SIZE
+from .goals import USEFUL_GOAL, WHITE_GOAL, Longs, Mask, estimate
 from .graph import BorderGraph
 from .measure import UsefulWhite
-from .pieces import USEFUL_GOAL, WHITE_GOAL, Longs, Mask, estimate
 
 _MOST_TINY_BLOCKS = 500
 _SHARED_BLOCKS = 100

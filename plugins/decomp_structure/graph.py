@@ -7,10 +7,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Form, Load, Matrix
-from decomp_framework.toolkit.lines import line_graph, may_border
+from decomp_framework.toolkit.compiling import in_place
+from decomp_framework.toolkit.lines import LineGraph, line_graph, may_border
+from decomp_framework.toolkit.pieces import find_pieces, pack
 
-from . import pieces
-from .pieces import Ints, Longs, Mask
+from .goals import Ints, Longs, Mask, estimate
+from .regrowing import regrow
 
 _FINE_TO_COARSE = (1e5, 1e6)
 _GROWTH = (1.4, 4.0)
@@ -23,8 +25,7 @@ class BorderGraph:
         self.matrix = matrix
         self.rows, self.lines = matrix.rows, matrix.rows + matrix.columns
         self.line_graph = line_graph(matrix)
-        self.starts, self.neighbours = self.line_graph.starts, self.line_graph.neighbours
-        self.lengths = np.diff(self.starts)
+        self.lengths = np.diff(self.line_graph.starts)
         self.size = matrix.nonzeros + self.lines
         self.area = float(matrix.rows * matrix.columns)
         self.is_row = np.arange(self.lines) < self.rows
@@ -39,24 +40,24 @@ class BorderGraph:
 
     def pieces(self, border: Mask) -> tuple[Ints, Longs]:
         """Each line's connected piece (−1 in the border), and each piece's height and width."""
-        return pieces.find_pieces(self.starts, self.neighbours, self.rows, border)
+        return find_pieces(self.line_graph, border)
 
     def linking(self, piece: Ints) -> Mask:
         """The border lines that touch several pieces. Any other could leave at no cost."""
-        return pieces.find_linking(self.starts, self.neighbours, piece)
+        linking = np.zeros(self.lines, dtype=bool)
+        _mark_linking(self.line_graph, piece, linking)
+        return linking
 
     def estimate(self, border: Mask, goal: int) -> float:
         """A goal's value if each piece that the border leaves were a block."""
-        return pieces.estimate(self.pieces(border)[1], self.area, goal)
+        return estimate(self.pieces(border)[1], self.area, goal)
 
     def regrown(self, border: Mask, goals: Sequence[int], order: Ints | None = None) -> list[Mask]:
         """For each goal, the best border met while returning lines: in `order`, or greedily."""
         waiting = self.shortest_first(border) if order is None else order.astype(np.int32)
         # Each round passes over all waiting lines, so many lines get fewer and coarser rounds.
         growth = np.interp(self.lengths[waiting].sum(), _FINE_TO_COARSE, _GROWTH) * (order is None)
-        taken, peaks = pieces.regrow(
-            self.starts, self.neighbours, self.rows, border, waiting, float(growth)
-        )
+        taken, peaks = regrow(self.line_graph, border, waiting, float(growth))
         borders = [border.copy() for _ in goals]
         for smaller, goal in zip(borders, goals, strict=True):
             smaller[taken[: peaks[goal]]] = False
@@ -69,8 +70,9 @@ class BorderGraph:
 
     def flooded(self, labels: Ints) -> Ints:
         """Labels for all lines, where those marked −1 follow their nearest labelled line."""
-        count = int(labels.max(initial=0)) + 1
-        return pieces.flood(self.starts, self.neighbours, labels.astype(np.int32), count)
+        filled, queue = labels.astype(np.int32), np.empty(self.lines, dtype=np.int32)
+        _flood(self.line_graph, filled, int(labels.max(initial=0)) + 1, queue)
+        return filled
 
     def covers(self, labels: Ints, rather: Mask | None = None) -> Iterator[Mask]:
         """Borders that take one end of each nonzero between two labels.
@@ -100,7 +102,7 @@ class BorderGraph:
         order = np.lexsort((-sizes.sum(axis=1), ~sizes.all(axis=1)))
         block = np.full(len(sizes) + 1, BORDER, dtype=np.int32)
         block[order[:alone]] = np.arange(alone)
-        block[order[alone:]] = alone + pieces.pack(weights[order[alone:]], blocks - alone)
+        block[order[alone:]] = alone + pack(weights[order[alone:]], blocks - alone)
         return self.decomposition(block[piece], blocks)
 
     def separate(self, piece: Ints, sizes: Longs, load: Load) -> Decomposition | None:
@@ -129,3 +131,41 @@ class BorderGraph:
                 block[lines] = blocks
                 blocks += 1
         return self.decomposition(block[piece], blocks)
+
+
+@in_place
+def _mark_linking(graph: LineGraph, piece: Ints, linking: Mask) -> None:
+    for line in range(len(piece)):
+        if piece[line] < 0:
+            first = -1
+            for at in range(graph.starts[line], graph.starts[line + 1]):
+                other = piece[graph.neighbours[at]]
+                if first < 0:
+                    first = other
+                elif other >= 0 and other != first:
+                    linking[line] = True
+                    break
+
+
+@in_place
+def _flood(graph: LineGraph, labels: Ints, count: int, queue: Ints) -> None:
+    """Give each line labelled −1 the nearest label. Pieces without one take the labels in turn."""
+    head = tail = unreached = turn = 0
+    for line in range(len(labels)):
+        if labels[line] >= 0:
+            queue[tail] = line
+            tail += 1
+    while head < len(labels):
+        if head == tail:
+            while labels[unreached] >= 0:
+                unreached += 1
+            labels[unreached], queue[tail] = turn % count, unreached
+            tail += 1
+            turn += 1
+        line = queue[head]
+        head += 1
+        for at in range(graph.starts[line], graph.starts[line + 1]):
+            other = graph.neighbours[at]
+            if labels[other] < 0:
+                labels[other], queue[tail] = labels[line], other
+                tail += 1

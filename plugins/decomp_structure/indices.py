@@ -11,7 +11,7 @@ import numpy as np
 from decomp_framework import InputError, Matrix
 from decomp_framework.toolkit.families import families_of
 
-from .pieces import Ints
+from .goals import Ints
 
 _MOST_FAMILIES = 200
 _LINES_PER_VALUE = 3

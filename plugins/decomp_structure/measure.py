@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Decomposition, Matrix, Measure
-from decomp_framework.toolkit.families import families_of
+from decomp_framework.toolkit.families import copies_of, families_of
 
 from .constants import AREA_POWER, FULL_SIZE
 
@@ -34,9 +34,7 @@ class UsefulWhite(Measure):
         spread = 1 - ((weights / weights.sum()) ** 2).sum()
         substance = weights.sum() / lines.sum()
         whole = _wholeness(graph.matrix, graph.linking(piece)) ** _WHOLENESS_POWER
-        shapes = sizes[:, 0] * (graph.lines + 1) + sizes[:, 1]
-        _, shape, copies = np.unique(shapes, return_inverse=True, return_counts=True)
-        twinned = (lines * worth)[copies[shape] > 1].sum() / weights.sum()
+        twinned = (lines * worth)[copies_of(*sizes.T) > 1].sum() / weights.sum()
         return float(area**AREA_POWER * spread * substance * (1 + whole + twinned) / 3)
 
 

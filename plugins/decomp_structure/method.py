@@ -18,6 +18,7 @@ class Structure(Decomposer):
     name = "structure"
     forms = tuple(Form)
     chooses_blocks = True
+    is_default = True
     refines_itself = True
     default_measure = UsefulWhite.name
 

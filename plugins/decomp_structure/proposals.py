@@ -13,9 +13,9 @@ from decomp_framework import Context, Hypergraph, InputError
 from decomp_framework.toolkit.communities import communities
 from decomp_framework.toolkit.families import families_of
 
+from .goals import Ints, Mask
 from .graph import BorderGraph
 from .indices import shared_indices
-from .pieces import Ints, Mask
 
 _EFFORT = {"fast": 0.25, "normal": 1.0, "thorough": 5.0}
 _FAMILIES_PER_SIDE = 16

@@ -19,7 +19,7 @@ from decomp_framework import (
 
 from .constants import AREA_POWER
 from .findings import Findings
-from .pieces import SMALL_BORDER_GOAL, USEFUL_GOAL, WHITE_GOAL
+from .goals import SMALL_BORDER_GOAL, USEFUL_GOAL, WHITE_GOAL
 from .proposals import PORTFOLIO, Survey
 
 _PATIENCE = {"fast": 1, "normal": 2, "thorough": 4}
