@@ -1,15 +1,23 @@
-"""The method and the refiners. The compiled code loads when one of them first runs."""
+"""The method, the refiners and the ordering. The compiled code loads when one of them first runs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from decomp_framework import (
     Context,
     Decomposer,
     Decomposition,
     Form,
+    Ordering,
     Problem,
     Refiner,
     Result,
     Status,
 )
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 
 class Auto(Decomposer):
@@ -70,3 +78,15 @@ class Repair(Refiner):
         from .portfolio import Portfolio
 
         return Portfolio(problem, context, start.blocks).repair(start) if start.blocks else None
+
+
+class Staircase(Ordering):
+    """Makes neighbours of the blocks that share the most border lines."""
+
+    name = "staircase"
+    is_default = True
+
+    def order(self, decomposition: Decomposition) -> ArrayLike:
+        from .ordering import staircase
+
+        return staircase(decomposition)
