@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from decomp_framework import InputError
+from decomp_framework import DecompWarning, InputError
 from formats.samples import DENSE, HB, MTX, facts
 from support import patterns
 
@@ -58,6 +58,11 @@ def test_zeros_duplicates_and_fortran_exponents(read):
 def test_a_symmetric_pattern_in_rutherford_boeing(read):
     text = "title\n 2 1 1 0\npsa 3 3 3 0\n(4I2) (3I2)\n 1 3 3 4\n 1 3 3\n"
     assert facts(read(text))["entries"] == [[1, 0, 1], [0, 0, 0], [1, 0, 1]]
+
+
+def test_harwell_boeing_marked_symmetric_with_both_triangles_is_read_as_stored(read):
+    with pytest.warns(DecompWarning, match=r"\(1, 2\) is in both, so .* as it is stored"):
+        assert facts(read(HB.replace("RUA", "RSA")))["entries"] == DENSE
 
 
 @pytest.mark.parametrize(

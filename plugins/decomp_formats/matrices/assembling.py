@@ -13,8 +13,14 @@ SYMMETRIES = {"S": "symmetric", "Z": "skew-symmetric", "H": "hermitian"}
 
 
 def assembled(
-    source: Source, entries: tuple[Array, Array, Array], shape: tuple[int, int], symmetry: str
+    source: Source,
+    entries: tuple[Array, Array, Array],
+    shape: tuple[int, int],
+    symmetry: str,
+    *,
+    may_be_whole: bool = False,
 ) -> Matrix:
+    """With symmetric storage expanded, unless it `may_be_whole` and has both triangles."""
     rows, columns, values = entries
     stored = sp.csr_array((values, (rows, columns)), shape=shape)
     if symmetry == "general":
@@ -24,7 +30,10 @@ def assembled(
     if twice.nnz:
         row, column = twice.row[0] + 1, twice.col[0] + 1
         cause = f"a {symmetry} matrix stores one triangle, but ({row}, {column}) is in both"
-        raise source.error(None, cause)
+        if not may_be_whole:
+            raise source.error(None, cause)
+        source.note(None, f"{cause}, so the matrix is read as it is stored")
+        return Matrix(stored, name=source.stem)
     mirror = {"skew-symmetric": -off_diagonal, "hermitian": off_diagonal.conj()}
     return Matrix(stored + mirror.get(symmetry, off_diagonal).T, name=source.stem)
 

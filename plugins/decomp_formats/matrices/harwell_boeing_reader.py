@@ -118,4 +118,4 @@ def read_harwell_boeing(source: Source) -> Matrix:
         np.repeat(np.arange(columns), np.diff(starts)),
         values.view(complex if kind[0] == "C" else float),
     )
-    return assembled(source, entries, (rows, columns), symmetry)
+    return assembled(source, entries, (rows, columns), symmetry, may_be_whole=True)
