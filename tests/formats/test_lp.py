@@ -113,7 +113,6 @@ def test_the_first_of_several_objectives_counts(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (model(" c: x >= 1\n c: x <= 2"), "line 5: the row name 'c' is used twice"),
         (model(" c: x >= 2 y\n + z <= 1"), "line 4: expected the line to end"),
         (model(" c: x >= y"), "line 4: expected a number after '>='"),
         (model(" c: x y >= 1"), "line 4: expected .* after 'x', not 'y'"),

@@ -152,7 +152,7 @@ def test_a_set_may_have_the_name_of_a_row(read):
         (free(columns=" y c nan\n"), "line 7: 'nan' is not a number"),
         (free(columns=" y c 1e999\n"), "line 7: the coefficient '1e999' is not finite"),
         (free(columns=" y c\n"), "line 7: expected a column, a row and a value"),
-        (free("BOUNDS\n UP b y 1\n"), "line 8: the column 'y' is not in COLUMNS"),
+        (free("BOUNDS\n UP b x\n"), "line 8: the column 'b' is not in COLUMNS"),
         (free("BOUNDS\n XX b x 1\n"), "line 8: 'XX' is not a kind of bound"),
         (free("RHS\n r c 1\n r c 2\n"), "line 9: the row 'c' has two values"),
         (free("FANCY\n"), "line 7: 'FANCY' is no section"),

@@ -14,6 +14,7 @@ from decomp_framework import (
 
 from ..input.recognising import starts
 from ..writing.outputs import output, permuted
+from .options import NAMES
 
 
 class Lp(Format):
@@ -21,6 +22,7 @@ class Lp(Format):
 
     name = "lp"
     suffixes = (".lp",)
+    options = (NAMES,)
 
     def recognises(self, source: Source) -> bool:
         return starts(source, r"(?:m(?:in|ax)(?:imi[sz]e|imum)?[\s:\\]|/\*)", "\\")

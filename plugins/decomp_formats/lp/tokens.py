@@ -21,16 +21,30 @@ NAME, NUMBER, SIGN, RELATION, LABEL, ARROW, FREE = b"ndsrlaf"
 _PLAIN = rb"[^\s+\-*^<>=:\[\]]"
 # Gurobi's names have indices in brackets, and anything but a space inside them.
 _INDEX = rb"\[(?:[^\s\[\]]++|\[[^\s\[\]]*+\])*+\]"
+_NUMBER = rb"(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?+"
 _TOKEN = re.compile(
-    rb"(?P<d>(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?+)"
+    rb"(?P<d>%(number)s)"
     rb"|(?P<a><?->)|(?P<s>[-+])|(?P<r>[<>=]++)"
     # A minus sign or dash from a word processor, or a decimal comma, must not start a name.
     rb"|(?P<x>\xe2(?:\x80[\x90-\x95]|\x88\x92|\x89[\xa4\xa5])|,(?=\d))"
     rb"|(?P<n>(?!/)%(plain)s++(?:%(index)s%(plain)s*+)*+)"
-    rb"|\S" % {b"plain": _PLAIN, b"index": _INDEX}
+    rb"|\S" % {b"plain": _PLAIN, b"index": _INDEX, b"number": _NUMBER}
 )
+_SPACED = (
+    rb"(?P<d>%(number)s(?=\s))|(?P<s>[-+](?=(?:%(number)s)?\s))|(?P<a><?->(?=\s))"
+    rb"|(?P<r>[<>=]{1,2}(?=\s))|[][*](?=\s)|\](?=/)|[/^](?=\d?\s)|:(?=:?\s|[-+]?%(number)s\s)"
+    rb"|(?P<n>%%s|\S+)" % {b"number": _NUMBER}
+)
+SPACED = re.compile(_SPACED % rb"\S+(?=:\s)")
+"""Tokens where only a blank ends a name."""
+SPACED_SETS = re.compile(_SPACED % (rb"\S+?(?=::?\s|:[-+]?%b\s)" % _NUMBER))
+"""The same for an SOS, where a weight follows its column's colon."""
 # At the start of a line, a label may be any word, such as 1st-stage.
 _ODD_LABEL = re.compile(rb"(\n *+)((?:[\d.]|[^\s:+*^/-]*+[+*^/-])[^\s:<>=]*+)(?= *:)")
+# PuLP leaves relations and colons in the names of rows.
+_PULP_LABEL = re.compile(rb"(\n)([^\s:<>=]*+(?:[<>=]|:(?=\S))\S*)(?=: )")
+_SET_HEAD = re.compile(rb"(?:^|:)a0:$")
+_INFINITY = re.compile(rb"[-+]?inf(?:inity)?", re.IGNORECASE)
 _LETTERS = string.ascii_letters.replace("e", "").replace("E", "") + "_"
 _OUTLINE = bytes.maketrans(
     f"{_LETTERS}E{string.digits}".encode(), b"a" * len(_LETTERS) + b"e" + b"0" * 10
@@ -52,16 +66,33 @@ def _fields(outline: bytes) -> Words:
     return Words(fields.data, starts, ends - starts)
 
 
-def _split(text: bytes) -> tuple[Words, Array]:
+def _as_letters(label: re.Match[bytes]) -> bytes:
+    return label[0] if _SET_HEAD.search(label[2]) else label[1] + b"a" * len(label[2])
+
+
+def _infinities(words: Words, kinds: Array, *, spaced: bool) -> Array:
+    """The places of the words that stand for infinity."""
+    initials = words.initials
+    unsure = np.flatnonzero((initials | 0x20 == ord("i")) | (spaced & (initials <= ord("-"))))
+    unsure = unsure[(kinds[unsure] == NAME) & np.isin(words.lengths[unsure], (3, 4, 8, 9))]
+    found = unsure[words[unsure].mapped(_INFINITY.fullmatch, bool)]
+    if spaced:  # these writers give infinity a sign, and do not rename a column called inf
+        return np.asarray(found[initials[found] <= ord("-")])
+    return np.asarray(found)
+
+
+def _split(text: bytes, spaced: re.Pattern[bytes] | None) -> tuple[Words, Array]:
     """The tokens and their kinds.
 
     `+25 x17` has the outline `+00 a00`, which splits in the same way. A file has few different
     fields in its outline, and the slow regular expression sees each only once.
     """
-    outline = _ODD_LABEL.sub(lambda m: m[1] + b"a" * len(m[2]), text.translate(_OUTLINE))
-    fields = _fields(outline)
+    outline = text.translate(_OUTLINE)
+    for label in () if spaced else (_PULP_LABEL, _ODD_LABEL):
+        outline = label.sub(_as_letters, outline)
+    fields = Words.split(outline) if spaced else _fields(outline)
     distinct, which = fields.distinct()
-    found = _TOKEN.finditer(distinct.as_lines())
+    found = (spaced or _TOKEN).finditer(distinct.as_lines())
     facts = chain.from_iterable((*m.span(), ord(m.lastgroup or m[0])) for m in found)
     starts, ends, kinds = np.fromiter(facts, np.intp).reshape(-1, 3).T
     margins = np.append(0, np.cumsum(distinct.lengths + 1))
@@ -82,13 +113,10 @@ class Tokens:
     lines: Array
 
     @classmethod
-    def of(cls, text: bytes, first_line: int) -> Tokens:
-        words, kinds = _split(b"\n" + text)
-        unsure = np.flatnonzero(words.initials | 0x20 == ord("i"))
-        unsure = unsure[np.isin(words.lengths[unsure], (3, 8))]
-        kinds[unsure[words[unsure].mapped(lambda w: w.lower() in (b"inf", b"infinity"), bool)]] = (
-            NUMBER
-        )
+    def of(cls, text: bytes, first_line: int, spaced: re.Pattern[bytes] | None = None) -> Tokens:
+        """An operator ends a name, unless one of the `SPACED` patterns is given."""
+        words, kinds = _split(b"\n" + text, spaced)
+        kinds[_infinities(words, kinds, spaced=bool(spaced))] = NUMBER
         is_colon = kinds == ord(":")
         labels = np.flatnonzero(is_colon[1:] & ~is_colon[:-1])
         kinds[labels] = LABEL
@@ -127,6 +155,23 @@ class Tokens:
         signs = np.ones(len(self))
         signs[others[np.diff(odd[others], prepend=False)]] = -1
         return signs
+
+    def doubtful_line(self, *, strict: bool) -> int | None:
+        """The first line on which `a-b` may be one name, since other signs there stand apart.
+
+        If `strict`, the first on which a name touches any other token.
+        """
+        starts, kinds = self.words.starts, self.kinds
+        touch = starts[:-1] + self.words.lengths[:-1] == starts[1:]
+        after_name = kinds[:-1] == NAME
+        if strict:
+            lines = self.lines[1:][touch & (after_name | (kinds[1:] == NAME))]
+        else:
+            between = (kinds[1:] == SIGN) & (after_name | (kinds[:-1] == NUMBER))
+            lines = self.lines[1:][between & touch & after_name]
+            if len(lines):
+                lines = lines[np.isin(lines, self.lines[1:][between & ~touch])]
+        return int(lines[0]) if len(lines) else None
 
     def values(self, at: Array, *, finite: bool = False) -> Array:
         """The signed numbers at these places."""

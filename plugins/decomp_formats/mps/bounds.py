@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..reading.arrays import Array
+from ..reading.draft import Draft
 from ..reading.faults import refuse
 from ..reading.lines import Lines
-from ..reading.numerals import numbers
-from ..reading.table import Table
+from ..reading.numerals import is_number, numbers
+from .layout import ROW_FIELD_START
 
 _VALUE, _KEEP = 0.5, np.nan
 # What each kind of bound sets: the lower bound, the upper bound, integrality, semi-continuity.
@@ -26,6 +27,7 @@ _BOUND_KINDS = {
     b"MI": (-np.inf, _KEEP, 0, 0),
     b"PL": (_KEEP, np.inf, 0, 0),
     b"BV": (0, 1, 1, 0),
+    b"PI": (_KEEP, _KEEP, 0, 0),
 }
 _BOUND_INDEX = {
     word: at for at, kind in enumerate(_BOUND_KINDS) for word in (kind, kind.lower(), kind.title())
@@ -44,7 +46,15 @@ class BoundLines(NamedTuple):
     semicontinuous: Array
 
 
-def bound_lines(lines: Lines, known: Table) -> BoundLines:
+def _has_no_set_field(lines: Lines, named: Array) -> Array:
+    """Which lines leave the field of the set's name blank, as fixed MPS may."""
+    blank: Array = ~named & (lines.word(1).starts - lines.word(0).starts >= ROW_FIELD_START - 1)
+    return blank
+
+
+def bound_lines(lines: Lines, draft: Draft) -> BoundLines:
+    """Read some lines, and add the columns that they name for the first time."""
+    known = draft.columns
     kinds = lines.word(0).looked_up(_BOUND_INDEX)
     refuse(kinds < 0, lines.numbers, "{} is not a kind of bound", lines.word(0))
     lower, upper, integer, semi = _BOUND_EFFECTS[kinds].T
@@ -57,8 +67,19 @@ def bound_lines(lines: Lines, known: Table) -> BoundLines:
     named[unsure] = third | ~second
     names = lines.word(1 + named)
     columns = known.find(names)
-    cause = "the column {} is not in COLUMNS, or its value is missing"
-    refuse(columns < 0, lines.numbers, cause, names)
+    if (new := columns < 0).any():
+        # A line that has lost a word would give a set's name or a value for the column.
+        unsure = ~named[new] | (lines.counts[new] == 3) & names[new].mapped(is_number, bool)
+        cause = "the column {} is not in COLUMNS, or its value is missing"
+        refuse(
+            unsure & ~_has_no_set_field(lines[new], named[new]),
+            lines.numbers[new],
+            cause,
+            names[new],
+        )
+        columns[new] = draft.add_late_columns(names[new], lines.numbers[new])
+    if (partial := kinds == _BOUND_INDEX[b"PI"]).any():
+        draft.relax_partial_integers(lines.numbers[partial][0])
     values, valued = np.full(len(lines), np.inf), lines.counts > 2 + named
     values[valued] = numbers(lines.word(lines.counts - 1)[valued], lines.numbers[valued])
     lower, upper = (np.where(side == _VALUE, values, side) for side in (lower, upper))

@@ -28,6 +28,9 @@ class Draft:
         self.special, self.origin = SpecialParts(), Origin()
         self.offset = 0.0
         self.maximize = False
+        self.repeated_entries = 0
+        self.notes: dict[str, int] = {}
+        """With their lines. They wait for `tell`, since a file may be read in several ways."""
         self._wishes: dict[int, bytes] = {}
         """By row, the names of the other rows, which may be taken."""
 
@@ -35,12 +38,18 @@ class Draft:
     def shape(self) -> tuple[int, int]:
         return len(self.rows) + len(self._wishes), len(self.columns)
 
-    def add_rows(self, names: Words, lines: Array, named: Array) -> None:
-        """Declare rows. Those that are not `named` get a name at the end."""
+    def add_rows(self, names: Words, lines: Array, named: Array, *, unique: bool) -> None:
+        """Declare rows. Those that are not `named`, or not as the first, get a name at the end."""
         first, known = self.shape[0], len(self.rows)
         names = names[named]
-        repeated = self.rows.add(names) != known + np.arange(len(names))
-        refuse(repeated, lines[named], "the row name {} is used twice", names)
+        numbers = self.rows.add(names)
+        repeated = numbers <= np.maximum.accumulate(np.append(known - 1, numbers))[:-1]
+        if unique:
+            refuse(repeated, lines[named], "the row name {} is used twice", names)
+        elif repeated.any():
+            rows = (first + np.flatnonzero(named)[repeated]).tolist()
+            self._wishes.update(zip(rows, names[repeated], strict=True))
+            self.quirk("repeated row names", lines[named][repeated][0], "the later get a number")
         for row in (first + np.flatnonzero(~named)).tolist():
             self._wishes[row] = b"R%d" % (row + 1)
             self.origin.invented_names = True
@@ -51,6 +60,30 @@ class Draft:
         self._wishes[row] = name or b"%s_%d" % (kind.encode(), row + 1)
         self.origin.invented_names |= not name
         return row
+
+    def add_late_columns(self, names: Words, lines: Array) -> Array:
+        """The columns of these names, of which some may be met here for the first time."""
+        known = len(self.columns)
+        columns = self.columns.add(names)
+        if (new := columns >= known).any():
+            self.quirk("columns that are not in COLUMNS", lines[new][0], "they count as columns")
+        return columns
+
+    def quirk(self, what: str, line: int = 0, reading: str = "") -> None:
+        """Record something that not every solver reads, with a note if a `reading` is assumed."""
+        self.origin.quirks.add(what)
+        if reading:
+            self.notes.setdefault(f"the file has {what}; {reading}", int(line))
+
+    def relax_partial_integers(self, line: int) -> None:
+        """Xpress's columns that are integer only below a threshold have no place in a model."""
+        self.origin.dropped.add("the integrality of partial integers")
+        self.quirk("partial integers", line, "they count as continuous")
+
+    def tell(self) -> None:
+        """Give the user the notes."""
+        for note, line in self.notes.items():
+            self.source.note(line, note)
 
     def add_costs(self, columns: Array, values: Array) -> None:
         self.costs[0].add(columns)
@@ -81,7 +114,10 @@ class Draft:
         del self.rows, self.columns  # before the matrix is built, for a lower peak of memory
         rows, columns, values = self.entries.take()
         linear = sp.csr_array((values, (rows, columns)), shape=shape)
+        self.repeated_entries = len(values) - linear.nnz
         del rows, columns, values
+        if not np.isfinite(self.offset):
+            raise self.source.error(None, "the constant of the objective is not finite")
         rest = np.full(shape[0] - len(sides[0]), np.inf)
         bounds.extend_to(shape[1])
         model = Model(

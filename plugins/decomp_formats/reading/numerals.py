@@ -12,13 +12,27 @@ from .faults import Fault, refuse, shown
 from .words import Words
 
 _FORTRAN_EXPONENT = re.compile(rb"(?<=[\d.])(?:[dDqQ](?=[-+]?\d+$)|(?=[-+]\d+$))")
+_HEXADECIMAL = re.compile(rb"[-+]?0[xX]")
+_FRACTION = re.compile(rb"([-+]?\d+)/(\d+)")
+_EXACT = re.compile(rb"(?<![^\s=<>:])([-+]?)(\d+/\d+|0x[\da-f.]+p[-+]?\d+)(?=\s)", re.IGNORECASE)
 
 
 def _value(word: bytes) -> float:
     try:
+        if _HEXADECIMAL.match(word):
+            return float.fromhex(word.decode())
+        if fraction := _FRACTION.fullmatch(word):
+            return int(fraction[1]) / int(fraction[2])
         return math.nan if b"_" in word else float(_FORTRAN_EXPONENT.sub(b"e", word))
-    except ValueError:
+    except (ValueError, ArithmeticError):
         return math.nan
+
+
+def in_decimals(text: bytes) -> bytes:
+    """The text with a decimal number for each word that is a fraction or hexadecimal."""
+    if not (b"/" in text or b"0x" in text or b"0X" in text):
+        return text
+    return _EXACT.sub(lambda m: m[1] + b"%r" % _value(m[2]) if is_number(m[2]) else m[0], text)
 
 
 def is_number(word: bytes) -> bool:
@@ -32,7 +46,7 @@ def number(word: bytes, line: int) -> float:
 
 
 def numbers(words: Words, lines: Array, *, finite: bool = False) -> Array:
-    """The values of words, which may have Fortran's exponents (1D3, 1.0-100)."""
+    """The values of words, also with Fortran's exponents (1D3, 1.0-100), as 1/3 or as 0x1.8p3."""
     distinct, which = words.distinct()
     text = distinct.as_lines()
     try:
