@@ -12,8 +12,8 @@ from decomp_framework import (
 
 def _is_instance(live: object, module: str, *names: str) -> bool:
     """`isinstance` without an import: a module that is not loaded has no instances."""
-    loaded = sys.modules.get(module)
-    return bool(loaded) and isinstance(live, tuple(getattr(loaded, name) for name in names))
+    kinds = (getattr(sys.modules.get(module), name, None) for name in names)
+    return any(isinstance(kind, type) and isinstance(live, kind) for kind in kinds)
 
 
 class Pyomo(Format):
@@ -42,4 +42,56 @@ class Highs(Format):
         return from_highs(live)
 
 
-ALL = (Pyomo, Highs)
+class Gurobipy(Format):
+    """A gurobipy model in memory."""
+
+    name = "gurobipy"
+
+    def convert(self, live: object) -> Matrix | None:
+        if not _is_instance(live, "gurobipy", "Model"):
+            return None
+        from .gurobipy_reader import from_gurobipy
+
+        return from_gurobipy(live)
+
+
+class Pulp(Format):
+    """A PuLP problem in memory."""
+
+    name = "pulp"
+
+    def convert(self, live: object) -> Matrix | None:
+        if not _is_instance(live, "pulp", "LpProblem"):
+            return None
+        from .pulp_reader import from_pulp
+
+        return from_pulp(live)
+
+
+class Pyscipopt(Format):
+    """A PySCIPOpt model in memory."""
+
+    name = "pyscipopt"
+
+    def convert(self, live: object) -> Matrix | None:
+        if not _is_instance(live, "pyscipopt", "Model"):
+            return None
+        from .pyscipopt_reader import from_pyscipopt
+
+        return from_pyscipopt(live)
+
+
+class Linopy(Format):
+    """A linopy model in memory."""
+
+    name = "linopy"
+
+    def convert(self, live: object) -> Matrix | None:
+        if not _is_instance(live, "linopy", "Model"):
+            return None
+        from .linopy_reader import from_linopy
+
+        return from_linopy(live)
+
+
+ALL = (Pyomo, Highs, Gurobipy, Pulp, Pyscipopt, Linopy)

@@ -5,12 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
-from decomp_framework import InputError, Matrix, Model
-from decomp_framework.toolkit.models import OBJECTIVE, Group, Product, SpecialParts
+from decomp_framework import InputError, Matrix
+from decomp_framework.toolkit.models import OBJECTIVE, Product
 
-from ..origin import Origin
+from .builder import Builder, interval
 
 
 def from_pyomo(block: Any) -> Matrix:
@@ -28,9 +27,9 @@ def from_pyomo(block: Any) -> Matrix:
 class _Pyomo:
     def __init__(self, block: Any) -> None:
         self.block = block
+        self.built = Builder(block.name)
         self.variables: list[Any] = []
         self.columns: dict[int, int] = {}
-        self.special, self.origin = SpecialParts(), Origin(invented_names=True)
 
     def _active(self, kind: Any) -> list[Any]:
         return list(self.block.component_data_objects(kind, active=True, descend_into=True))
@@ -47,76 +46,72 @@ class _Pyomo:
 
         parts = generate_standard_repn(expression)
         if parts.quadratic_vars:
-            self.special.products[row] = [
+            self.built.special.products[row] = [
                 Product(self._column(left), self._column(right), float(value))
                 for (left, right), value in zip(
                     parts.quadratic_vars, parts.quadratic_coefs, strict=True
                 )
             ]
         if parts.nonlinear_expr is not None:
-            self.special.opaque[row] = [
+            self.built.special.opaque[row] = [
                 self._column(x) for x in parts.nonlinear_vars if not x.fixed
             ]
         return list(map(self._column, parts.linear_vars)), parts.linear_coefs, float(parts.constant)
 
+    def _check_algebraic(self) -> None:
+        """Refuse what a transformation has yet to turn into constraints, such as an `Arc`."""
+        import pyomo.core as pyo
+        from pyomo.core.base.component import ActiveComponent
+
+        known = (pyo.Block, pyo.Constraint, pyo.SOSConstraint, pyo.Objective, pyo.Suffix)
+        kinds = self.block.collect_ctypes(active=True, descend_into=True)
+        for kind in sorted(kinds - set(known), key=lambda kind: kind.__name__):
+            binds = issubclass(kind, ActiveComponent) or kind.__name__ in (
+                "DerivativeVar",
+                "Integral",
+            )
+            if binds and (parts := self._active(kind)):
+                article = "an" if kind.__name__[0] in "AEIOU" else "a"
+                raise InputError(
+                    f"{parts[0].name} is {article} {kind.__name__}. Transform the model to "
+                    "algebraic constraints first, as you would for a solver."
+                )
+
     def matrix(self) -> Matrix:
         import pyomo.core as pyo
 
-        for part in self.block.component_objects(active=True, descend_into=True):
-            if part.ctype.__name__ in ("Disjunction", "LogicalConstraint", "Complementarity"):
-                raise InputError(
-                    f"{part.name} is a {part.ctype.__name__}. Transform the model to algebraic "
-                    "constraints first, as you would for a solver."
+        self._check_algebraic()
+        built = self.built
+        for constraint in self._active(pyo.Constraint):
+            if constraint.has_lb() or constraint.has_ub():
+                columns, values, constant = self._parts(len(built.constraints), constraint.body)
+                limits = [side - constant for side in _bounds(constraint)]
+                built.add_row(
+                    constraint, constraint.name, zip(columns, values, strict=True), limits
                 )
-        constraints = [c for c in self._active(pyo.Constraint) if c.has_lb() or c.has_ub()]
-        starts, columns, values, sides = [0], [], [], []
-        for row, constraint in enumerate(constraints):
-            at, coefficients, constant = self._parts(row, constraint.body)
-            columns += at
-            values += coefficients
-            starts.append(len(columns))
-            sides.append(np.subtract(_bounds(constraint), constant))
         for sos in self._active(pyo.SOSConstraint):
-            members = [(self._column(x), float(weight)) for x, weight in sos.get_items()]
-            group = Group(f"S{sos.level}", [m[0] for m in members], [m[1] for m in members])
-            self.special.groups[len(constraints)] = group
-            constraints.append(sos)
-            starts.append(len(columns))
-            sides.append(np.array([-np.inf, np.inf]))
-        objectives = self._active(pyo.Objective)
+            members = [(self._column(x), weight) for x, weight in sos.get_items()]
+            built.add_set(sos, sos.name, sos.level, members)
+        if objectives := self._active(pyo.Objective):
+            columns, values, built.offset = self._parts(OBJECTIVE, objectives[0].expr)
+            built.add_costs(columns, values)
+            built.maximize = not objectives[0].is_minimizing()
         if len(objectives) > 1:
-            self.origin.dropped.add("the objectives after the first")
-        priced, costs, offset = self._parts(OBJECTIVE, objectives[0].expr if objectives else 0)
+            built.origin.dropped.add("the objectives after the first")
 
-        variables, shape = self.variables, (len(constraints), len(self.variables))
-        row_lower, row_upper = np.reshape(sides, (-1, 2)).T
-        column_lower, column_upper = np.reshape([_bounds(x) for x in variables], (-1, 2)).T
-        model = Model(
-            np.bincount(np.array(priced, int), costs, shape[1]).astype(float),
-            row_lower,
-            row_upper,
-            column_lower,
-            column_upper,
-            integer=np.array([x.is_integer() for x in variables], bool),
-            offset=offset,
-            maximize=bool(objectives) and not objectives[0].is_minimizing(),
-            special=self.special,
-        )
-        linear = sp.csr_array((np.array(values, float), np.array(columns, int), starts), shape)
-        matrix = Matrix(
-            linear,
-            name=self.block.name,
-            row_names=[c.name for c in constraints],
-            column_names=[x.name for x in variables],
-            model=self.origin.stamped(model),
-            constraints=constraints,
-            variables=variables,
-        )
+        variables = self.variables
+        for x in variables:
+            if not (x.is_integer() or x.is_continuous() or x.fixed):
+                raise InputError(f"The domain of {x.name} is no interval of reals or integers.")
+        bounds = np.reshape([_bounds(x) for x in variables], (-1, 2))
+        names, integer = [x.name for x in variables], [x.is_integer() for x in variables]
+        built.add_columns(variables, names, list(bounds.T), integer)
         declared = {id(x): at for at, x in enumerate(self.block.component_data_objects(pyo.Var))}
         order = np.argsort([declared.get(id(x), len(declared)) for x in variables], kind="stable")
-        return matrix.submatrix(np.arange(shape[0]), order)
+        matrix = built.matrix()
+        return matrix.submatrix(np.arange(matrix.rows), order)
 
 
 def _bounds(part: Any) -> tuple[float, float]:
-    lower, upper = (part.value, part.value) if getattr(part, "fixed", False) else (part.lb, part.ub)
-    return -np.inf if lower is None else float(lower), np.inf if upper is None else float(upper)
+    is_fixed = getattr(part, "fixed", False)
+    return interval(part.value, part.value) if is_fixed else interval(part.lb, part.ub)
