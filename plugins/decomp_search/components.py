@@ -1,4 +1,4 @@
-"""The method, the refiners and the ordering. The compiled code loads when one of them first runs."""
+"""The method, the refiners and the ordering. Their code loads when one of them first runs."""
 
 from __future__ import annotations
 
