@@ -1,0 +1,85 @@
+"""Which candidate suits Benders' method best, judged from its shape."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .stages import Stages
+
+OVERHEAD = 10
+"""Even a tiny master takes some rounds. It counts as having this many more columns."""
+SPLIT_SHARE = 0.55
+"""A model counts as split when no subproblem has more than this share of its nonzeros."""
+SMALL_MASTER = 0.25
+"""The greatest share of the columns that a master may have and still count as small."""
+_LEAN_MASTER = 0.03
+_SLIGHT_SPLIT_SHARE = 0.9
+_NEARLY_ALL = 0.95
+_SOLVE_POWER = 1.5
+_NOT_LINEAR_COST = 2
+# A cut through the second stage makes the master guess values that a subproblem could compute.
+_NO_SCENARIOS_COST = 4
+
+
+def work(stages: Stages) -> float:
+    """An estimate of the effort: rounds grow with the master, and a solve faster than its size."""
+    matrix = stages.decomposition.matrix
+    master_share = max(1 - stages.shares.sum(), stages.master_columns / matrix.columns)
+    one_round = (stages.shares**_SOLVE_POWER).sum() + master_share**_SOLVE_POWER
+    cost = 1 if stages.is_linear else _NOT_LINEAR_COST
+    cost *= 2 - stages.repeated if _has_scenarios(stages) else _NO_SCENARIOS_COST
+    return float((stages.master_columns + OVERHEAD) * one_round * cost)
+
+
+def is_natural(stages: Stages) -> bool:
+    """Whether the model is split along its own seams, such as scenarios or periods.
+
+    Any matrix can be cut in two by enough columns. A seam shows in subproblems that repeat, or in
+    a master with hardly any columns but those that it would need anyway.
+    """
+    columns = stages.decomposition.matrix.columns
+    extra = (stages.master & ~stages.traits.complicating).sum()
+    return bool(
+        len(stages.shares) > 1
+        and stages.largest_share <= SPLIT_SHARE
+        and stages.master_columns <= SMALL_MASTER * columns
+        and (stages.repeated > 0.5 or extra <= _LEAN_MASTER * columns)
+    )
+
+
+def _has_scenarios(stages: Stages) -> bool:
+    """Whether many subproblems share each linking column, as scenarios do.
+
+    A cut inside each scenario, or between periods, takes columns that join just two subproblems.
+    """
+    if not is_natural(stages):
+        return False
+    linking = stages.reach[stages.reach > 1]
+    return bool((linking > 2).sum() >= _NEARLY_ALL * len(linking) > 0)
+
+
+def is_classic(stages: Stages) -> bool:
+    """Whether the master takes out what is not linear, and leaves the larger part to LPs."""
+    small = 2 * stages.master_columns <= stages.decomposition.matrix.columns
+    return bool(stages.is_linear and stages.traits.complicating.any() and small)
+
+
+def ranked(candidates: Sequence[Stages]) -> list[Stages]:
+    """Best first: by kind, and then by work.
+
+    Work alone would favour leaving the model whole, as that takes a single round.
+    """
+    has_both = any(is_natural(stages) and stages.is_linear for stages in candidates)
+
+    def kind(stages: Stages) -> int:
+        if not len(stages.shares):
+            return 4
+        if is_natural(stages):
+            return 0
+        if is_classic(stages):
+            return int(has_both)
+        return 2 if len(stages.shares) > 1 and stages.largest_share <= _SLIGHT_SPLIT_SHARE else 3
+
+    return sorted(
+        candidates, key=lambda each: (kind(each), round(work(each), 9), each.master_columns)
+    )

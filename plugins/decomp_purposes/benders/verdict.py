@@ -1,0 +1,165 @@
+"""The choice among the candidates, and what to expect of it, in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from decomp_framework import BORDER, Result, Status
+from decomp_framework.toolkit.describing import joined, phrases_for
+from decomp_framework.toolkit.text import counted, printable
+
+from .ranking import SMALL_MASTER, SPLIT_SHARE, is_classic, is_natural, ranked
+from .stages import Stages
+
+_LISTED = 8
+_PROMISING_MASTER = 0.15
+_LEAST_DIFFERENCE = 0.1
+
+
+def result_for(candidates: Sequence[Stages], top: int) -> Result:
+    """The best candidate with its verdict, and the next ones as alternatives."""
+    best, *others = listed = _distinct(ranked(candidates), max(top, _LISTED))
+    worthwhile, opinion = _opinion(best)
+    verdict = " ".join([opinion, *_cautions(best), *_linear_alternative(listed)])
+    details = {
+        "verdict": verdict,
+        "worthwhile": worthwhile,
+        "lp_bound": None,
+        "root_bound": None,
+        "found_by": best.origin,
+        "subproblems": len(best.shares),
+        "master_rows": int(best.master_rows.sum()),
+        "master_columns": best.master_columns,
+        "linear_subproblems": best.is_linear,
+        "candidates": [_summary(stages) for stages in listed],
+    }
+    return Result(
+        Status.FEASIBLE,
+        best.decomposition,
+        message=printable(f"{_description(best)} {verdict}"),
+        details=details,
+        alternatives=tuple(other.decomposition for other in others[: top - 1]),
+    )
+
+
+def _distinct(candidates: Sequence[Stages], most: int) -> list[Stages]:
+    """The first few whose masters differ clearly from all earlier ones."""
+    kept: list[Stages] = []
+    for stages in candidates:
+        differ = (
+            (stages.master ^ other.master).sum()
+            > _LEAST_DIFFERENCE * (stages.master | other.master).sum()
+            for other in kept
+        )
+        if len(kept) < most and all(differ):
+            kept.append(stages)
+    return kept
+
+
+def _description(stages: Stages) -> str:
+    matrix, heights = stages.decomposition.matrix, stages.heights
+    if not len(heights):
+        return "All rows are in the master, which leaves no subproblem."
+    noun = "linear subproblem" if matrix.model and stages.is_linear else "subproblem"
+    rows = f"{heights.min():,} to " * bool(np.ptp(heights)) + counted(int(heights.max()), "row")
+    columns = phrases_for(matrix, matrix.rows + np.flatnonzero(stages.master))
+    own_rows = phrases_for(matrix, np.flatnonzero(stages.master_rows))
+    if len(own_rows) > 1:
+        own_rows = [counted(int(stages.master_rows.sum()), "row")]
+    held = [*columns, *own_rows]
+    master = f"the master holds {joined(held)}" if columns else "there is no master"
+    return f"{counted(len(heights), noun)} of {rows}; {master}."
+
+
+def _opinion(stages: Stages) -> tuple[bool | None, str]:
+    """Whether Benders' method looks worthwhile, or None if the shape cannot tell, and why."""
+    matrix, count = stages.decomposition.matrix, len(stages.shares)
+    no = "Benders is unlikely to help:"
+    master_share = stages.master_columns / matrix.columns
+    is_split = count > 1 and stages.largest_share <= SPLIT_SHARE
+    if not count:
+        return False, f"{no} it needs columns that stay out of the master."
+    if not stages.master_columns:
+        if count == 1:
+            return False, f"{no} the model stays in one piece."
+        return False, "Benders is not needed: nothing links the blocks, so solve each by itself."
+    if master_share > SMALL_MASTER and not is_classic(stages):
+        return False, f"{no} the master has {master_share:.0%} of all columns."
+    if not (is_split or is_classic(stages)):
+        return False, f"{no} one subproblem keeps {stages.largest_share:.0%} of the nonzeros."
+    if not (is_natural(stages) or is_classic(stages)):
+        return False, f"{no} it takes {master_share:.0%} of all columns to cut the model apart."
+    if not stages.is_linear:
+        return None, "Benders may help, as the master is small and the model splits well."
+    if not is_natural(stages) or master_share > _PROMISING_MASTER:
+        flaw = "the master is large" if is_split else "most of the model stays in one LP"
+        return None, f"Benders may help, though {flaw}."
+    if not matrix.model:
+        return None, "The pattern suits Benders, but a bare matrix does not say what is integer."
+    if not stages.traits.complicating.any():
+        return None, (
+            "The shape suits Benders. As the model is an LP, expect a gain only if it is too "
+            "large for one solve, or if you solve the subproblems in parallel."
+        )
+    return True, "Benders looks worthwhile: fixing a small master leaves independent LPs."
+
+
+def _cautions(stages: Stages) -> list[str]:
+    found, traits, cautions = stages.decomposition, stages.traits, []
+    model = found.matrix.model
+    if forced := int((stages.master & (found.column_blocks != BORDER)).sum()):
+        cautions.append(
+            f"Subproblems share no row or term, so the master takes {counted(forced, 'column')} "
+            "that the decomposition has in blocks."
+        )
+    if stranded := int((stages.master_rows & (found.row_blocks != BORDER)).sum()):
+        cautions.append(
+            f"The master also takes {counted(stranded, 'row')} that the decomposition has in "
+            "blocks, as no subproblem's column is there."
+        )
+    if kept := stages.in_subproblems(traits.discrete):
+        semi = model and stages.in_subproblems(model.semicontinuous)
+        noun = "integer or semi-continuous column" if semi else "integer column"
+        cautions.append(
+            f"The subproblems keep {counted(kept, noun)}, so their duals give no exact cuts. That "
+            "takes a solver with the integer L-shaped method or the like; CPLEX needs these "
+            "columns in its master."
+        )
+    if kept := stages.in_subproblems(traits.nonlinear):
+        cautions.append(
+            f"The subproblems are not linear in {counted(kept, 'column')}, and their cuts are "
+            "valid only if they are convex."
+        )
+    if model and not model.is_linear:
+        cautions.append("CPLEX's Benders refuses a model that is not linear.")
+    return cautions
+
+
+def _linear_alternative(listed: Sequence[Stages]) -> list[str]:
+    linear = (
+        at for at, each in enumerate(listed) if each.is_linear and _opinion(each)[0] is not False
+    )
+    if not (place := next(linear, 0)):
+        return []
+    size = counted(listed[place].master_columns, "master column")
+    return [f"With --top {place + 1}, alternative {place} has linear subproblems and {size}."]
+
+
+def _summary(stages: Stages) -> dict[str, Any]:
+    found = stages.decomposition
+    outcomes = {True: "looks worthwhile", None: "may help", False: "unlikely to help"}
+    return {
+        "origin": stages.origin,
+        "blocks": found.blocks,
+        "border_rows": len(found.border_rows),
+        "border_columns": len(found.border_columns),
+        "largest_share": stages.largest_share,
+        "bound": None,
+        "rounds": 0,
+        "outcome": outcomes[_opinion(stages)[0]],
+        "progress": [],
+        "integers_in_blocks": stages.in_subproblems(stages.traits.discrete),
+    }
