@@ -17,7 +17,7 @@ _ROWS, _COLUMNS = 1e9, 1e-9
 _DAMPINGS = 0.0, None, 1.0
 
 
-def random_style(goal: Goal, rng: np.random.Generator, number: int) -> Style:
+def random_style(goal: Goal, rng: np.random.Generator, number: int = 2) -> Style:
     """A large matrix gets few attempts, so the first two differ as much as they can.
 
     One takes the medium-grain model, and one the lines of the shorter side as its cells.
@@ -39,7 +39,7 @@ def empty_start(graph: LineGraph, goal: Goal, rng: np.random.Generator) -> Ints:
     labels = np.zeros(len(graph.starts) - 1, dtype=np.int32)
     if (2 * goal.most <= goal.lines).any() or rng.random() < 0.3:
         side = int(rng.integers(2)) if goal.may_border.all() else int(goal.may_border[1])
-        np.split(labels, [graph.rows])[side][:] = BORDER
+        np.split(labels, [graph.rows])[side % goal.sides][:] = BORDER
     return labels
 
 
@@ -47,7 +47,7 @@ def partitioner_start(
     graph: LineGraph, goal: Goal, style: Style, rng: np.random.Generator, context: Context
 ) -> Ints:
     """The run's partitioner on the finest level's hypergraph."""
-    level, entry_cells, _ = first_level(graph, ranks(graph, goal, style.row_bias))
+    level, entry_cells, _ = first_level(graph, goal, ranks(graph, goal, style.row_bias))
     mass = masses(level, block_shares(goal))
     shape = len(level.net_lines), len(mass)
     incidence = sp.csr_array((np.ones(len(level.pins), bool), level.pins, level.net_starts), shape)

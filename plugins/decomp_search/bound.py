@@ -14,7 +14,7 @@ def lower_bound(graph: LineGraph, goal: Goal) -> int:
     homeless = int(np.maximum(goal.lines - goal.blocks * room, 0).sum())
     count = len(graph.starts) - 1
     used, queue = np.zeros(count, dtype=np.uint8), np.empty(count, dtype=np.int32)
-    return max(homeless, _oversized_pieces(graph, room, used, queue))
+    return max(homeless, _oversized_pieces(graph, room, used, queue) * (2 // goal.sides))
 
 
 @in_place

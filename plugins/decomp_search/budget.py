@@ -4,29 +4,35 @@ from typing import NamedTuple
 
 from decomp_framework import Matrix
 
-_EFFORT = {"fast": 0.2, "normal": 1.0, "thorough": 10.0}
+_EFFORT = {"fast": 0.2, "normal": 0.8, "thorough": 9.0}
 # From this size on the arrays outgrow the processor's caches, and each visit costs more.
 _HUGE = 1e6
 _PLENTY, _WORK_PER_BORDER_LINE = 30_000_000, 50_000
 
 
-class Budget(NamedTuple):
-    """Each round makes one attempt on each thread."""
+class Stage(NamedTuple):
+    """What one effort adds to the effort below it. Each round makes one attempt on each thread."""
 
+    effort: str
     rounds: int
     work: int
 
 
-def budget_for(matrix: Matrix, effort: str, share: float = 1.0) -> Budget:
-    """Small matrices get many short attempts, large ones a few; the total grows sublinearly."""
+def stages_for(matrix: Matrix, effort: str, share: float = 1.0) -> list[Stage]:
+    """The stage of each effort up to this one."""
     size = matrix.nonzeros + 2 * sum(matrix.shape)
-    scale = _EFFORT[effort] * share
+    efforts = list(_EFFORT)[: list(_EFFORT).index(effort) + 1]
+    return [_stage(name, size, _EFFORT[name] * share) for name in efforts]
+
+
+def _stage(effort: str, size: int, scale: float) -> Stage:
+    """Small matrices get many short attempts, large ones a few; the total grows sublinearly."""
     growth = size**0.85 * min(1, _HUGE / size) ** 0.25
     total = scale * min(7e4 * size, 1.2e7 + 1300 * size, 4e7 + 2500 * growth)
     work = min(300 * size, 6000 * size**0.7) * min(scale, scale**0.25)
     # Coarsening is not counted as work, so a short attempt is charged for it here.
     rounds = max(1, min(round(total / max(work, 110 * size)), round(40 * scale)))
-    return Budget(rounds, max(int(total / rounds), 20_000))
+    return Stage(effort, rounds, max(int(total / rounds), 20_000))
 
 
 def useful_work(work: int, border_size: int) -> int:

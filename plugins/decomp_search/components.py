@@ -27,6 +27,7 @@ class Auto(Decomposer):
     forms = tuple(Form)
     proves = True
     refines_itself = True
+    symmetric = True
 
     def solve(self, problem: Problem, context: Context) -> Result:
         from .bound import lower_bound
@@ -56,6 +57,7 @@ class Search(Refiner):
     """Repairs the loads, then anneals on the chosen measure: the default."""
 
     name = "search"
+    symmetric = True
 
     def refine(
         self, problem: Problem, start: Decomposition, context: Context
@@ -69,6 +71,7 @@ class Repair(Refiner):
     """Only brings a decomposition within the load bounds."""
 
     name = "repair"
+    symmetric = True
 
     def refine(
         self, problem: Problem, start: Decomposition, context: Context

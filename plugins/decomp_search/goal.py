@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from decomp_framework import Measure, Problem
+from decomp_framework import Decomposition, Matrix, Measure, Problem
+from decomp_framework.toolkit.lines import LineGraph, line_graph
 
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
@@ -27,6 +29,8 @@ class Goal(NamedTuple):
     most: Longs
     may_border: NDArray[np.bool_]
     weights: Floats
+    sides: int
+    """2, or 1 if a row and its column are one vertex. Then only the rows' loads are read."""
 
 
 def split_measure(measure: Measure) -> tuple[Floats, float]:
@@ -43,11 +47,36 @@ def split_measure(measure: Measure) -> tuple[Floats, float]:
 
 def goal_of(problem: Problem, blocks: int, weights: Floats) -> Goal:
     load, form = problem.load, problem.form
+    least, most = np.array(load, dtype=np.int64).reshape(2, 2).T.copy()
+    if problem.symmetric:
+        least[:], most[:] = least.max(), most.min()
     return Goal(
         blocks,
         np.array(problem.matrix.shape, dtype=np.int64),
-        np.array([load.min_rows, load.min_columns], dtype=np.int64),
-        np.array([load.max_rows, load.max_columns], dtype=np.int64),
+        least,
+        most,
         np.array([form.has_border_rows, form.has_border_columns]),
         weights,
+        1 if problem.symmetric else 2,
     )
+
+
+def graph_of(problem: Problem) -> LineGraph:
+    """The graph of lines; for a symmetric problem that of A + Aᵀ, with only rows for vertices."""
+    if not problem.symmetric:
+        return line_graph(problem.matrix)
+    rows, columns = problem.matrix.entries()
+    ends = np.column_stack([rows, columns])[rows != columns]
+    edges = sp.csr_array((np.ones(len(ends), dtype=bool), tuple(ends.T)), problem.matrix.shape)
+    edges = edges + edges.T
+    return LineGraph(edges.indptr.astype(np.int32), edges.indices.astype(np.int32), edges.shape[0])
+
+
+def labels_of(graph: LineGraph, found: Decomposition) -> Ints:
+    """A new array with the label of each vertex."""
+    return found.line_blocks[: len(graph.starts) - 1]
+
+
+def decomposition_of(matrix: Matrix, labels: Ints, blocks: int) -> Decomposition:
+    """The reverse of `labels_of`."""
+    return Decomposition(matrix, labels[: matrix.rows], labels[-matrix.columns :], blocks)

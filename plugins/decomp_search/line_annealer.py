@@ -33,7 +33,7 @@ _WHOLE_COMPONENT = 1 << 20
 
 @inlined
 def _transfer(
-    loads: Longs, missing: Longs, prices: Floats, side: int, source: int, target: int
+    loads: Longs, missing: Longs, prices: Floats, flip: int, side: int, source: int, target: int
 ) -> float:
     """Count one line as moved, and return what that gains."""
     pool = loads.shape[1] - 1
@@ -49,7 +49,7 @@ def _transfer(
             missing[side] -= step
         else:
             gain += worth(prices, side, load + step) - worth(prices, side, load)
-            gain -= step * prices[side, BLOCK_AREA] * loads[1 - side, block]
+            gain -= step * prices[side, BLOCK_AREA] * loads[side ^ flip, block]
             missing[side] -= step * (min(load, load + step) < prices[side, LEAST])
     total: float = gain + prices[side, SHORTAGE] * (short - max(missing[side], 0))
     return total
@@ -103,6 +103,7 @@ def _anneal(
 ) -> None:
     starts, neighbours, rows = graph
     count, pool, may_border = len(labels), goal.blocks, goal.may_border
+    flip = goal.sides - 1  # takes a line's side to its neighbours'
     best_value = appraise(goal, loads)
     border, place, border_size = scratch[0], scratch[1], 0
     for line in range(count):
@@ -160,17 +161,17 @@ def _anneal(
             hopeless = floor - 0.2
             short_rows, short_columns = missing[0], missing[1]
             if max(short_rows, short_columns) > 0:
-                hopeless -= prices[1 - side, SHORTAGE]
+                hopeless -= prices[side ^ flip, SHORTAGE]
             if reach == _WHOLE_COMPONENT:
                 hopeless -= 2.0
-            gain = _transfer(loads, missing, prices, side, source, target)
+            gain = _transfer(loads, missing, prices, flip, side, source, target)
             moved[0], came_from[0], depth[0], labels[line] = line, source, 0, target
             size, head, whole = 1, 0, True
             while head < size and whole:
                 mover, origin, level = moved[head], came_from[head], depth[head] + 1
                 head += 1
                 leaves = labels[mover] == BORDER
-                far = int(mover < rows)
+                far = int(mover >= rows) ^ flip
                 if leaves:
                     # Lines that hang on this one alone will float, which only a crowded block or
                     # a shortage rewards.
@@ -205,7 +206,7 @@ def _anneal(
                     else:
                         goes = BORDER
                     left -= 2
-                    gain += _transfer(loads, missing, prices, far, label, goes)
+                    gain += _transfer(loads, missing, prices, flip, far, label, goes)
                     moved[size], came_from[size], depth[size] = other, label, level
                     labels[other] = goes
                     size += 1
@@ -239,7 +240,9 @@ def _anneal(
                         label = labels[other]
                         # The entering line's edges are counted below, so its neighbours wait.
                         if inside[other] == 0 and 0 <= label < pool and label != target:
-                            _transfer(loads, missing, prices, int(mover < rows), label, pool)
+                            _transfer(
+                                loads, missing, prices, flip, int(mover >= rows) ^ flip, label, pool
+                            )
                             labels[other] = pool
             if source == BORDER:
                 border_size -= 1
@@ -253,7 +256,7 @@ def _anneal(
             for at in range(size):
                 mover = moved[at]
                 if inside[mover] == 0 and 0 <= labels[mover] < pool:
-                    _transfer(loads, missing, prices, int(mover >= rows), labels[mover], pool)
+                    _transfer(loads, missing, prices, flip, int(mover >= rows), labels[mover], pool)
                     labels[mover] = pool
 
         value = appraise(goal, loads)

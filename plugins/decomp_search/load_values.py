@@ -33,6 +33,7 @@ def new_prices(goal: Goal) -> tuple[Floats, Longs]:
 @inlined
 def _survey(goal: Goal, loads: Longs, side: int) -> tuple[int, int, int, int]:
     """Lines that would stay in blocks, the largest block, the surplus and the shortage."""
+    side = min(side, goal.sides - 1)
     blocks, most = goal.blocks, goal.most[side]
     kept = largest = surplus = shortage = 0
     for block in range(blocks):
@@ -54,7 +55,7 @@ def appraise(goal: Goal, loads: Longs) -> float:
     amiss += row_surplus * (not goal.may_border[0]) + column_surplus * (not goal.may_border[1])
     area, covered = float(rows) * columns, 0.0
     for block in range(goal.blocks):
-        covered += min(loads[0, block], height) * min(loads[1, block], width)
+        covered += min(loads[0, block], height) * min(loads[goal.sides - 1, block], width)
     whole, weights = float(goal.lines[0]) * goal.lines[1], goal.weights
     value: float = (
         weights[NUMBER] * (rows + columns) / (goal.lines[0] + goal.lines[1])
@@ -95,7 +96,8 @@ def reprice(goal: Goal, loads: Longs, prices: Floats, missing: Longs) -> None:
             # Balance depends on the largest block alone, which gives most moves no signal. So the
             # cost of one more line in it is shared among the few largest blocks.
             above = min(max(1.0, 1.5 * balance / (largest * price)), float(blocks))
-            prices[side, LEVEL] = max(_level(loads, side, blocks, largest, above), kept / blocks)
+            level = _level(loads, min(side, goal.sides - 1), blocks, largest, above)
+            prices[side, LEVEL] = max(level, kept / blocks)
             prices[side, SLOPE] = balance / (largest * above)
         if kept == blocks * goal.most[side] < lines[side] and balance == 0:
             price *= 0.3  # every block is full, so lines of this side are to spare

@@ -30,11 +30,11 @@ class Style(NamedTuple):
     """Without parents, cells merge within the `communities` of this damping; if None, freely."""
 
 
-def first_level(graph: LineGraph, rank: Floats) -> tuple[Level, Ints, Ints]:
+def first_level(graph: LineGraph, goal: Goal, rank: Floats) -> tuple[Level, Ints, Ints]:
     """The finest level, the cell of each adjacency entry, and the line that owns each cell."""
     entry_cells, cell_owners = owners(graph, rank)
     lines, cells = np.zeros((len(rank), 2), dtype=np.int32), len(cell_owners)
-    lines[: graph.rows, 0] = lines[graph.rows :, 1] = 1
+    lines[: graph.rows, 0] = lines[-goal.lines[1] :, 1] = 1
     same, nothing = np.arange(cells, dtype=np.int32), np.zeros((cells, 2), dtype=np.int32)
     return (
         contract(graph.starts, entry_cells, lines, nothing, same, cells),
@@ -68,7 +68,7 @@ def cycle(
     rank = ranks(graph, goal, style.row_bias)
     if parents and goal.may_border.all():
         rank[parents[0] == BORDER] += rank.max() + 1
-    level, entry_cells, cell_owners = first_level(graph, rank)
+    level, entry_cells, cell_owners = first_level(graph, goal, rank)
     families = np.zeros(len(cell_owners), dtype=np.int64)
     if style.damping is not None and not parents:
         families = _coarsest_communities(graph, style.damping, rng, stop)[cell_owners]

@@ -1,7 +1,7 @@
 """The search: rounds of attempts, first from scratch and then from the best found so far.
 
 Attempts are planned between rounds from seeded generators, so threads never change the answer by
-finishing in another order.
+finishing in another order. A higher effort first repeats the lower ones, and so never ends worse.
 """
 
 from collections.abc import Callable
@@ -12,12 +12,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Context, Decomposition, Partitioner, Problem, Stopped, registry
-from decomp_framework.toolkit.lines import line_graph
 
 from .attempts import empty_start, partitioner_start, random_style
-from .budget import budget_for, useful_work
+from .budget import Stage, stages_for, useful_work
 from .climbing import climb
-from .goal import BALANCE, INCREMENTAL, NUMBER, WHITE, Goal, Ints, goal_of, split_measure
+from .goal import (
+    BALANCE,
+    INCREMENTAL,
+    NUMBER,
+    WHITE,
+    Goal,
+    Ints,
+    goal_of,
+    graph_of,
+    labels_of,
+    split_measure,
+)
 from .line_annealer import anneal_lines, take_stock
 from .multilevel import cycle
 from .peeling import peeled_start
@@ -49,47 +59,66 @@ class Portfolio:
         self._problem = problem.with_blocks(blocks)
         self._matrix, self._settings = problem.matrix, context.settings
         weights, self._opaque = split_measure(problem.measure)
-        self.graph = line_graph(problem.matrix)
+        self.graph = graph_of(problem)
         self.goal = goal_of(self._problem, blocks, weights)
-        self.attempts = 0
+        self.attempts = self._starts = 0
         self._lanes = max(2, self._settings.threads)
         self._population: list[Candidate] = []
 
     def explore(self, bound: int) -> list[Decomposition]:
         """Distinct decompositions, the best first. Stops early at a border of `bound`."""
-        rounds, work = budget_for(self._matrix, self._settings.effort)
-        fresh = max(1, round(_FRESH_SHARE * rounds))
+        stages = stages_for(self._matrix, self._settings.effort)
         if start := self._context.start:
-            self._admit_start(start, work)
-        peeled = self._peel(work // _PEELING_PARTS)
-        for number in range(2 * rounds):
-            if self._context.stopped or self._proved(bound):
-                break
-            if number >= rounds and self._population:
-                break  # the rounds past these are overtime, while nothing is feasible
-            plan = self._fresh if number < fresh or not self._population else self._offspring
-            self._round(self._planned(plan, number), work)
-            if number == 0:  # a peeled start that is already beaten would be a poor parent
-                self._population[1:] = [c for c in self._population[1:] if c not in peeled]
-            self._context.report("searching", fraction=(number + 1) / rounds)
-        return self._finished()
+            self._admit_start(start, stages[0].work)
+        peeled = self._peel(stages[0].work // _PEELING_PARTS)
+        done, total = 0, sum(stage.rounds * stage.work for stage in stages)
+        for stage in stages:
+            self._begin(stage)
+            fresh = max(1, round(_FRESH_SHARE * stage.rounds))
+            for number in range(2 * stage.rounds):
+                if self._context.stopped or self._proved(bound):
+                    break
+                if number >= stage.rounds and self._population:
+                    break  # the rounds past these are overtime, while nothing is feasible
+                self._advance(stage.work, fresh=number < fresh)
+                if not done:  # a peeled start that is already beaten would be a poor parent
+                    self._population[1:] = [c for c in self._population[1:] if c not in peeled]
+                done += stage.work
+                self._context.report("searching", fraction=min(done / total, 1))
+            self._climb()
+        return [candidate.decomposition for candidate in self._population]
 
     def improve(self, start: Decomposition) -> Decomposition | None:
-        rounds, work = budget_for(self._matrix, self._settings.effort, _REFINING_SHARE)
-        self._admit_start(start, work)
-        for number in range(rounds):
-            if self._context.stopped:
-                break
-            plan = self._offspring if self._population else self._fresh
-            self._round(self._planned(plan, number), work)
-        return next(iter(self._finished()), None)
-
-    def repair(self, start: Decomposition) -> Decomposition | None:
-        self._admit_start(start, budget_for(self._matrix, "fast", _REFINING_SHARE).work)
+        """The best that a shorter search finds from `start`."""
+        stages = stages_for(self._matrix, self._settings.effort, _REFINING_SHARE)
+        self._admit_start(start, stages[0].work)
+        for stage in stages:
+            self._begin(stage)
+            for _ in range(stage.rounds):
+                if not self._context.stopped:
+                    self._advance(stage.work, fresh=False)
+            self._climb()
         return self._population[0].decomposition if self._population else None
 
-    def _planned(self, plan: Callable[[int], Attempt], round_number: int) -> list[Attempt]:
-        return [plan(round_number * self._lanes + lane) for lane in range(self._lanes)]
+    def repair(self, start: Decomposition) -> Decomposition | None:
+        """`start` within the load bounds, if a short search gets it there."""
+        self._admit_start(start, stages_for(self._matrix, "fast", _REFINING_SHARE)[0].work)
+        return self._population[0].decomposition if self._population else None
+
+    def _begin(self, stage: Stage) -> None:
+        """Run as that effort would. The last stage's lesser results make room for new starts."""
+        self._context = self._context.using(effort=stage.effort)
+        if stage.effort != "fast":
+            del self._population[self._settings.top :]
+
+    def _advance(self, work: int, *, fresh: bool) -> None:
+        """One round of attempts, from scratch or from the best so far."""
+        if fresh or not self._population:
+            attempts = [self._fresh(self._starts + lane) for lane in range(self._lanes)]
+            self._starts += self._lanes
+        else:
+            attempts = [self._offspring(lane) for lane in range(self._lanes)]
+        self._round(attempts, work)
 
     def _peel(self, work: int) -> list[Candidate]:
         """Admit a peeled start for each kind of border that the form allows, and return them."""
@@ -98,7 +127,11 @@ class Portfolio:
             return self._reheat(peeled_start(self.graph, goal, sides), 0.3, goal, work, rng)
 
         earlier, allowed = self._population, self.goal.may_border
-        kinds = [allowed, *np.eye(2, dtype=bool)] if allowed.all() else [allowed]
+        kinds = (
+            [allowed, *np.eye(2, dtype=bool)]
+            if allowed.all() and self.goal.sides == 2
+            else [allowed]
+        )
         self._round([partial(attempt, sides) for sides in kinds], work)
         return [candidate for candidate in self._population if candidate not in earlier]
 
@@ -108,7 +141,7 @@ class Portfolio:
             self._admit(start)
         for heat in np.geomspace(0.15, 1.0, _REPAIR_TRIES // 2):
             if not self._population:
-                self._round([partial(self._reheat, start.line_blocks, heat)] * 2, work)
+                self._round([partial(self._reheat, labels_of(self.graph, start), heat)] * 2, work)
 
     def _proved(self, bound: int) -> bool:
         counts_lines = (
@@ -116,13 +149,13 @@ class Portfolio:
         )
         return bool(counts_lines and self._population[0].decomposition.border_size <= bound)
 
-    def _finished(self) -> list[Decomposition]:
-        found = [candidate.decomposition for candidate in self._population]
-        if found and self._opaque and self._settings.refine != "none":
-            problem = self._asked.with_blocks(found[0].blocks)
-            goal = goal_of(problem, found[0].blocks, self.goal.weights)
-            found[0] = climb(problem, self.graph, goal, found[0], self._context)
-        return found
+    def _climb(self) -> None:
+        """Improve the best on a measure that the annealers could only guess at."""
+        if self._population and self._opaque and self._settings.refine != "none":
+            best = self._population[0].decomposition
+            problem = self._asked.with_blocks(best.blocks)
+            goal = goal_of(problem, best.blocks, self.goal.weights)
+            self._admit(climb(problem, self.graph, goal, best, self._context))
 
     def _round(self, attempts: list[Attempt], work: int) -> None:
         def run(lane: int) -> Decomposition | None:
@@ -161,7 +194,7 @@ class Portfolio:
     def _fresh(self, number: int) -> Attempt:
         def attempt(goal: Goal, work: int, rng: Rng) -> Ints:
             graph, style = self.graph, random_style(goal, rng, number)
-            if not self._matrix.nonzeros or (number % 6 == 5):
+            if not len(self.graph.neighbours) or (number % 6 == 5):
                 return self._reheat(empty_start(graph, goal, rng), 0.7, goal, work, rng)
             if self._uses_partitioner(number):
                 labels = partitioner_start(graph, goal, style, rng, self._context)
@@ -175,19 +208,23 @@ class Portfolio:
         if self._settings.partitioner:
             return number % 2 == 0
         installed = any(not part.unavailable() for part in registry().all(Partitioner))
-        return self._settings.effort == "thorough" and number % 6 == 4 and installed
+        return self._context.settings.effort == "thorough" and number % 6 == 4 and installed
 
-    def _offspring(self, number: int) -> Attempt:
+    def _offspring(self, lane: int) -> Attempt:
         population = [candidate.decomposition for candidate in self._population]
 
         def attempt(goal: Goal, work: int, rng: Rng) -> Ints:
-            first = min(rng.integers(len(population), size=3)) if number % 2 else 0
+            first = min(rng.integers(len(population), size=3)) if lane % 2 else 0
             parent, mate = population[first], population[rng.integers(len(population))]
-            labels, heat = parent.line_blocks, rng.uniform(0.2, 0.6)
+            labels, heat = labels_of(self.graph, parent), rng.uniform(0.2, 0.6)
             goal = goal._replace(blocks=parent.blocks)
-            if rng.random() < 0.6 and self._matrix.nonzeros:
-                parents = [labels, mate.line_blocks] if mate.blocks == parent.blocks else [labels]
-                style, work = random_style(goal, rng, number), work // 2
+            if rng.random() < 0.6 and len(self.graph.neighbours):
+                parents = (
+                    [labels, labels_of(self.graph, mate)]
+                    if mate.blocks == parent.blocks
+                    else [labels]
+                )
+                style, work = random_style(goal, rng), work // 2
                 labels = cycle(self.graph, goal, style, parents, work, rng, self._context.stop_flag)
             return self._reheat(labels, heat, goal, work, rng)
 

@@ -6,7 +6,7 @@ from decomp_framework import BORDER, Decomposition, Matrix
 from decomp_framework.toolkit.labels import spread
 from decomp_framework.toolkit.lines import LineGraph
 
-from .goal import AREA, BALANCE, NUMBER, WHITE, Goal, Ints, Longs
+from .goal import AREA, BALANCE, NUMBER, WHITE, Goal, Ints, Longs, decomposition_of
 from .line_annealer import take_stock
 
 _CAPS_TRIED = 48
@@ -20,7 +20,7 @@ def best_caps(graph: LineGraph, goal: Goal, labels: Ints) -> Longs:
     _, loads = take_stock(graph, blocks, labels.copy())
     caps, kept = [], []
     for side in range(2):
-        sizes, floating = loads[side, :blocks], loads[side, blocks]
+        sizes, floating = loads[side % goal.sides, :blocks], loads[side % goal.sides, blocks]
         mean = (np.minimum(sizes, goal.most[side]).sum() + floating) // blocks
         tried = np.unique(np.append(sizes, [mean, mean + 1]))[-_CAPS_TRIED:]
         if not goal.may_border[side]:
@@ -34,6 +34,8 @@ def best_caps(graph: LineGraph, goal: Goal, labels: Ints) -> Longs:
         + (weights[AREA] + weights[WHITE]) * area / goal.lines.prod()
         + weights[BALANCE] * area / (np.outer(*caps) * blocks * blocks)
     )
+    if goal.sides == 1:
+        return np.full(2, caps[0][value.diagonal().argmax()], dtype=np.int64)
     height, width = np.unravel_index(value.argmax(), value.shape)
     return np.array([caps[0][height], caps[1][width]], dtype=np.int64)
 
@@ -42,17 +44,17 @@ def settle(matrix: Matrix, graph: LineGraph, goal: Goal, labels: Ints) -> Decomp
     """Send surplus lines to the border and floating ones to the smallest blocks, or give up."""
     blocks, labels = goal.blocks, labels.copy()
     sides, lengths = np.split(labels, [graph.rows]), np.split(np.diff(graph.starts), [graph.rows])
-    for side in range(2):
+    for side in range(goal.sides):
         _, loads = take_stock(graph, blocks, labels)
         if (loads[side, :blocks] > goal.most[side]).any():
             if not goal.may_border[side]:
                 return None
             _trim(sides[side], lengths[side], loads[side, :blocks], int(goal.most[side]))
     _, loads = take_stock(graph, blocks, labels)
-    for side in range(2):
+    for side in range(goal.sides):
         floating = np.flatnonzero(sides[side] == blocks)
         sides[side][floating] = spread(len(floating), loads[side, :blocks], int(goal.most[side]))
-    found = Decomposition(matrix, sides[0], sides[1], blocks)
+    found = decomposition_of(matrix, labels, blocks)
     smallest = found.rows_per_block.min(), found.columns_per_block.min()
     return found if (smallest >= goal.least).all() else None
 

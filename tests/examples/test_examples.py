@@ -37,21 +37,19 @@ def test_the_mixture_changes_the_answer(run):
     assert mixed.endswith("[10, 10] rows, border 1")
 
 
-@pytest.mark.parametrize(("name", "most"), [("block_lu.py", 80), ("block_qr.py", 3)])
+@pytest.mark.parametrize(("name", "most"), [("block_lu.py", 40), ("block_qr.py", 3)])
 def test_the_solvers_agree_with_scipy_and_leave_little_to_the_border(run, name, most):
     printed = run(name)
     assert "agrees with SciPy" in printed
     assert int(re.search(r"(\d+) of the", printed)[1]) <= most
 
 
-def test_block_lu_copes_with_blocks_that_are_not_square_or_lack_full_rank():
+def test_block_lu_copes_with_zeros_on_the_diagonal():
     rng = np.random.default_rng(0)
-    dense = rng.normal(size=(22, 22))
-    dense[:10, 9:20] = dense[10:20, :9] = 0
-    dense[:10, 0] = dense[:10, 1]
-    b = rng.random(22)
-    solve = runpy.run_path(str(EXAMPLES / "block_lu.py"))["block_solve"]
-    np.testing.assert_allclose(solve(sp.csr_array(dense), b, 2), np.linalg.solve(dense, b))
+    band = sp.diags_array([rng.normal(size=60 - abs(at)) for at in (-1, 0, 1)], offsets=[-1, 0, 1])
+    matrix, b = sp.csr_array(band)[rng.permutation(60)], rng.random(60)
+    x = runpy.run_path(str(EXAMPLES / "block_lu.py"))["block_solve"](matrix, b, 3)
+    np.testing.assert_allclose(matrix @ x, b)
 
 
 def test_the_dec_file_splits_the_model_as_highs_reads_it(run):

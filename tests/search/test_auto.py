@@ -1,10 +1,21 @@
 """`auto` against brute force, planted structures and published optima."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 
-from decomp_framework import Partitioner, decompose, measure_from, registry
+from decomp_framework import (
+    Context,
+    Decomposer,
+    Partitioner,
+    Settings,
+    decompose,
+    make_problem,
+    measure_from,
+    registry,
+)
 from decomp_generate.families import planted_model
 from support import FORMS, assert_feasible, instance, requests, smallest_border
 
@@ -19,6 +30,7 @@ def labels(result):
 @given(requests(5, 5, 3))
 def test_finds_the_optimum_of_tiny_matrices(request):
     dense, keywords = request
+    assume(keywords["blocks"] <= sum(dense.shape))
     result, optimum = decompose(dense, **keywords), smallest_border(dense, keywords)
     assert result.border_size == optimum
     if optimum is not None:
@@ -31,6 +43,7 @@ def test_finds_the_optimum_of_tiny_matrices(request):
 @given(requests(30, 30, 6))
 def test_any_measure_gives_a_feasible_answer(request):
     dense, keywords = request
+    assume(keywords["blocks"] <= sum(dense.shape))
     for measure in ("ferris_horn", "white", "foreseeing_white"):
         result = decompose(dense, measure=measure, effort="fast", **keywords)
         if result.decomposition:
@@ -54,6 +67,25 @@ def test_reaches_the_optima_of_the_thesis(name, optimum):
 def test_the_answer_depends_on_the_seed_and_not_on_the_order_of_threads():
     runs = [decompose(RANDOM, 4, effort="fast", threads=4, seed=seed) for seed in (0, 0, 1)]
     assert labels(runs[0]) == labels(runs[1]) != labels(runs[2])
+
+
+@pytest.mark.parametrize(("lower", "higher"), [("fast", "normal"), ("normal", "thorough")])
+def test_a_higher_effort_passes_through_the_lower_ones_answer(lower, higher):
+    def offers(effort, most=None):
+        """All that a run finds, in order, until it is stopped after `most`."""
+        seen, context = [], Context(Settings(effort=effort, threads=1))
+
+        def offer(_, found):
+            seen.append(found.line_blocks.tolist())
+            context.stop_flag[0] = most is not None and len(seen) >= most
+
+        with patch.object(Context, "offer", offer):
+            registry().get(Decomposer, "auto").solve(make_problem(RANDOM, 4), context)
+        return seen[:most]
+
+    shorter = offers(lower)
+    assert len(shorter) > 5
+    assert offers(higher, len(shorter)) == shorter
 
 
 def test_the_search_follows_the_measure():
