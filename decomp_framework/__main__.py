@@ -1,3 +1,5 @@
+"""`python -m decomp_framework` is the `decomp` command."""
+
 from .cli import main
 
 main()

@@ -1,62 +1,45 @@
-"""The `decomp` command. Commands import what they need when they run, to keep `--help` quick."""
+"""The `decomp` process: its messages, its exit status and Ctrl-C.
 
+This file imports next to nothing, so that Ctrl-C is handled from the first moment.
+"""
+
+import _thread
 import atexit
 import gc
 import os
+import signal
 import sys
+import threading
 import warnings
-from importlib import metadata
-from typing import Annotated, NoReturn
+from typing import Any, NoReturn
 
-import typer
-
-from ..data.errors import DecompError, DecompWarning
-from ..extend.registry import registry
-from .check import check
-from .info import info, plugins
-from .run import RunCommand, run
+from ..run import STEP_THREAD
+from ..toolkit.lazy import lazy_getattr
 
 BAD_INPUT = 2
 INTERRUPTED = 130
 
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"decomp {metadata.version('decomp-framework')}")
-        raise typer.Exit
-
-
-def _common_flags(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    pass
-
-
-def build_app() -> typer.Typer:
-    app = typer.Typer(
-        help="Find the block structure hidden in a sparse matrix or an LP/MIP model.",
-        no_args_is_help=True,
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    )
-    app.callback()(_common_flags)
-    taken = set()
-    own = [("decomp", command) for command in (run, info, check, plugins)]
-    for plugin, command in own + registry().commands():
-        if command.__name__ in taken:
-            message = f"The plugin {plugin!r} cannot add the command {command.__name__!r}: taken."
-            warnings.warn(message, DecompWarning, stacklevel=1)
-        else:
-            taken.add(command.__name__)
-            app.command(cls=RunCommand if command is run else None)(command)
-    return app
+__getattr__ = lazy_getattr(__name__, {"build_app": "app"})
+_pressed = threading.Event()
 
 
 def main() -> NoReturn:
+    """Run the command that `sys.argv` names."""
+    try:
+        _prepare()
+        status = _status_of_command()
+    except BaseException as error:
+        # A library that is interrupted while it loads may raise an ImportError instead.
+        if not (_pressed.is_set() or isinstance(error, KeyboardInterrupt)):
+            raise
+        status = INTERRUPTED
+    _leave(status)
+
+
+def _prepare() -> None:
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _interrupt)
+    sys.unraisablehook = _repeat_lost_interrupt
     warnings.showwarning = lambda message, *_, **__: print(f"Note: {message}", file=sys.stderr)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
@@ -66,14 +49,50 @@ def main() -> NoReturn:
     # Collecting the libraries' objects, as they load and again at exit, is a fifth of a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+
+
+def _interrupt(*_: object) -> None:
+    _pressed.set()
+    raise KeyboardInterrupt
+
+
+def _repeat_lost_interrupt(lost: Any) -> None:
+    """Python drops an exception in a finaliser or a callback, and imports run many of those."""
+    if isinstance(lost.exc_value, KeyboardInterrupt):
+        threading.Timer(0.01, _thread.interrupt_main).start()
+    else:
+        sys.__unraisablehook__(lost)
+
+
+def _status_of_command() -> int:
+    from ..data.errors import DecompError
+    from .app import build_app
+
     try:
         build_app()(prog_name="decomp")
+    except SystemExit as ending:
+        if not isinstance(ending.code, int | None):
+            raise
+        return ending.code or 0
     except (DecompError, MemoryError) as error:
         if os.environ.get("DECOMP_TRACEBACK"):
             raise
+        if _pressed.is_set() and isinstance(error.__cause__, ImportError):
+            return INTERRUPTED
         cause = "There is not enough memory." if isinstance(error, MemoryError) else error
         print(f"Error: {cause}", file=sys.stderr)
-        sys.exit(BAD_INPUT)
-    except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
-    sys.exit(0)
+        return BAD_INPUT
+    return 0
+
+
+def _leave(status: int) -> NoReturn:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if all(thread.name != STEP_THREAD for thread in threading.enumerate()):
+        sys.exit(status)
+    # Python's own exit would wait for an abandoned step's threads, or abort on their locks.
+    try:
+        atexit._run_exitfuncs()
+        sys.stdout.flush()
+        sys.stderr.flush()
+    finally:
+        os._exit(status)

@@ -26,6 +26,7 @@ def console() -> Console:
 
 
 def headline(matrix: Matrix) -> str:
+    """A matrix's name and size."""
     name = printable(matrix.name)
     return f"{name}: {matrix.rows:,} rows, {matrix.columns:,} columns, {matrix.nonzeros:,} nonzeros"
 
@@ -55,12 +56,13 @@ def sketch(decomposition: Decomposition, *, unicode: bool = True) -> list[Text]:
 
 
 def show_result(result: Result) -> None:
+    """Print the sketch, the sizes, the measures, the message and the status."""
     from rich.panel import Panel
 
     out, problem, found = console(), result.problem, result.decomposition
-    assert problem
-    out.print(headline(problem.matrix), style="bold", soft_wrap=True)
-    if found:
+    if problem:
+        out.print(headline(problem.matrix), style="bold", soft_wrap=True)
+    if problem and found:
         lines = sketch(found, unicode=out.encoding.startswith("utf"))
         out.print(Panel(Text("\n").join(lines), expand=False, border_style="dim", padding=0))
         out.print(

@@ -22,6 +22,7 @@ _MOST_STORED_NAMES = 10**6
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """The array itself, made read-only."""
     array.setflags(write=False)
     return array
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from ..data.errors import InputError
 from ..data.matrix import Matrix
@@ -49,12 +49,20 @@ def _reader(source: Source, action: str) -> Format:
     raise InputError(f"{source.name} is not {what} in any format that decomp reads: {known}.")
 
 
-def read_matrix(source: object, options: Mapping[str, object] | None = None) -> Matrix:
-    """A `Matrix` from a path ("-" for standard input), an array, or a solver's model."""
+def read_matrix(
+    source: object,
+    options: Mapping[str, object] | None = None,
+    *,
+    stopped: Callable[[], bool] = lambda: False,
+) -> Matrix:
+    """A `Matrix` from a path ("-" for standard input), an array, or a solver's model.
+
+    Once `stopped()` holds, the reading of a long file ends with `Stopped`.
+    """
     if isinstance(source, Matrix):
         return source
     if isinstance(source, str | os.PathLike):
-        file = Source(source, options)
+        file = Source(source, options, stopped=stopped)
         reader = _reader(file, "read_matrix")
         with blame(reader):
             return reader.read_matrix(file)

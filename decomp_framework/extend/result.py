@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..data.decomposition import BORDER, Decomposition
-from ..data.errors import DecompError, InputError
+from ..data.errors import DecompError, DecompWarning, InputError
 from ..data.matrix import Matrix
 from .measure import Measure
 from .problem import Load, Problem, problem_for
@@ -69,6 +70,7 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict)
     alternatives: tuple[Decomposition, ...] = ()
     problem: Problem | None = None
+    """None if the time limit ended the run before its file was read."""
     measures: Mapping[str, float] = field(default_factory=dict)
     settings: Settings | None = None
     seconds: float = 0.0
@@ -132,33 +134,27 @@ class Result:
 
     def write(self, *paths: str | os.PathLike[str]) -> None:
         """Write files whole or not at all. Each suffix picks the format."""
-        write_result(self, paths)
+        if paths and self.stopped and not self.problem:
+            note = "Nothing was written, because the input was not read."
+            warnings.warn(note, DecompWarning, stacklevel=2)
+        else:
+            write_result(self, paths)
 
     def _repr_png_(self) -> bytes | None:
         return written(self, ".png")
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
-        if not self.problem:
+        problem = self.problem
+        if not (problem or self.stopped):
             raise DecompError("Only a result that `decompose` returned can be stored.")
-        problem, matrix = self.problem, self.problem.matrix
-        if problem.blocks is None and self.decomposition:
+        if problem and problem.blocks is None and self.decomposition:
             problem = problem.with_blocks(self.decomposition.blocks)
         return {
             "format_version": FORMAT_VERSION,
             "status": str(self.status),
             "message": self.message,
-            "matrix": {
-                "name": matrix.name,
-                "rows": matrix.rows,
-                "columns": matrix.columns,
-                "nonzeros": matrix.nonzeros,
-                "fingerprint": matrix.fingerprint,
-            },
-            "form": str(problem.form),
-            "symmetric": problem.symmetric,
-            "matching": _plain(problem.matching),
-            "load": problem.load._asdict(),
+            **_conditions(problem),
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "objective_bound": self.objective_bound and self.objective_bound.to_dict(),
@@ -169,7 +165,7 @@ class Result:
             "seconds": self.seconds,
             "stopped": self.stopped,
             **_labels(self.decomposition),
-            "blocks": problem.blocks,
+            "blocks": problem and problem.blocks,
             "alternatives": [
                 {**_labels(other), "measures": self.scores(other)} for other in self.alternatives
             ],
@@ -187,7 +183,7 @@ class Result:
                     f"This result has format version {version}; this decomp reads up to "
                     f"{FORMAT_VERSION}. Upgrade decomp to open it."
                 )
-            stored = data.get("matrix", {})
+            stored = data.get("matrix") or {}
             if stored.get("fingerprint", matrix.fingerprint) != matrix.fingerprint:
                 raise InputError(
                     f"This result is for another matrix: {stored['name']} "
@@ -256,6 +252,25 @@ def _restored(data: Mapping[str, Any], matrix: Matrix) -> Result:
         data.get("stopped"),
         objective_bound=ObjectiveBound.from_dict(bound) if bound else None,
     )
+
+
+def _conditions(problem: Problem | None) -> dict[str, Any]:
+    if problem is None:
+        return dict.fromkeys(("matrix", "form", "symmetric", "matching", "load"))
+    matrix = problem.matrix
+    return {
+        "matrix": {
+            "name": matrix.name,
+            "rows": matrix.rows,
+            "columns": matrix.columns,
+            "nonzeros": matrix.nonzeros,
+            "fingerprint": matrix.fingerprint,
+        },
+        "form": str(problem.form),
+        "symmetric": problem.symmetric,
+        "matching": _plain(problem.matching),
+        "load": problem.load._asdict(),
+    }
 
 
 def _labels(decomposition: Decomposition | None) -> dict[str, Any]:

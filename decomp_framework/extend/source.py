@@ -39,7 +39,7 @@ class Content(ABC):
 
 
 class Input(Component, ABC):
-    """Opens, unpacks and decodes files. The one that was registered last serves every `Source`."""
+    """Opens, unpacks and decodes files. One that says `is_default` replaces the built-in one."""
 
     kind = "input"
     options: tuple[Option[Any], ...] = (MAX_NESTING,)
@@ -66,9 +66,9 @@ class Source:
     ) -> None:
         self.options, self._stopped = options or {}, stopped
         self.name = "standard input" if os.fspath(path) == "-" else os.fspath(path)
-        if not (inputs := registry().all(Input)):
+        if not (opener := registry().default(Input)):
             raise InputError(f"Cannot read {self.name}: no plugin that opens files is installed.")
-        self._content = inputs[-1].open(os.fspath(path), self)
+        self._content = opener.open(os.fspath(path), self)
         self.stem, self.suffix = self._content.stem, self._content.suffix
 
     def error(self, line: int | None, cause: str) -> InputError:

@@ -8,13 +8,13 @@ from typing import Any
 
 from ..data.errors import InputError
 from ..data.matrix import Matrix
-from ..extend.files import read_matrix
 from ..extend.problem import Form, Load, Problem, problem_for
 from ..extend.result import Result, Status
 from ..extend.settings import Settings
 from .clock import Clock
 from .pipeline import Start, judged, stamped, stored
 from .progress import watching
+from .reading import read_in_time
 from .selection import check_settings, purpose_for
 
 
@@ -36,9 +36,10 @@ def check(
 
     The form, the load bounds, the symmetry and the measure are those stored with it, unless the
     keywords of `decompose` give others. With a `purpose`, the result is that purpose's verdict.
-    Raises `InvalidDecomposition` if a condition is broken.
+    Raises `InvalidDecomposition` if a condition is broken, and `Stopped` if the time limit ends
+    the reading.
 
-    >>> from decomp_framework import Decomposition
+    >>> from decomp_framework import Decomposition, read_matrix
     >>> matrix = read_matrix([[1, 0], [0, 1], [1, 1]])
     >>> check(matrix, Decomposition(matrix, [0, 1, -1], [0, 1])).problem.form.value
     'bordered'
@@ -46,7 +47,7 @@ def check(
     began, asked = time.monotonic(), Settings.from_keywords(settings)
     with watching(progress) as watcher, Clock(asked.time_limit) as clock:
         check_settings(asked)
-        matrix = read_matrix(source, asked.options)
+        matrix = read_in_time(source, asked, clock)
         result = stored(given, matrix, asked, "result")
         if pick:
             result = stored(result.alternative(pick), matrix, asked, "result")

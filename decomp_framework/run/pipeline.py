@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from ..data.decomposition import Decomposition
-from ..data.errors import DecompWarning, InputError
+from ..data.errors import DecompWarning, InputError, Stopped
 from ..data.matrix import Matrix
 from ..extend.files import read_matrix, read_result
 from ..extend.interfaces import Decomposer
@@ -25,6 +25,7 @@ from .context import Context
 from .finishing import measured, ordered
 from .incumbent import Incumbent
 from .progress import Watcher, watching
+from .reading import read_in_time
 from .reductions import reduced, to_form_of
 from .selection import check_settings, check_symmetry, purpose_for, searcher_for
 from .solving import best_so_far, choose, solve
@@ -81,7 +82,11 @@ def run(
     began, limit = time.monotonic(), settings.time_limit
     with Clock(limit and limit - min(start_up, limit / 4)) as clock:
         check_settings(settings)
-        matrix = read_matrix(source, settings.options)
+        try:
+            matrix = read_in_time(source, settings, clock)
+        except Stopped as unread:
+            result = Result(Status.NOT_FOUND, message=str(unread), settings=settings)
+            return stamped(result, source, began, clock)
         if not (matrix.rows and matrix.columns):
             raise InputError(f"{matrix.name} has no rows or no columns, so it has no blocks.")
         if purpose_is_implied:

@@ -11,6 +11,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from ..toolkit.compiling import now
+from . import STEP_THREAD
 from .clock import Clock
 
 T = TypeVar("T")
@@ -44,13 +45,17 @@ def supervise(
             if clock.stopped:
                 give_up = min(give_up, now() + grace)
 
+    thread = threading.Thread(target=work, name=STEP_THREAD, daemon=True)
     try:
         # Ctrl-C can come while `start` waits for the thread, which may be well under way by then.
-        threading.Thread(target=work, name="decomp", daemon=True).start()
+        thread.start()
         wait(math.inf)
     except KeyboardInterrupt:
         if not clock.stopped:
             clock.stop("interrupted")
             with suppress(KeyboardInterrupt):
                 wait(time.monotonic() + grace)  # `now` stands still while Numba compiles
-    return outcome.result() if finished.is_set() else instead()
+    if not finished.is_set():
+        return instead()
+    thread.join()
+    return outcome.result()

@@ -7,11 +7,12 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import Future
 
 import numpy as np
 import pytest
 
-from decomp_framework import Context, Settings, Stopped, decompose
+from decomp_framework import Context, Format, Settings, Stopped, decompose, register
 from decomp_framework.run import pipeline
 from decomp_framework.run.clock import Clock
 from support import decomp, install_plugin
@@ -27,7 +28,7 @@ class Stubborn(Decomposer):
     def solve(self, problem, context):
         context.offer(Decomposition(problem.matrix, [0, 0, 1, -1], [0, 0, 1, 1]))
         pathlib.Path("offered").touch()
-        time.sleep(600)
+        context.using(threads=2).map(time.sleep, [600])
 
 @hookimpl
 def decomp_components():
@@ -52,15 +53,84 @@ def test_the_limit_holds_against_a_method_that_ignores_it(stubborn):
     assert (done.returncode, result["border_size"], result["stopped"]) == (0, 1, "time limit")
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_ctrl_c_keeps_the_best_result(stubborn, tmp_path):
-    with subprocess.Popen(
-        [sys.executable, "-m", "decomp_framework", *RUN],
-        stdout=subprocess.DEVNULL,
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+
+
+def started(*words, **keywords):
+    return subprocess.Popen(
+        [sys.executable, "-m", "decomp_framework", *words],
+        **dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE),
         # A shell's background job ignores the signal, and its children inherit that.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        **stubborn,
-    ) as process:
+        **keywords,
+    )
+
+
+@posix
+def test_the_limit_holds_against_a_pipe_that_never_ends(tmp_path):
+    with started("run", "-", "--time-limit=0.1", "--json", "-o", "a.json", cwd=tmp_path) as process:
+        assert process.wait(300) == 1
+        result, notes = json.load(process.stdout), process.stderr.read()
+    assert (result["status"], result["stopped"]) == ("not_found", "time limit")
+    assert result.keys() == decompose(np.eye(2), 2).to_dict().keys()
+    assert notes == b"Note: Nothing was written, because the input was not read.\n"
+
+
+def test_a_long_file_is_read_no_further_after_the_limit(plugins, tmp_path):
+    go_on, ended = threading.Event(), Future()
+
+    @register
+    class Slow(Format):
+        name, suffixes = "slow", (".slow",)
+
+        def read_matrix(self, source):
+            go_on.wait(300)
+            try:
+                ended.set_result(len(list(source.lines())))
+            except Stopped as stop:
+                ended.set_exception(stop)
+
+    (tmp_path / "long.slow").write_text("word\n" * 10**6)
+    result = decompose(tmp_path / "long.slow", time_limit=0.1)
+    go_on.set()
+    assert (result.status, result.stopped) == ("not_found", "time limit")
+    assert "long.slow" in result.message
+    assert isinstance(ended.exception(300), Stopped)
+
+
+WAIT = "[time.sleep(0.01) for _ in range(20000)]"
+PRESS = f"os.kill(os.getpid(), signal.SIGINT); {WAIT}"
+
+
+@posix
+@pytest.mark.parametrize(
+    ("library", "code"),
+    [
+        ("typer", PRESS),
+        ("numpy", f"try: {PRESS}\nexcept KeyboardInterrupt: raise ImportError from None"),
+        ("numpy", f"class Lost:\n def __del__(self): {PRESS}\nLost()\n{WAIT}"),
+    ],
+    ids=["plain", "turned into an ImportError", "dropped by a finaliser"],
+)
+def test_ctrl_c_while_a_library_loads(tmp_path, library, code):
+    (tmp_path / f"{library}.py").write_text(f"import os, signal, time\n{code}")
+    with started("run", "any.mtx", cwd=tmp_path) as process:
+        assert (process.wait(300), process.stderr.read().strip()) == (130, b"")
+
+
+@posix
+@pytest.mark.parametrize("limit", [[], ["--time-limit=600"]])
+def test_ctrl_c_while_reading(tmp_path, limit):
+    os.mkfifo(tmp_path / "pipe.mtx")
+    run = started("run", "pipe.mtx", *limit, cwd=tmp_path)
+    with run as process, (tmp_path / "pipe.mtx").open("w"):
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(300), process.stderr.read().strip()) == (130, b"")
+
+
+@posix
+def test_ctrl_c_keeps_the_best_result(stubborn, tmp_path):
+    with started(*RUN, **stubborn) as process:
         while not (tmp_path / "offered").exists() and process.poll() is None:
             time.sleep(0.05)
         process.send_signal(signal.SIGINT)
