@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL ?= $(BIN)/python -m pip install
+JOBS ?= auto
+PYTEST = -m pytest -q -n $(JOBS) --dist worksteal tests examples
 
-.PHONY: demo test lint clients
+.PHONY: demo test lint clients lowest
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -20,7 +22,7 @@ demo: .venv/installed
 	$(BIN)/decomp run build/demo.mps
 
 test: .venv/example-installed
-	$(BIN)/python -m pytest -q -n auto --dist worksteal tests examples
+	$(BIN)/python $(PYTEST)
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -30,3 +32,13 @@ lint: .venv/installed
 
 clients: .venv/installed
 	bash tests/clients/run
+
+# The tests again, with every dependency at the lowest version that pyproject.toml allows.
+LOWEST := .venv-lowest
+lowest: .venv/installed
+	$(INSTALL) --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+		--editable ".[dask,testing]" "pytest-xdist>=3.5"
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --no-deps --editable examples/decomp-spectral
+	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/numba $(LOWEST)/bin/python $(PYTEST)
