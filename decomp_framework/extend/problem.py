@@ -97,11 +97,6 @@ class Problem:
             return _NOT_ARROWHEAD.format(self.form)
         if self.pinned is not None and (self.pinned & ~_may_border(matrix, self.form)).any():
             return f"--border pins a line that {self.form} form cannot have in its border."
-        if (blocks or 1) > max(sum(matrix.shape), 1):
-            return (
-                f"{blocks:,} blocks are more than the {sum(matrix.shape):,} rows and columns that "
-                "could fill them. Ask for fewer blocks."
-            )
         for side, count, least, most, may_border in (
             ("row", matrix.rows, load.min_rows, load.max_rows, self.form.has_border_rows),
             ("column", matrix.columns, *load[2:], self.form.has_border_columns),

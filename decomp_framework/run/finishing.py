@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from ..data.decomposition import BORDER, Decomposition
-from ..data.errors import PluginError
+from ..data.errors import DecompWarning, PluginError
 from ..extend.component import blame, title
 from ..extend.interfaces import Ordering
 from ..extend.problem import Problem
 from ..extend.registry import registry
 from ..extend.result import Result, neighbour_links
+from ..toolkit.text import counted, printable
 
 
 def ordered(result: Result) -> Result:
@@ -49,9 +51,21 @@ def measured(result: Result) -> Result:
         return result
     if fault := problem.violation(found):
         raise PluginError(f"The result failed its last check: {fault}.")
+    _note_objective_links(found)
     return replace(
         result,
         decomposition=problem.paired(found),
         alternatives=tuple(map(problem.paired, result.alternatives)),
         measures=result.scores(found),
     )
+
+
+def _note_objective_links(found: Decomposition) -> None:
+    if links := found.objective_links():
+        one, other = (printable(found.matrix.column_names[column]) for column in links[0])
+        note = (
+            f"The objective joins different blocks in {counted(len(links), 'term')}, as through "
+            f"{one} and {other}, so the blocks cannot be solved one by one. --border can put such "
+            "columns in the border."
+        )
+        warnings.warn(note, DecompWarning, stacklevel=1)

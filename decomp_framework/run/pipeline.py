@@ -27,7 +27,7 @@ from .incumbent import Incumbent
 from .progress import Watcher, watching
 from .reading import read_in_time
 from .reductions import reduced, to_form_of
-from .selection import check_settings, check_symmetry, purpose_for, searcher_for
+from .selection import check_block_count, check_settings, check_symmetry, purpose_for, searcher_for
 from .solving import best_so_far, choose, solve
 from .supervision import supervise
 
@@ -62,7 +62,9 @@ def decompose(
 def make_problem(source: object, blocks: int | None = None, **keywords: Any) -> Problem:
     """The problem that `decompose` would solve for the same arguments."""
     settings = Settings.from_keywords({"blocks": blocks, **keywords})
-    return _possible(problem_for(read_matrix(source, settings.options), settings))
+    matrix = read_matrix(source, settings.options)
+    check_block_count(matrix, settings)
+    return _possible(problem_for(matrix, settings))
 
 
 def run(
@@ -89,6 +91,7 @@ def run(
             return stamped(result, source, began, clock)
         if not (matrix.rows and matrix.columns):
             raise InputError(f"{matrix.name} has no rows or no columns, so it has no blocks.")
+        check_block_count(matrix, settings)
         if purpose_is_implied:
             settings = _without_unsuitable_purpose(settings, matrix)
         given = None if start is None else stored(start, matrix, settings, "start").decomposition

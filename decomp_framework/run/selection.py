@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from ..data.errors import InputError, unknown_name
+from ..data.matrix import Matrix
 from ..extend.context import Partitioner
 from ..extend.interfaces import Decomposer, GraphModel, Refiner
 from ..extend.problem import Problem
 from ..extend.purpose import Purpose
 from ..extend.registry import registry
 from ..extend.settings import NONE, UNWEIGHTED, Settings
+
+# The thesis's tables ask for up to 256 blocks of at least no lines, also of a 27 × 32 matrix.
+_MOST_IDLE_BLOCKS = 1000
 
 
 def check_settings(settings: Settings) -> None:
@@ -28,6 +32,16 @@ def check_settings(settings: Settings) -> None:
     if settings.weights not in (weightings := weightings | {UNWEIGHTED}):
         raise unknown_name("weights", settings.weights, weightings)
     plugins.check_options(settings.options, method.name)
+
+
+def check_block_count(matrix: Matrix, settings: Settings) -> None:
+    """Refuse more blocks than lines, for time and memory would follow a mistyped number."""
+    lines, are_minimums_zero = sum(matrix.shape), settings.min_rows == settings.min_columns == 0
+    if settings.blocks and settings.blocks > max(lines, _MOST_IDLE_BLOCKS * are_minimums_zero):
+        raise InputError(
+            f"{settings.blocks:,} blocks are more than the {lines:,} rows and columns that could "
+            "fill them. Ask for fewer blocks."
+        )
 
 
 def purpose_for(settings: Settings) -> Purpose | None:

@@ -95,3 +95,8 @@ def test_help_loads_no_heavy_library():
     loaded = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numpy", "scipy", "numba", "pyomo", "matplotlib", "networkx", "dask"}
+
+
+def test_the_help_of_run_has_the_output_suffixes_and_an_example(command):
+    words = command("run", "--help").stdout.replace(",", " ").split()
+    assert {".dec", ".ann", ".json", ".html", "benders", "Examples:"} <= set(words)

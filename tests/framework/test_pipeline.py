@@ -1,9 +1,20 @@
 """`decompose` on awkward matrices and impossible settings."""
 
+import warnings
+
 import numpy as np
 import pytest
 
-from decomp_framework import Decomposition, InputError, Matrix, Model, decompose, make_problem
+from decomp_framework import (
+    Decomposition,
+    DecompWarning,
+    InputError,
+    Matrix,
+    Model,
+    check,
+    decompose,
+    make_problem,
+)
 from decomp_framework.run.reductions import reduced
 from decomp_generate.families import planted_model
 from support import FORMS
@@ -42,6 +53,11 @@ class TestAwkwardMatrices:
     [
         ({"blocks": 0}, "--blocks must be a whole number of at least 1"),
         ({"blocks": 2.5}, "whole number"),
+        ({"blocks": 25}, "more than the 24 rows and columns"),
+        ({"blocks": 25, "allow_empty_blocks": True}, "more than the 24 rows and columns"),
+        ({"blocks": 10**9, "min_rows": 0, "min_columns": 0}, "Ask for fewer blocks"),
+        ({"form": "benders"}, r"^Unknown form 'benders'\. It is a purpose: use --for benders\."),
+        ({"method": "metis"}, "It is a partitioner: use --partitioner metis"),
         ({"min_rows": 7}, "need 14 rows"),
         ({"min_rows": 4, "max_rows": 3}, "at least 4 and at most 3"),
         ({"form": "bordered", "max_columns": 5}, "cannot hold all 12"),
@@ -126,3 +142,38 @@ def test_the_stored_settings_repeat_the_run():
     first = decompose(dense, 3, seed=5, measure="2*white + border_area", effort="fast").to_dict()
     second = decompose(dense, **first["settings"]).to_dict()
     assert first | {"seconds": 0} == second | {"seconds": 0}
+
+
+def test_minimums_of_0_allow_more_blocks_than_lines():
+    result = decompose(np.eye(2), 8, min_rows=0, min_columns=0, effort="fast")
+    assert (result.decomposition.blocks, result.border_size) == (8, 0)
+
+
+def test_an_objective_that_joins_blocks_gets_a_note(tmp_path):
+    path = tmp_path / "joined.lp"
+    path.write_text("min\n o: [ 2 a * c + 2 a * b ] / 2\nst\n p: a + b >= 1\n q: c + d >= 1\nend\n")
+    with pytest.warns(DecompWarning, match="in 1 term, as through a and c"):
+        result = decompose(path, 2)
+    with pytest.warns(DecompWarning, match="joins different blocks"):
+        check(path, result)
+    with warnings.catch_warnings(action="error", category=DecompWarning):
+        assert decompose(path, 2, border="a").border_size == 1
+
+
+def test_a_pyomo_component_pins_its_lines_whether_indexed_or_not():
+    import pyomo.environ as pyo
+
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(8))
+    model.link = pyo.Constraint(range(7), rule=lambda m, i: m.x[i] + m.x[i + 1] <= 1)
+    model.caps = pyo.Constraint([0, 7], rule=lambda m, i: m.x[i] <= 1)
+    model.lone = pyo.Constraint(expr=model.x[2] >= 0)
+    for border, names in [
+        (model.caps, {"caps[0]", "caps[7]"}),
+        ([model.lone, model.x[6], "link?1?"], {"lone", "x[6]", "link[1]"}),
+    ]:
+        found = decompose(model, 2, border=border, effort="fast").decomposition
+        assert names <= {part.name for part in found.constraints_of(-1) + found.variables_of(-1)}
+    model.unused = pyo.Var()
+    with pytest.raises(InputError, match="'unused' matches no row or column"):
+        decompose(model, 2, border=model.unused)

@@ -209,3 +209,11 @@ def test_a_wrong_graph_model_is_named():
 
     with pytest.raises(PluginError, match="graph model 'culprit' gave a wrong answer"):
         decompose(BLOCKS, **PLAIN | {"method": "culprit"})
+
+
+@pytest.mark.parametrize(("first", "last"), [("", "tryfirst=True"), ("trylast=True", "")])
+def test_tryfirst_and_trylast_decide_who_keeps_a_name(install, first, last):
+    install("aaa", HALF.replace("@hookimpl", f"@hookimpl({first})"))
+    install("zzz", HALF.replace("@hookimpl", f"@hookimpl({last})"))
+    with pytest.warns(DecompWarning, match="is taken"):
+        assert registry().origin(registry().get(Measure, "half")) == "zzz"
