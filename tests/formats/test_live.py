@@ -4,8 +4,9 @@ import highspy
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given
+from pyomo import dae, gdp, mpec, network
 
-from decomp_framework import Decomposition, InputError, read_matrix
+from decomp_framework import Decomposition, DecompWarning, InputError, read_matrix
 from decomp_framework.toolkit.files import write_matrix
 from formats.samples import facts, highs_facts, in_highs, models, optimum, touched
 
@@ -27,6 +28,44 @@ def test_answers_in_highs_handles_skip_free_rows():
     found = Decomposition(read_matrix(solver), [0, 1], [0, 1])
     assert [row.index for row in found.constraints_of(1)] == [second.index]
     assert [column.index for column in found.variables_of(1)] == [y.index]
+
+
+def two_columns():
+    solver = highspy.Highs()
+    solver.silent()
+    x, y = solver.addVariable(-4, 4), solver.addVariable(-4, 4)
+    solver.addConstr(x + y >= 1)
+    return solver
+
+
+@pytest.mark.parametrize(("blend", "costs"), [(True, [-1, -7]), (False, [-3, -9])])
+def test_linear_objectives_of_highs(blend, costs):
+    solver = two_columns()
+    solver.setOptionValue("blend_multi_objectives", blend)
+    for priority, weight, coefficients in ((1, 2, [1, 1]), (5, -3, [1, 3])):
+        objective = highspy.HighsLinearObjective()
+        objective.priority, objective.weight = priority, weight
+        objective.coefficients, objective.offset = coefficients, 0
+        solver.addLinearObjective(objective)
+    model = read_matrix(solver).model
+    assert (model.objective.tolist(), model.maximize) == (costs, False)
+
+
+@pytest.mark.parametrize(
+    ("layout", "starts", "rows", "values"),
+    [
+        ("kTriangular", [0, 2, 3], [0, 1, 1], [4, 1, 6]),
+        ("kTriangular", [0, 1, 3], [0, 0, 1], [4, 1, 6]),
+        ("kSquare", [0, 2, 4], [0, 1, 0, 1], [4, 1, 1, 6]),
+    ],
+    ids=["lower", "upper", "square"],
+)
+def test_a_hessian_in_either_triangle(layout, starts, rows, values):
+    live, hessian = two_columns().getModel(), highspy.HighsHessian()
+    hessian.dim_, hessian.format_ = 2, getattr(highspy.HessianFormat, layout)
+    hessian.start_, hessian.index_, hessian.value_ = starts, rows, values
+    live.hessian_ = hessian
+    assert read_matrix(live).model.special.terms(-1) == [(0, 0, 2), (0, 1, 1), (1, 1, 3)]
 
 
 @pytest.fixture
@@ -80,4 +119,79 @@ def test_models_without_a_matrix_are_refused(plants):
     plants.flag = pyo.BooleanVar()
     plants.rule = pyo.LogicalConstraint(expr=~plants.flag)
     with pytest.raises(InputError, match="rule is a LogicalConstraint"):
+        read_matrix(plants)
+
+
+def add_arc(m):
+    m.out, m.into = (network.Port(initialize={"flow": m.plant[i].x}) for i in (1, 2))
+    m.part = network.Arc(source=m.out, destination=m.into)
+    return "network.expand_arcs"
+
+
+def add_lone_disjunct(m):
+    m.part = gdp.Disjunct()
+    m.part.low = pyo.Constraint(expr=m.plant[1].x <= m.plant[2].x)
+    m.part.indicator_var.fix(True)
+    return "gdp.fix_disjuncts"
+
+
+def add_disjunction(m):
+    m.part = gdp.Disjunction(expr=[[m.plant[1].x <= m.plant[2].x], [m.plant[1].x >= 4]])
+    return "gdp.bigm"
+
+
+def add_complementarity(m):
+    m.part = mpec.Complementarity(expr=mpec.complements(m.plant[1].x >= 0, m.plant[2].x >= 0))
+    return "mpec.simple_nonlinear"
+
+
+def add_derivative(m):
+    m.time = dae.ContinuousSet(bounds=(0, 1))
+    m.level = pyo.Var(m.time)
+    m.part = dae.DerivativeVar(m.level)
+    return "dae.finite_difference"
+
+
+@pytest.mark.parametrize(
+    "add", [add_arc, add_lone_disjunct, add_disjunction, add_complementarity, add_derivative]
+)
+def test_a_part_that_needs_a_transformation_is_refused_until_it_had_it(plants, add):
+    rows = read_matrix(plants).rows
+    transformation = add(plants)
+    with pytest.raises(InputError, match=r"^part\S* is an? .* Transform the model"):
+        read_matrix(plants)
+    pyo.TransformationFactory(transformation).apply_to(plants)
+    assert read_matrix(plants).rows > rows
+
+
+def test_a_piecewise_function_needs_no_transformation(plants):
+    plants.price = pyo.Var()
+    points = {"pw_pts": [0, 4, 10], "f_rule": [0, 5, 6], "pw_constr_type": "EQ"}
+    plants.curve = pyo.Piecewise(plants.price, plants.plant[1].x, **points)
+    assert [group.kind for group in read_matrix(plants).model.special.groups.values()] == ["S2"]
+
+
+def test_an_sos_of_level_3_is_a_row_that_no_file_can_state(tmp_path):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(5), bounds=(0, 1))
+    m.three = pyo.SOSConstraint(var=m.x, sos=3)
+    matrix = read_matrix(m)
+    assert (matrix.model.special.groups, matrix.model.special.opaque) == ({}, {0: [0, 1, 2, 3, 4]})
+    with pytest.raises(InputError, match="three"):
+        write_matrix(matrix, tmp_path / "m.mps")
+
+
+def test_a_second_objective_gets_a_note(plants):
+    plants.other = pyo.Objective(expr=plants.plant[1].x)
+    with pytest.warns(DecompWarning, match="without the objectives after the first"):
+        assert read_matrix(plants).model.offset == 1
+
+
+@pytest.mark.parametrize("unset", ["fee", "size"])
+def test_a_missing_value_is_refused(plants, unset):
+    if unset == "fee":
+        plants.fee.set_value(None)
+    else:
+        plants.size.clear()
+    with pytest.raises(InputError, match=unset):
         read_matrix(plants)

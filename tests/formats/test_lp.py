@@ -1,6 +1,6 @@
 import pytest
 
-from decomp_framework import InputError
+from decomp_framework import DecompWarning, InputError
 from formats.samples import INF, LP, MPS, facts, touched
 
 
@@ -70,6 +70,7 @@ def test_ranged_rows(read, row, sides):
         ("-Infinity <= x <= +inf", (-INF, INF)),
         ("x >= -1e30\n x <= 3", (-INF, 3)),
         ("-2 <= x\n y <= 1", (-2, INF)),
+        ("-2 <= x\n free free", (-2, INF)),
         ("x <= -1", (0, -1)),
     ],
 )
@@ -108,6 +109,99 @@ def test_the_name_of_a_function_is_no_column(read, section):
 def test_the_first_of_several_objectives_counts(read):
     text = "Maximize multi-objectives\n a: Priority=2 Weight=1\n 3 x\n b: Priority=1\n x + y\n"
     assert read(text + "Subject To\n x + y <= 1\nEnd").model.objective.tolist() == [3, 0]
+
+
+GUROBI = "\\ Model m\n\\ LP format - for model browsing. Use MPS format for more.\n"
+HYPHENS = """\
+Maximize
+  2 ship_N-S + t+1 - run-2
+Subject To
+ leg-1: ship_N-S + 3 run-2 <= 8
+ leg-2: t+1 - run-2 >= -1
+End
+"""
+HYPHEN_FACTS = {
+    "columns": ["ship_N-S", "t+1", "run-2"],
+    "objective": [2, 1, -1],
+    "entries": [[1, 0, 3], [0, 1, -1]],
+    "row_upper": [8, INF],
+}
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (GUROBI + HYPHENS, {}),
+        ("\\ SCIP STATISTICS\n" + HYPHENS, {}),
+        (HYPHENS, {"lp_names": "spaced"}),
+        (HYPHENS.replace("End", "Generals\n ship_N-S\nEnd"), {}),
+    ],
+    ids=["gurobi", "scip", "option", "declared"],
+)
+def test_names_with_operators(read, text, options):
+    assert facts(read(text, **options)).items() >= HYPHEN_FACTS.items()
+
+
+def test_a_word_that_may_be_a_name_or_a_sum_is_refused(read):
+    with pytest.raises(InputError, match="line 2: 'ship_N-S' could be a name or several terms"):
+        read(HYPHENS)
+    assert read(HYPHENS, lp_names="plain").column_names == ["ship_N", "S", "t", "run"]
+
+
+def test_a_difference_of_known_columns_is_read_with_a_note(read):
+    with pytest.warns(DecompWarning, match="line 5: 'x-y' is read as several terms"):
+        matrix = read(model(" c: x + y >= 1\n d: x-y + z <= 2"))
+    assert facts(matrix)["entries"] == [[1, 1, 0], [1, -1, 1]]
+
+
+def test_a_number_that_gurobi_may_mean_as_a_name_is_refused(read):
+    with pytest.raises(InputError, match="line 6: Gurobi writes no constants"):
+        read(GUROBI + model(" c: x + 7 >= 1"))
+
+
+@pytest.mark.parametrize("case", [str.lower, str.upper])
+def test_gurobis_piecewise_objective(read, case):
+    text = "Minimize\n 3 y + __pwl(x)\nSubject To\n c: x + y >= 1\nPWLObj\n x: (0, 1) (2, -5)\nEnd"
+    matrix = read(case(GUROBI + text))
+    assert (matrix.column_names, facts(matrix)["objective"]) == ([*case("yx")], [3, 0])
+    assert matrix.model.special.piecewise == {1: [(0, 1), (2, -5)]}
+
+
+def test_pulps_names(read):
+    text = "\\* p *\\\nMaximize\nOBJ: bin + 2 p<q\nSubject To\nat_9:30: bin + end <= 4\n"
+    matrix = read(text + "top<=5: p<q - end <= 5\nGenerals\nbin\nend\nEnd\n")
+    assert touched(matrix) == {"at_9:30": {"bin", "end"}, "top<=5": {"p<q", "end"}}
+    assert matrix.model.integer.tolist() == [True, False, True]
+
+
+def test_xpress_sections(read):
+    rows = " c: x + y <= 9\n s: 4 x + 5 z = S2\nDelayed rows\n d: x >= 1\nModel cuts\n e: y <= 8"
+    rest = "Bounds\n y <= 7\n z <= 6\nSemi Continuous\n y > 2\nSemi Integers\n z > 3\n"
+    found = read(model(rows, rest)).model
+    assert found.special.groups[1][:3] == ("S2", [0, 2], [4, 5])
+    assert (found.special.lazy, found.special.user_cuts) == ({2}, {3})
+    assert (found.special.semicontinuous, found.integer.tolist()) == ({1, 2}, [False, False, True])
+    assert (found.column_lower.tolist(), found.column_upper.tolist()) == ([0, 2, 3], [INF, 7, 6])
+
+
+def test_a_repeated_row_name_is_two_rows(read):
+    with pytest.warns(DecompWarning, match="line 5: the file has repeated row names"):
+        matrix = read(model(" c: x >= 1\n c: y <= 2\n d: x + y <= 3"))
+    assert touched(matrix) == {"c": {"x"}, "c_1": {"y"}, "d": {"x", "y"}}
+
+
+def test_a_model_on_one_line(read):
+    assert facts(read(" ".join(LP.splitlines()[1:]))) == facts(read(LP))
+
+
+def test_fractions_and_hexadecimal_numbers(read):
+    matrix = read(model(" c: 3/4 x - 0x1.8p1 y >= -1/8"))
+    assert (facts(matrix)["entries"], matrix.model.row_lower[0]) == ([[0.75, -3]], -0.125)
+
+
+def test_objectives_of_one_priority_are_blended(read):
+    text = "Minimize multi-objectives\n a: Priority=1 Weight=2\n 3 x\n b: Priority=1 Weight=-1\n"
+    assert read(text + " x + y\nSubject To\n x + y <= 1\nEnd").model.objective.tolist() == [5, -1]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import pytest
 
+from decomp_formats.origin import Origin
 from decomp_framework import DecompWarning, InputError
 from formats.samples import DENSE, INF, MPS, facts, touched
 
@@ -137,6 +138,71 @@ def test_sos_markers(read):
 
 def test_a_set_may_have_the_name_of_a_row(read):
     assert touched(read(free("SOS\n S1 c\n    x 1\n"))) == {"c": {"x"}, "c_1": {"x"}}
+
+
+@pytest.mark.parametrize(
+    ("top", "maximize"),
+    [
+        ("*SENSE:Maximize\n", True),
+        ("* made by hand\n\n*sense: MAXIMIZE\n", True),
+        ("*SENSE:Minimize\n", False),
+        ("*SENSE:Maximize\nOBJSENSE\n MIN\n", False),
+        ("* it makes no SENSE:Maximize\n", False),
+    ],
+)
+def test_pulps_sense_is_in_a_comment(read, top, maximize):
+    assert read(top + free()).model.maximize == maximize
+
+
+def test_a_column_may_first_appear_in_bounds(read):
+    with pytest.warns(DecompWarning, match="line 8: the file has columns that are not in COLUMNS"):
+        matrix = read(free("BOUNDS\n UP b y 3\n BV b z\n LO b y 1\n"))
+    assert (matrix.column_names, facts(matrix)["entries"]) == (["x", "y", "z"], [[2, 0, 0]])
+    assert (facts(matrix)["column_lower"], facts(matrix)["column_upper"]) == (
+        [0, 1, 0],
+        [INF, 3, 1],
+    )
+
+
+@pytest.mark.parametrize(
+    ("word", "value"), [("-3/8", -0.375), ("0x1.4p+3", 10), ("-0X1P-2", -0.25), ("0x10", 16)]
+)
+def test_fractions_and_hexadecimal_numbers(read, word, value):
+    matrix = read(free(f"RHS\n r c {word}\n", columns=f" y c {word}\n"))
+    assert (matrix.csr[0, 1], matrix.model.row_upper[0]) == (value, value)
+
+
+def test_xpress_sections(read):
+    sets = "SETS\n S2 S1\n    S1 x 4 y 5\n    S1 z 6\nINDICATORS\n IF c b 0\n"
+    text = free(sets, "DELAYEDROWS\n G d\nMODELCUTS\n L e\n", " y d 1\n z e 1\n")
+    matrix = read(text)
+    special = matrix.model.special
+    assert touched(matrix) == {"c": {"x", "b"}, "d": {"y"}, "e": {"z"}, "S1": {"x", "y", "z"}}
+    assert (special.lazy, special.user_cuts, special.indicators) == ({1}, {2}, {0: (3, 0)})
+    assert special.groups[3][:3] == ("S2", [0, 1, 2], [4, 5, 6])
+
+
+@pytest.mark.parametrize("kind", ["FF", "OI"])
+def test_an_indicator_in_the_other_direction_is_opaque(read, kind):
+    matrix = read(free(f"INDICATORS\n {kind} c y 1\n", columns=" y obj 1\n"))
+    assert (touched(matrix), list(matrix.model.special.opaque)) == ({"c": {"x", "y"}}, [0])
+
+
+@pytest.mark.parametrize(
+    ("text", "quirk"),
+    [
+        (free(columns=" x c 1\n"), "repeated entries"),
+        (free(columns=" x obj 1\n"), "repeated entries"),
+        (free(rows=" G d\n", columns=" y c 1\n x d 1\n"), "not consecutive"),
+        (free("BOUNDS\n UP b x -1\n"), "negative upper bound"),
+        (free("BOUNDS\n BV b x\n UP b x 0\n"), "given twice"),
+        ("*SENSE:Maximize\n" + free(), "only in a comment"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_the_writers_learn_what_solvers_read_differently(read, text, quirk):
+    assert not Origin.of(read(MPS)).quirks
+    assert [quirk in each for each in Origin.of(read(text)).quirks] == [True]
 
 
 @pytest.mark.parametrize(

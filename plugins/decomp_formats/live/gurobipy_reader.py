@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from importlib import import_module
 from typing import Any
 
@@ -24,7 +25,11 @@ def from_gurobipy(model: Any) -> Matrix:
         built = Builder(model.ModelName)
         _add_linear_part(model, built)
         _add_objective(model, built)
-        _add_other_rows(model, built)
+        # A kind of constraint that Gurobi has deprecated has only a deprecated getter.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            _add_other_rows(model, built)
+        if model.NumScenarios:
+            built.origin.dropped.add("its scenarios")
     except gurobipy.GurobiError as error:
         raise InputError(f"The Gurobi model cannot be read: {error}") from None
     return built.matrix()

@@ -20,8 +20,17 @@ def from_pyomo(block: Any) -> Matrix:
         return _Pyomo(block).matrix()
     except InputError:
         raise
-    except (ValueError, ArithmeticError) as error:
-        raise InputError(f"The Pyomo model {block.name} cannot be evaluated: {error}") from None
+    except (TypeError, ValueError, ArithmeticError) as error:
+        cause = _fixed_without_value(block) or error
+        raise InputError(f"The Pyomo model {block.name} cannot be evaluated: {cause}") from None
+
+
+def _fixed_without_value(block: Any) -> str | None:
+    """Pyomo's own error for this does not name the variable."""
+    from pyomo.core import Var
+
+    unset = (x for x in block.component_data_objects(Var) if x.fixed and x.value is None)
+    return next((f"{x.name} is fixed, but has no value." for x in unset), None)
 
 
 class _Pyomo:

@@ -14,7 +14,7 @@ from ..reading.words import Words
 _LABEL = re.compile(rb" *([^\s:]+) *:")
 _WORD = re.compile(rb"(\S++)( +\( )?")
 _NAME_START = re.compile(rb"[A-Za-z_\x80-\xff]")
-_LEAF = re.compile(rb"\( *VARIABLE *, +(\S+) +,|(\S+) += +NL +:", re.IGNORECASE)
+_LEAF = re.compile(rb"\( *VARIABLE *, +(\S+) +,|(?<!\S)(\S++) += +NL +:", re.IGNORECASE)
 _TREE = re.compile(rb"= +NL +:", re.IGNORECASE)
 _POINT = re.compile(rb"\( *([^\s,()]+) *, *([^\s,()]+) *\)")
 

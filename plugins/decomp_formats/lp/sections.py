@@ -45,12 +45,13 @@ _LISTS = ("integers", "binaries", "semicontinuous", "semiintegers", "partial_int
 DECLARING = ("bounds", "sets", *_LISTS)
 """The sections in which a name stands alone, and not in a sum."""
 _FUNCTIONS = ("functions", "nonlinear_rows", "nonlinear_objective", "piecewise")
+_PULP_WORDS = (b"Bounds", b"Generals", b"Binaries", b"SOS", b"End")
 _XPRESS_WORDS = (b"delayed", b"model", b"partial", b"semi int", b"semi-int")
 _COMMENT = re.compile(rb"\\\*[^\n]*?\*\\|\\[^\n]*")
 _SPACED_COMMENT = re.compile(rb"\\(?<!\S\\)(?:\*[^\n]*?\*\\|[^\n]*)")
 _SETTING = re.compile(rb"(Priority|Weight|AbsTol|RelTol) *= *(\S+)", re.IGNORECASE)
 _RANKED = re.compile(rb"(?<!\S)([^\s:]++) *+:((?:\s*+%b)++)" % _SETTING.pattern, re.IGNORECASE)
-_PIECEWISE_COST = re.compile(rb"__pwl\((\S+)\)(?=\s)")
+_PIECEWISE_COST = re.compile(rb"(?<![^\s+:-])__pwl\((\S+)\)(?=\s)", re.IGNORECASE)
 _ONLY_IF = re.compile(rb"(= *[01] +)<-(?=\s)")
 _LP_SOLVE = re.compile(rb"\s*(?:/[*/]|m(?:in|ax)\w*\s*:)", re.IGNORECASE)
 _SPACES = bytes.maketrans(b"\t\f\v", b"   ")
@@ -121,6 +122,8 @@ class Sections:
             return False
         if section == "rows":
             return self.section == "objective" or b" " in word
+        if self.dialect.writer == "PuLP" and word not in _PULP_WORDS and word in self.draft.columns:
+            return False  # it indents no list
         if self.section in _LISTS and word in self.draft.columns:
             if not (keyword[1] or rest or section == "end"):
                 raise Fault(line, f"{shown(word)} could be a section or a column. Indent a column")

@@ -19,7 +19,7 @@ from ..reading.draft import ColumnBounds, Draft
 from ..reading.faults import Fault, shown
 from . import grammar
 from .terms import terms_of
-from .tokens import FREE, NAME, SIGN, Tokens
+from .tokens import FREE, NAME, RELATION, SIGN, Tokens
 
 
 @dataclass
@@ -169,10 +169,10 @@ class Statements:
     def bounds(self, tokens: Tokens, last: bool) -> int:
         kinds = tokens.kinds.copy()
         unsure = np.flatnonzero((kinds[:-1] == NAME) & (kinds[1:] == NAME)) + 1
-        for at in unsure[
-            tokens.words[unsure].mapped(lambda w: w.lower() == b"free", bool)
-        ].tolist():
-            if kinds[at - 1] == NAME:  # a column may be called free
+        is_free = tokens.words[unsure].mapped(lambda word: word.lower() == b"free", bool)
+        for at in unsure[is_free].tolist():
+            # A column may be called free.
+            if kinds[at - 1] == NAME and (at < 2 or kinds[at - 2] != RELATION):
                 kinds[at] = FREE
         tokens = Tokens(tokens.words, kinds, tokens.lines)
         (starts, names, _, ends), used = grammar.statements(grammar.BOUND, tokens, last)

@@ -271,6 +271,8 @@ class _Reader:
         lines.expect(np.where(named, lines.counts > 1, continues), "a column, a row and a value")
         known = np.append(self.last_column, self.draft.columns.add(lines[named].word(0)))
         columns, self.last_column = known[np.cumsum(named)], known[-1]
+        if (np.diff(known) < 0).any():
+            self.draft.quirk("a column whose lines are not consecutive")
         self.marked.add(columns[integer > 0])
         for row, column in zip(member[member >= 0], columns[member >= 0].tolist(), strict=True):
             group = self.draft.special.groups[row]
@@ -310,6 +312,10 @@ class _Reader:
         said, columns = bound_lines(lines, self.draft), self.draft.columns
         chosen = self.sides.of_first_set(self.section, lines, said.has_set_name, 1)
         self.bounds.extend_to(len(columns))
+        for so_far, values in ((self.bounds.lower, said.lower), (self.bounds.upper, said.upper)):
+            bounded = said.columns[chosen & ~np.isnan(values)]
+            if len(np.unique(bounded)) < len(bounded) or not np.isnan(so_far[bounded]).all():
+                self.draft.quirk("a bound that is given twice")
         self.bounds.set(said.columns[chosen], said.lower[chosen], said.upper[chosen])
         self.bounds.integer[said.columns[chosen & said.integer]] = True
         semicontinuous = said.columns[chosen & said.semicontinuous]
@@ -327,7 +333,7 @@ class _Reader:
         bounds.upper[marked[np.isnan(bounds.lower[marked]) & np.isnan(bounds.upper[marked])]] = 1
         if (negative := np.isnan(bounds.lower) & (bounds.upper < 0)).any():
             bounds.lower[negative] = -np.inf
-            draft.notes["a column with only a negative upper bound gets the lower bound −∞"] = 0
+            draft.quirk("a negative upper bound without a lower one", 0, "that is taken as −∞")
         matrix = draft.finish(self.sides.finish(self.kinds.take()), bounds)
         draft.tell()
         return matrix

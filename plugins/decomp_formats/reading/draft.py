@@ -116,12 +116,15 @@ class Draft:
         linear = sp.csr_array((values, (rows, columns)), shape=shape)
         self.repeated_entries = len(values) - linear.nnz
         del rows, columns, values
+        priced, costs = (part.take() for part in self.costs)
+        if self.repeated_entries or np.bincount(priced).max(initial=0) > 1:
+            self.quirk("repeated entries")
         if not np.isfinite(self.offset):
             raise self.source.error(None, "the constant of the objective is not finite")
         rest = np.full(shape[0] - len(sides[0]), np.inf)
         bounds.extend_to(shape[1])
         model = Model(
-            np.bincount(self.costs[0].take(), self.costs[1].take(), shape[1]).astype(float),
+            np.bincount(priced, costs, shape[1]).astype(float),
             np.append(sides[0], -rest),
             np.append(sides[1], rest),
             np.where(np.isnan(bounds.lower), 0.0, bounds.lower),

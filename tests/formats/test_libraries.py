@@ -1,0 +1,170 @@
+"""Live models of other libraries, and the files that they write: `make libraries`."""
+
+import numpy as np
+import pytest
+
+from decomp_framework import BORDER, Decomposition, DecompWarning, InputError, read_matrix
+from formats import libraries
+from formats.libraries import STEMS, WRITERS, case, gurobi_model, library, lines
+from formats.samples import INF, touched
+
+pytestmark = [
+    pytest.mark.filterwarnings(f"ignore::{kind}Warning") for kind in ("Deprecation", "Future")
+]
+LIVE = ["gurobipy", "pulp", "pyscipopt", "linopy"]
+
+
+@pytest.mark.parametrize("name", LIVE)
+def test_a_live_model_is_the_model_that_was_built(name):
+    for made in map(case, range(3 if name == "linopy" else 10)):
+        found = read_matrix(getattr(libraries, f"in_{name}")(made))
+        assert lines(found) == lines(made.matrix)
+        assert found.model.maximize == made.model.maximize
+        assert found.model.offset == (0 if name == "linopy" else 2.5)
+
+
+@pytest.mark.parametrize("suffix", ["mps", "lp"])
+@pytest.mark.parametrize("writer", WRITERS)
+def test_a_written_file_is_the_model_that_was_built(tmp_path, writer, suffix):
+    # In an LP file of Xpress, a column called inf cannot be told from the number.
+    stems = [stem for stem in STEMS if (writer, suffix, stem) != ("xpress", "lp", "inf")]
+    for seed in range(20):
+        made, path = case(seed, stems), tmp_path / f"{seed}.{suffix}"
+        WRITERS[writer](made, str(path))
+        assert lines(read_matrix(path)) == lines(made.matrix), path.read_text()
+
+
+def test_gurobipy_beyond_linear(tmp_path):
+    gp, live = library("gurobipy"), gurobi_model()
+    x, y, z = (live.addVar(ub=9, name=name) for name in ("x-1", "y", "z"))
+    on, semi = live.addVar(vtype="B", name="on"), live.addVar(2, 5, vtype="S", name="semi")
+    live.addConstr(x + semi <= 7, "late").Lazy = 1
+    live.addConstr(x * y + z <= 4, "ball")
+    live.addConstr((on == 0) >> (2 * y >= 1), "switch")
+    live.addConstr(z == gp.max_(x, y, constant=1), "top")
+    live.addGenConstrNL(semi, gp.nlfunc.sin(y), "wave")
+    live.addSOS(2, [x, y, z], [1, 2, 4])
+    live.setObjective(3 * x * z + y)
+    sources = [live, tmp_path / "m.mps", tmp_path / "m.lp"]
+    for path in sources[1:]:
+        live.write(str(path))
+    for matrix in map(read_matrix, sources):
+        assert touched(matrix) == {
+            "late": {"x-1", "semi"},
+            "ball": {"x-1", "y", "z"},
+            "switch": {"on", "y"},
+            "top": {"x-1", "y", "z"},
+            "wave": {"semi", "y"},
+            "s0": {"x-1", "y", "z"},
+        }
+        special, at = matrix.model.special, matrix.column_names.index
+        assert special.terms(-1) == [(*sorted([at("x-1"), at("z")]), 3)]
+        assert list(special.indicators.values()) == [(at("on"), 0)]
+        assert [group.weights for group in special.groups.values()] == [[1, 2, 4]]
+        assert (special.semicontinuous, len(special.lazy)) == ({at("semi")}, 1)
+
+
+def test_gurobipy_objectives_and_scenarios():
+    live = gurobi_model()
+    x, y = live.addVar(), live.addVar()
+    live.addConstr(x + y >= 1)
+    live.setPWLObj(y, [0, 1, 2], [0, 3, 4])
+    live.NumScenarios = 2
+    with pytest.warns(DecompWarning, match="without its scenarios"):
+        assert read_matrix(live).model.special.piecewise == {1: [(0, 0), (1, 3), (2, 4)]}
+    live = gurobi_model()
+    x, y = live.addVar(), live.addVar()
+    for number, (costs, priority, weight) in enumerate([(x, 0, 1), (y + 1, 2, 3), (x - y, 2, 1)]):
+        live.setObjectiveN(1 * costs, number, priority, weight)
+    with pytest.warns(DecompWarning, match="without the objectives of lower priority"):
+        model = read_matrix(live).model
+    assert (model.objective.tolist(), model.offset) == ([1, 2], 3)
+
+
+def test_answers_in_gurobipy_objects():
+    live = gurobi_model()
+    x = live.addMVar((3, 4), ub=1)
+    live.addConstr(x.sum(axis=1) <= 2)
+    demand = live.addConstr(x.sum() >= 5).item()
+    found = Decomposition(read_matrix(live), [0, 1, 2, BORDER], np.repeat(range(3), 4))
+    assert [row.sameAs(demand) for row in found.constraints_of(BORDER)] == [True]
+    assert list(map(id, found.variables_of(1))) == list(map(id, x[1].tolist()))
+
+
+def test_pulp_sets_and_repeated_names():
+    pulp = library("pulp")
+    live, x, y = pulp.LpProblem("p"), pulp.LpVariable("x"), pulp.LpVariable("y", cat="Binary")
+    live += x >= 1
+    live.sos1[0] = {x: 1, y: 2}
+    matrix = read_matrix(live)
+    assert touched(matrix) == {"_C1": {"x"}, "sos1_0": {"x", "y"}}
+    assert (matrix.variables[1] is y, matrix.model.binary.tolist()) == (True, [False, True])
+    live += pulp.LpVariable("x") <= 3
+    with pytest.raises(InputError, match="two variables called x"):
+        read_matrix(live)
+
+
+@pytest.mark.parametrize("solved", [False, True])
+def test_pyscipopt_beyond_linear(solved):
+    scip = library("pyscipopt")
+    live = scip.Model()
+    live.hideOutput()
+    x, y, z = (live.addVar(name, ub=9) for name in "xyz")
+    a, b, c = (live.addVar(name, "B") for name in "abc")
+    live.addCons((x + y <= 7) >= 1, "range")
+    live.addCons(x * y + 2 * z <= 4, "ball")
+    live.addCons(scip.sin(x) + z <= 4, "wave")
+    live.addConsIndicator(2 * y <= 3, a, activeone=False, name="switch")
+    live.addConsSOS2([x, y, z], name="set")
+    live.addConsAnd([a, b], c, name="both")
+    if solved:
+        live.optimize()
+    matrix = read_matrix(live)
+    assert touched(matrix) == {
+        "range": {"x", "y"},
+        "ball": {"x", "y", "z"},
+        "wave": {"x", "z"},
+        "switch": {"a", "y"},
+        "set": {"x", "y", "z"},
+        "both": {"a", "b", "c"},
+    }
+    model = matrix.model
+    assert (model.row_lower[[0, 3]].tolist(), model.row_upper[[0, 3]].tolist()) == (
+        [1, -INF],
+        [7, 3],
+    )
+    assert (model.special.indicators, model.coefficients[3, 1]) == ({3: (3, 0)}, 2)
+    assert set(model.special.opaque) == {1, 2, 5}
+
+
+def test_linopy_arrays_with_masks():
+    live, pd = library("linopy").Model(), library("pandas")
+    plants, days = pd.Index(["n", "s"], name="plant"), pd.Index([1, 2], name="day")
+    mask = pd.DataFrame([[True, True], [False, True]], plants, days)
+    x = live.add_variables(0, 9, coords=[plants, days], name="x", mask=mask)
+    on = live.add_variables(coords=[plants], name="on", binary=True)
+    live.add_constraints(x.sum("day") - 5 * on <= 0, name="cap")
+    live.add_constraints(x.sum("plant") >= 2, name="need", mask=pd.Series([False, True], days))
+    live.add_sos_constraints(x, 1, "day")
+    live.add_objective((x * x).sum() + 3 * on.sum())
+    matrix = read_matrix(live)
+    assert touched(matrix) == {
+        "cap[n]": {"x[n,1]", "x[n,2]", "on[n]"},
+        "cap[s]": {"x[s,2]", "on[s]"},
+        "need[2]": {"x[n,2]", "x[s,2]"},
+        "sos_x[n]": {"x[n,1]", "x[n,2]"},
+        "sos_x[s]": {"x[s,2]"},
+    }
+    assert matrix.variables[2] == ("x", {"plant": "s", "day": 2})
+    assert matrix.model.objective.tolist() == [0, 0, 0, 3, 3]
+    assert matrix.model.special.terms(-1) == [(at, at, 1) for at in range(3)]
+    assert np.array_equal(matrix.model.column_upper, [9, 9, 9, 1, 1])
+
+
+@pytest.mark.parametrize("name", LIVE)
+def test_an_empty_model_has_an_empty_matrix(name):
+    module = library(name)
+    live = (
+        gurobi_model() if name == "gurobipy" else getattr(module, "LpProblem", None) or module.Model
+    )
+    assert read_matrix(live() if isinstance(live, type) else live).shape == (0, 0)
