@@ -26,7 +26,8 @@ def explained(found: Decomposition, origin: str, pinned: Sequence[str]) -> Resul
     alike, pieces = _alike(graph, labels, piece, sizes), int(sizes.all(axis=1).sum())
     blocks = counted(found.blocks, "block")
     if alike > 1:
-        blocks += ", all alike" if alike == found.blocks else f", {alike:,} of them alike"
+        which = "all" if alike == found.blocks else f"{alike:,} of them"
+        blocks += f", {which} with the same pattern"
     links = phrases_for(found.matrix, np.flatnonzero(border))
     if pinned:
         links.append("the lines pinned by " + joined([f"`{pattern}`" for pattern in pinned]))

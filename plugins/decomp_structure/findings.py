@@ -11,9 +11,10 @@ import numpy as np
 from decomp_framework import BORDER, Context, Decomposition, Problem
 
 from .constants import FULL_SIZE
-from .goals import USEFUL_GOAL, WHITE_GOAL, Longs, Mask, estimate
+from .goals import USEFUL_GOAL, WHITE_GOAL, Ints, Longs, Mask, estimate
 from .graph import BorderGraph
 from .measure import UsefulWhite
+from .sides import other_sides
 
 _MOST_TINY_BLOCKS = 500
 _SHARED_BLOCKS = 100
@@ -106,10 +107,27 @@ class Findings:
             apart := self.graph.separate(piece, sizes, self.problem.load)
         ):
             self.add(apart, origin)
+        for found in self._packings(piece, sizes):
+            if self.add(found, origin):
+                return
+
+    def _packings(self, piece: Ints, sizes: Longs) -> Iterator[Decomposition]:
+        """Fewer and fewer blocks, which may meet load bounds that the pieces alone do not."""
         blocks, alone = plan_blocks(sizes)
-        # Fewer blocks may meet load bounds that the pieces alone do not.
-        while blocks and not self.add(self.graph.packed(piece, sizes, blocks, alone), origin):
+        while blocks:
+            yield self.graph.packed(piece, sizes, blocks, alone)
             blocks, alone = blocks if alone else int(blocks * _PACKING_STEP), 0
+
+    def other_side(self, found: Decomposition) -> Candidate | None:
+        """What to prefer to a decomposition with trivial blocks, if the user leaves the choice."""
+        problem = self.problem
+        if not self.wants_useful or problem.blocks or problem.symmetric:
+            return None
+        for border in sorted(other_sides(self.graph, found), key=np.count_nonzero):
+            for turned in self._packings(*self.graph.pieces(border)):
+                if turned.blocks > 1 and not problem.violation(turned):
+                    return Candidate(problem.measure(turned), turned, "other side")
+        return None
 
     def _hopeless(self, sizes: Longs) -> bool:
         """Whether even the best arrangement of these pieces would be far behind."""

@@ -11,6 +11,8 @@ from decomp_framework.toolkit.families import copies_of, families_of
 from .constants import AREA_POWER, FULL_SIZE
 
 _WHOLENESS_POWER = 4
+_LEAST_USEFUL = 0.07
+_FULL_SHARE = 0.25
 
 
 class UsefulWhite(Measure):
@@ -19,23 +21,33 @@ class UsefulWhite(Measure):
     name = "useful_white"
 
     def score(self, decomposition: Decomposition) -> float:
-        from .graph import BorderGraph
+        return _usefulness(decomposition, FULL_SIZE)
 
-        labels = decomposition.line_blocks
-        border = labels == BORDER
-        graph = BorderGraph(decomposition.matrix)
-        piece, sizes = graph.pieces(border)
-        lines = sizes.sum(axis=1)
-        worth = np.minimum((lines - 1) / (FULL_SIZE - 1), 1.0)
-        weights = np.bincount(labels[~border], worth[piece[~border]])
-        if not weights.any():
-            return 0.0
-        area = np.prod(sizes.sum(axis=0) / decomposition.matrix.shape)
-        spread = 1 - ((weights / weights.sum()) ** 2).sum()
-        substance = weights.sum() / lines.sum()
-        whole = _wholeness(graph.matrix, graph.linking(piece)) ** _WHOLENESS_POWER
-        twinned = (lines * worth)[copies_of(*sizes.T) > 1].sum() / weights.sum()
-        return float(area**AREA_POWER * spread * substance * (1 + whole + twinned) / 3)
+
+def is_useful(decomposition: Decomposition) -> bool:
+    """Whether a split is worth calling structure. In a small matrix, small pieces count in full."""
+    full_size = np.clip(_FULL_SHARE * sum(decomposition.matrix.shape), 2, FULL_SIZE)
+    return _usefulness(decomposition, full_size) >= _LEAST_USEFUL
+
+
+def _usefulness(decomposition: Decomposition, full_size: float) -> float:
+    from .graph import BorderGraph
+
+    labels = decomposition.line_blocks
+    border = labels == BORDER
+    graph = BorderGraph(decomposition.matrix)
+    piece, sizes = graph.pieces(border)
+    lines = sizes.sum(axis=1)
+    worth = np.minimum((lines - 1) / (full_size - 1), 1.0)
+    weights = np.bincount(labels[~border], worth[piece[~border]])
+    if not weights.any():
+        return 0.0
+    area = np.prod(sizes.sum(axis=0) / decomposition.matrix.shape)
+    spread = 1 - ((weights / weights.sum()) ** 2).sum()
+    substance = weights.sum() / lines.sum()
+    whole = _wholeness(graph.matrix, graph.linking(piece)) ** _WHOLENESS_POWER
+    twinned = (lines * worth)[copies_of(*sizes.T) > 1].sum() / weights.sum()
+    return float(area**AREA_POWER * spread * substance * (1 + whole + twinned) / 3)
 
 
 def _wholeness(matrix: Matrix, border: NDArray[np.bool_]) -> float:

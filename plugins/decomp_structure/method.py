@@ -7,9 +7,7 @@ from itertools import islice
 
 from decomp_framework import Context, Decomposer, Decomposition, Form, Problem, Result, Status
 
-from .measure import UsefulWhite
-
-_LEAST_USEFUL = 0.07
+from .measure import UsefulWhite, is_useful
 
 
 class Structure(Decomposer):
@@ -32,7 +30,8 @@ class Structure(Decomposer):
         if settings.by_name:
             return solve_by_name(problem, context, settings.by_name)
         findings = Findings(problem, context)
-        if settings.method in ("auto", self.name):
+        by_portfolio = settings.method in ("auto", self.name)
+        if by_portfolio:
             run_portfolio(findings)
         else:
             search_blocks(findings, settings.method)
@@ -43,12 +42,22 @@ class Structure(Decomposer):
                 else "Loosen the load bounds, or give --blocks."
             )
             return Result(Status.NOT_FOUND, message=f"No decomposition was found. {advice}")
-        best, *others = islice(findings.trade_off(), settings.top)
+        offered = list(islice(findings.trade_off(), settings.top))
+        by_pattern = offered[0].decomposition
+        # A named method's answer is its own.
+        if turned := findings.other_side(by_pattern) if by_portfolio else None:
+            offered = list(findings.distinct([turned, *offered]))
+        best, *others = offered[: settings.top]
         result = explained(best.decomposition, best.origin, settings.border)
-        useful = UsefulWhite()(best.decomposition) >= _LEAST_USEFUL
+        useful = bool(turned) or is_useful(by_pattern)
         message = result.message
+        if turned:
+            message += (
+                f" The pattern also splits into {by_pattern.blocks:,} blocks with a border of "
+                f"{by_pattern.border_size:,}, but those are too simple to improve on the LP bound."
+            )
         if not useful:
-            message = _warned(message, best.decomposition, findings.wants_useful, context.stopped)
+            message = _warned(message, by_pattern, findings.wants_useful, context.stopped)
         return replace(
             result,
             message=message,

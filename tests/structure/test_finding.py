@@ -123,7 +123,7 @@ def test_a_named_method_searches_over_the_number_of_blocks():
 
 def test_the_message_speaks_in_the_models_words():
     result = decompose(planted_model("commitment", 5, 12).matrix, **QUICK)
-    assert result.message == "5 blocks, all alike; linked by 12 rows `demand_*`."
+    assert result.message == "5 blocks, all with the same pattern; linked by 12 rows `demand_*`."
     assert result.details["linking_rows"] == [{"names": "demand_*", "count": 12, "of": 12}]
 
 
@@ -151,3 +151,10 @@ def test_the_command_finds_the_published_blocks_of_a_lot_sizing_model():
     answer = json.loads(run.stdout)
     assert (answer["blocks"], answer["border_size"]) == (8, 8)
     assert answer["measures"]["white"] == pytest.approx(0.8235, abs=5e-5)  # GCG's own score
+
+
+@pytest.mark.parametrize("shapes", [[(2, 2), (2, 2)], [(2, 2), (3, 4)], [(3, 2), (2, 3)]])
+def test_two_small_blocks_are_structure(shapes):
+    result = decompose(linked(*shapes), **QUICK)
+    assert (result.decomposition.blocks, result.border_size) == (2, 1)
+    assert result.message.startswith("2 blocks")
