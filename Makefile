@@ -4,7 +4,7 @@ INSTALL ?= $(BIN)/python -m pip install
 JOBS ?= auto
 PYTEST = -m pytest -q -n $(JOBS) --dist worksteal tests examples
 
-.PHONY: demo test lint clients lowest
+.PHONY: demo test lint clients libraries lowest
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -32,6 +32,10 @@ lint: .venv/installed
 
 clients: .venv/installed
 	bash tests/clients/run
+
+libraries: .venv/installed
+	$(INSTALL) --quiet --editable ".[dev,libraries]"
+	$(BIN)/python -m pytest -q tests/formats/test_libraries.py
 
 # The tests again, with every dependency at the lowest version that pyproject.toml allows.
 LOWEST := .venv-lowest

@@ -1,6 +1,7 @@
 """What the kernel does for `--symmetric`, and for the order of the blocks."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -47,8 +48,7 @@ def fixed(plugins):
 def test_the_result_stores_the_symmetry_and_check_verifies_it(fixed, command):
     mmwrite("chain.mtx", CHAIN)
     command("run", "chain.mtx", "-k", 2, "--symmetric", "--method", "fixed", "-o", "kept.json")
-    with open("kept.json") as file:  # noqa: PTH123
-        stored = json.load(file)
+    stored = json.loads(Path("kept.json").read_text())
     assert stored["symmetric"] is check(CHAIN, "kept.json").problem.symmetric is True
     stored["column_blocks"][4] = 0
     with pytest.raises(InvalidDecomposition, match="row r4 is in the border, and column c4 in bl"):
@@ -113,3 +113,12 @@ def test_an_ordering_renumbers_only_where_the_method_chose(fixed, plugins):
     start = Decomposition(fixed.matrix, *fixed.labels)
     assert decompose(CHAIN, method="fixed", start=start).neighbour_links == 1
     assert check(CHAIN, start).neighbour_links == 1
+
+
+def test_a_stored_result_with_a_matching_and_a_bound_opens_whole():
+    """Never change the sample: users have such files. Its purpose is not installed."""
+    sample, matrix = Path(__file__).with_name("result-version-1-later-keys.json"), CHAIN[4::-1, :5]
+    stored, opened = json.loads(sample.read_text()), read_result(sample, matrix).to_dict()
+    assert stored.pop("settings").items() <= opened["settings"].items()
+    assert stored.items() <= opened.items()
+    assert check(matrix, sample).decomposition.permuted().diagonal().all()

@@ -236,3 +236,26 @@ def test_without_dask_the_extra_is_named(lab, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"decomp-framework\[dask\]"):
         lab.sweep("models --scheduler unused")
+
+
+def test_a_table_of_the_first_release_resumes_and_takes_later_settings(lab):
+    """Never change the sample: users have such files."""
+    sample = Path(__file__).with_name("table-version-1.csv")
+    shutil.copy(sample, "runs.csv")
+    entries = b"3 4 6\n1 1\n1 2\n2 2\n2 3\n3 3\n3 4\n"
+    Path("path.mtx").write_bytes(b"%%MatrixMarket matrix coordinate pattern general\n" + entries)
+    before, words = lab.rows(), "--effort fast -j 1 -o runs.csv"
+    assert "2 already in runs.csv" in lab.sweep(f"path.mtx -k 2,5 {words}").stderr
+    assert Path("runs.csv").read_bytes() == sample.read_bytes()
+
+    lab.sweep(f"path.mtx models/eye4.mtx -k 2 --symmetric {words}")
+    *kept, oblong, square = lab.rows()
+    for old, new in zip(before, kept, strict=True):
+        assert (old | {"symmetric": "False", "purpose": ""}).items() <= new.items()
+    assert "needs a square matrix" in oblong["message"]
+    assert (square["symmetric"], square["border_size"]) == ("True", "0")
+
+
+def test_purposes_are_compared_with_a_run_without(lab):
+    grid = make_grid({"purpose": "none,benders"}, [])
+    assert [point["purpose"] for point in grid] == [None, "benders"]
