@@ -41,6 +41,15 @@ def count_cells(decomposition: Decomposition, most: int, *, permuted: bool) -> N
     return np.bincount(cells, minlength=2 * height * width).reshape(2, height, width)
 
 
+def border_cells(decomposition: Decomposition, side: int, most: int) -> NDArray[np.bool_]:
+    """Along the border rows (side 0) or columns (1), which of at most `most` cells are filled."""
+    labels = (decomposition.row_blocks, decomposition.column_blocks)[side]
+    order = (decomposition.column_permutation, decomposition.row_permutation)[side]
+    entries, cells = decomposition.matrix.entries(), min(len(order), most)
+    crossed = entries[1 - side][(labels == BORDER)[entries[side]]]
+    return np.bincount(np.argsort(order)[crossed] * cells // len(order), minlength=cells) > 0
+
+
 def shape_of(decomposition: Decomposition) -> str:
     """The size of the matrix, in words."""
     matrix = decomposition.matrix

@@ -5,7 +5,6 @@ from __future__ import annotations
 import base64
 import gzip
 import hashlib
-import html
 import json
 import shlex
 from collections.abc import Sequence
@@ -19,9 +18,10 @@ from numpy.typing import NDArray
 
 from decomp_framework import Decomposition, Result
 from decomp_framework.toolkit.names import name_families
-from decomp_framework.toolkit.text import printable
 
 from .grid import COLOURS, cell_starts, count_cells, shape_of
+from .markup import plain, prose
+from .verdict import verdict_of, verdict_section
 
 # Beyond this many nonzeros and lines the page holds a grid of cells, which bounds its size.
 _MOST_EXACT = 500_000
@@ -30,7 +30,7 @@ _LISTED_FAMILIES = 20
 
 
 def render(result: Result) -> str:
-    """The page. Text from the model reaches it only escaped here, or as the script's data."""
+    """The page. Text from the model reaches it only escaped, or as the script's data."""
     assert result.decomposition
     style, script = _asset("page.css"), _asset("matrix.js") + _asset("page.js")
     style += ":root{" + ";".join(f"--{part}:{colour}" for part, colour in COLOURS.items()) + "}"
@@ -38,12 +38,13 @@ def render(result: Result) -> str:
     texts = {
         "name": result.decomposition.matrix.name,
         "shape": shape_of(result.decomposition),
-        "message": result.message.replace("\n", " "),
         "status": _status(result),
         "command": _command(result),
     }
     return Template(_asset("page.html")).substitute(
-        {key: html.escape(printable(text)) for key, text in texts.items()},
+        {key: plain(text) for key, text in texts.items()},
+        message=prose(result.message.replace(verdict_of(result), "").strip()),
+        verdict=verdict_section(result),
         style=style,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -10,7 +10,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from decomp_framework import Decomposition
 from decomp_framework.toolkit.text import counted, printable
 
-from .grid import COLOURS, count_cells, shape_of
+from .grid import COLOURS, border_cells, count_cells, shape_of
 
 _DPI = 120
 _PANEL_INCHES = 4.0
@@ -28,6 +28,10 @@ _MOST_SQUARES = 2000
 _MOST_NAMES = 24
 _MOST_OUTLINES = 120
 _FAINTEST = 0.4
+_THINNEST = 0.02  # of the panel
+_FEW_LINES = _CELLS // 10
+# Above the frame, which would hide a first or last line.
+_CELL_IMAGE: dict[str, Any] = {"aspect": "auto", "interpolation": "none", "zorder": 2.6}
 _STYLE = {"font.size": 9, "text.parse_math": False, "svg.hashsalt": "decomp"}
 
 
@@ -56,10 +60,12 @@ def _figure(decomposition: Decomposition) -> Figure:
     for axes, permuted in ((before, False), (after, True)):
         _mark_nonzeros(axes, decomposition, permuted)
         _label_lines(axes, decomposition, permuted)
+    widened = _widen_thin_borders(after, decomposition)
     rows, columns = len(decomposition.border_rows), len(decomposition.border_columns)
     keys = {
         "block": "blocks",
-        "border": f"border: {counted(rows, 'row')}, {counted(columns, 'column')}",
+        "border": f"border: {counted(rows, 'row')}, {counted(columns, 'column')}"
+        + " (drawn wider)" * widened,
     }
     handles = [Patch(color=COLOURS[part], label=label) for part, label in keys.items()]
     below = after.get_tightbbox()
@@ -89,12 +95,11 @@ def _mark_regions(axes: Axes, decomposition: Decomposition) -> None:
     if len(seen) <= _MOST_OUTLINES:
         outline = {"facecolor": "none", "edgecolor": COLOURS["block"], "linewidth": 0.6}
         axes.add_collection(_boxes(*blocks, **outline, zorder=3))
-    # Unclipped and above the frame, so that a border of one line in a million still shows.
     dashes: dict[str, Any] = {"color": COLOURS["border"], "lw": 0.9, "ls": "--", "zorder": 4}
     if y[-1] < rows:
-        axes.axhline(y[-1], **dashes, clip_on=False)
+        axes.axhline(y[-1], **dashes)
     if x[-1] < columns:
-        axes.axvline(x[-1], **dashes, clip_on=False)
+        axes.axvline(x[-1], **dashes)
 
 
 def _mark_nonzeros(axes: Axes, decomposition: Decomposition, permuted: bool) -> None:
@@ -108,8 +113,38 @@ def _mark_nonzeros(axes: Axes, decomposition: Decomposition, permuted: bool) -> 
             axes.add_collection(_boxes(*corners, facecolor=COLOURS[part], zorder=2))
     else:
         extent = (0, matrix.columns, matrix.rows, 0)
-        axes.imshow(_shades(counts), extent=extent, aspect="auto", interpolation="none", zorder=2)
+        shades = _shades(counts)
+        if decomposition.border_size <= _FEW_LINES:
+            # A lone border line is outnumbered in every cell that it crosses.
+            shades[counts[1] > 0] = to_rgba(COLOURS["border"])
+        axes.imshow(shades, extent=extent, **_CELL_IMAGE)
     axes.set(xlim=(0, matrix.columns), ylim=(matrix.rows, 0))
+
+
+def _widen_thin_borders(axes: Axes, decomposition: Decomposition) -> bool:
+    """Redraw a border that is too thin to see as a band that reaches beyond the matrix."""
+    matrix = decomposition.matrix
+    borders = decomposition.border_rows, decomposition.border_columns
+    ends = [float(lines) for lines in matrix.shape]
+    for side in (0, 1):
+        lines, border = matrix.shape[side], borders[side]
+        if not 0 < len(border) < _THINNEST * lines:
+            continue
+        start = lines - len(border)
+        ends[side] = start + _THINNEST * lines
+        filled = border_cells(decomposition, side, _CELLS)[None, :, None]
+        band = np.where(filled, to_rgb(COLOURS["border"]), to_rgb(COLOURS["border_ground"]))
+        if side == 0:
+            axes.imshow(band, extent=(0, matrix.columns, ends[0], start), **_CELL_IMAGE)
+        else:
+            extent = start, ends[1], matrix.rows, 0
+            axes.imshow(band.swapaxes(0, 1), extent=extent, **_CELL_IMAGE)
+    if ends[0] > matrix.rows and ends[1] > matrix.columns:
+        part = "border" if matrix.csr[borders[0]][:, borders[1]].nnz else "border_ground"
+        corner = matrix.columns - len(borders[1]), ends[1], ends[0], matrix.rows - len(borders[0])
+        axes.imshow([[to_rgb(COLOURS[part])]], extent=corner, **_CELL_IMAGE)
+    axes.set(xlim=(0, ends[1]), ylim=(ends[0], 0))
+    return tuple(ends) != matrix.shape
 
 
 def _shades(counts: NDArray[np.intp]) -> NDArray[np.float64]:

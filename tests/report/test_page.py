@@ -125,3 +125,68 @@ def test_a_large_model_gives_a_small_page(browser, show):
     assert len(browser.table("blocks")) == 200
     browser.click("#more")
     assert len(browser.table("blocks")) == 300
+
+
+def test_quoted_names_are_set_as_code(browser, show, planted):
+    show(replace(result_of(planted), message="Linked by 6 rows `<b>_*`."))
+    assert browser.text("#message") == "Linked by 6 rows <b>_*."
+    assert browser.text("#message code") == "<b>_*"
+    assert browser.evaluate("document.getElementById('verdict')") is None
+
+
+def trial(sign):
+    """The details of a purpose that raced three candidates."""
+    shape = {"blocks": 4, "border_rows": 1200, "border_columns": 0, "largest_share": 0.25}
+    race = [
+        ("row classes", 130.5, "chosen", [[1, None], [2, -1e9 * sign], [5, 110 * sign]]),
+        ("<i id=slanted>", 104, "fell behind", [[1, 100 * sign]]),
+        ("pattern", None, "integral", []),
+    ]
+    candidates = [
+        {"origin": origin, **shape, "bound": bound and sign * bound, "outcome": outcome}
+        | {
+            "rounds": 10 * len(steps),
+            "progress": steps and [*steps, [10 * len(steps), sign * bound]],
+        }
+        for origin, bound, outcome, steps in race
+    ]
+    return {
+        "verdict": "It beats the cuts.",
+        "worthwhile": True,
+        "lp_bound": 100 * sign,
+        "root_bound": 120 * sign,
+        "identical_blocks": [[0, 1, 2, 5], [3], [4, 6]],
+        "candidates": candidates,
+    }
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_verdict_shows_the_candidates_and_their_progress(browser, show, planted, sign):
+    show(replace(result_of(planted), message="4 blocks. It beats the cuts.", details=trial(sign)))
+    assert browser.text("#message") == "4 blocks."
+    assert browser.text("#verdict h2") == "Looks worthwhile"
+    assert browser.text("#verdict .quiet").endswith("identical blocks: 0 to 2, 5; 4, 6")
+    assert browser.table("candidates") == [
+        ["row classes", "4", "1,200", "0", "25.0%", str(sign * 130.5), "30", "chosen"],
+        ["<i id=slanted>", "4", "1,200", "0", "25.0%", str(sign * 104), "10", "fell behind"],
+        ["pattern", "4", "1,200", "0", "25.0%", "—", "0", "integral"],
+    ]
+    marks = "[...document.querySelectorAll('#progress circle, #progress .level')]"
+    rival, chosen, lp, root = browser.evaluate(
+        f"{marks}.map((mark) => mark.getBBox()).map((box) => box.y + box.height / 2)"
+    )
+    assert sign * (lp - root) > 50
+    assert (np.array([rival, chosen]) - lp) / (root - lp) == pytest.approx([0.2, 1.525], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "details",
+    [
+        {},
+        {"candidates": 3, "identical_blocks": "all", "lp_bound": "low", "worthwhile": []},
+        {"candidates": [7, {"progress": [[0, 5], [1], "x"], "bound": np.inf}], "lp_bound": 5},
+    ],
+)
+def test_a_verdict_needs_no_other_detail(browser, show, planted, details):
+    show(replace(result_of(planted), details={"verdict": "Try it.", **details}))
+    assert browser.text("#verdict p") == "Try it."

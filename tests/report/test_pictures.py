@@ -42,14 +42,19 @@ def test_the_blocks_lie_on_a_diagonal_only_afterwards(blocks, size):
     assert abs(np.corrcoef(*pixels_of("block", before))[0, 1]) < 0.3
 
 
-def test_one_border_row_among_many_still_shows():
+@pytest.mark.parametrize("side", ["row", "column"])
+def test_one_border_line_among_many_is_a_band_where_it_has_nonzeros(side):
     lines = 50_000
     labels = np.arange(lines) * 4 // lines
-    matrix = Matrix(sp.vstack([sp.eye_array(lines), np.ones((1, lines))]))
-    image = png(Decomposition(matrix, np.r_[labels, -1], labels))
-    after = np.array_split(image, 2, axis=1)[1]
-    reddish = after[..., 0] - after[..., 2] > 0.4
-    assert reddish.sum(axis=1).max() > after.shape[1] / 3
+    pattern = sp.vstack([sp.eye_array(lines), (labels < 2)[None, :] * 1.0])
+    sides = np.r_[labels, -1], labels
+    if side == "column":
+        pattern, sides = pattern.T, sides[::-1]
+    before, after = np.array_split(png(Decomposition(Matrix(pattern), *sides)), 2, axis=1)
+    across, _ = pixels_of("border", after if side == "row" else after.swapaxes(0, 1))
+    half_a_panel = abs(np.bincount(across) - 240) < 12
+    assert half_a_panel.sum() >= 6
+    assert (before[..., 0] - before[..., 2] > 0.4).sum() > 200
 
 
 def test_the_two_inks_differ_in_lightness_as_well_as_hue():

@@ -21,7 +21,9 @@ _LEAST_DIFFERENCE = 0.1
 
 def result_for(candidates: Sequence[Stages], top: int) -> Result:
     """The best candidate with its verdict, and the next ones as alternatives."""
-    best, *others = listed = _distinct(ranked(candidates), max(top, _LISTED))
+    best, *rivals = ranked(candidates)
+    rivals = [each for each in rivals if len(each.shares) > 1 or is_classic(each)]
+    _, *others = listed = _distinct([best, *rivals], max(top, _LISTED))
     worthwhile, opinion = _opinion(best)
     verdict = " ".join([opinion, *_cautions(best), *_linear_alternative(listed)])
     details = {
