@@ -190,6 +190,21 @@ def test_a_repeated_row_name_is_two_rows(read):
     assert touched(matrix) == {"c": {"x"}, "c_1": {"y"}, "d": {"x", "y"}}
 
 
+@pytest.mark.parametrize("name", ["gen", "bin", "end", "bounds"])
+def test_a_wrapped_line_may_start_with_a_column_that_is_named_like_a_section(read, name):
+    text = f"Minimize\n x + 2\n  {name}\nSubject To\n c:\n  {name}\n + x >= 1\n"
+    text += f" d: 3\n  {name}\n <= 6"
+    found = facts(read(text + "\n Bounds\n x <= 4\n End"))
+    assert (found["objective"], found["entries"]) == ([1, 2], [[1, 1], [0, 3]])
+    assert (found["offset"], found["column_upper"]) == (0, [4, INF])
+
+
+@pytest.mark.parametrize(("listed", "new"), [("x, y", "x,"), ("x\nBinarys\n y", "Binarys")])
+def test_a_listed_name_that_is_new_gets_a_note(read, listed, new):
+    with pytest.warns(DecompWarning, match=f"first appear in a list; '{new}' counts as one"):
+        assert read(model(" c: x + y >= 1", f"Generals\n {listed}\n")).columns == 3
+
+
 def test_a_model_on_one_line(read):
     assert facts(read(" ".join(LP.splitlines()[1:]))) == facts(read(LP))
 
@@ -208,6 +223,7 @@ def test_objectives_of_one_priority_are_blended(read):
     ("text", "message"),
     [
         (model(" c: x >= 2 y\n + z <= 1"), "line 4: expected the line to end"),
+        (model(" c: x <= 2 <= 3"), "line 4: expected the line to end"),
         (model(" c: x >= y"), "line 4: expected a number after '>='"),
         (model(" c: x y >= 1"), "line 4: expected .* after 'x', not 'y'"),
         (model(" c: x + >= 1"), "line 4: expected a term"),

@@ -111,6 +111,18 @@ def test_zeros_and_entries_that_cancel_are_no_nonzeros(read):
     assert (matrix.shape, facts(matrix)["entries"], matrix.nonzeros) == ((1, 3), [[0, 0, 1e-13]], 1)
 
 
+def test_repeated_entries_are_summed_with_a_note(read):
+    with pytest.warns(DecompWarning, match="repeated entries; they are summed"):
+        assert facts(read(free(columns=" x c 5\n")))["entries"] == [[7]]
+
+
+@pytest.mark.parametrize("indent", ["", " "])
+@pytest.mark.parametrize("name", ["RHS", "bounds", "RANGES"])
+def test_the_side_of_a_row_that_is_named_like_a_section(read, name, indent):
+    text = free(f"RHS\n{indent}{name} 5\n", f" L {name}\n")
+    assert read(text).model.row_upper.tolist() == [0, 5]
+
+
 def test_only_the_first_set_is_used(read):
     with pytest.warns(DecompWarning, match="line 9: RHS has several sets"):
         assert read(free("RHS\n one c 1\n two c 2\n")).model.row_upper[0] == 1
@@ -221,6 +233,7 @@ def test_the_writers_learn_what_solvers_read_differently(read, text, quirk):
         (free("BOUNDS\n UP b x\n"), "line 8: the column 'b' is not in COLUMNS"),
         (free("BOUNDS\n XX b x 1\n"), "line 8: 'XX' is not a kind of bound"),
         (free("RHS\n r c 1\n r c 2\n"), "line 9: the row 'c' has two values"),
+        (free("RHS\n rhs 1\n"), "line 8: the row 'rhs' is not in ROWS"),
         (free("FANCY\n"), "line 7: 'FANCY' is no section"),
         (free().removesuffix("ENDATA\n"), "line 6: the file ends without ENDATA"),
         (free() + free(), "line 9: a second model starts here"),

@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from decomp_formats.input import unpacking
-from decomp_framework import read_matrix
+from decomp_framework import Matrix, read_matrix
 from decomp_framework.toolkit.files import write_matrix
+from formats.libraries import STEMS
 from formats.samples import (
     SPECIAL_LP,
     SPECIAL_MPS,
@@ -46,6 +47,43 @@ def test_the_size_of_the_chunks_does_not_matter(tmp_path, suffix, matrix, size):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(unpacking, "CHUNK_BYTES", size)
         assert facts(read_matrix(path)) == whole
+
+
+def awkward_names(count, blanks=""):
+    """Distinct names from keywords, operators, numbers and foreign letters."""
+    words = "RANGES BOUNDS ENDATA NAME MAX N UP 0.5 e-3 юг"
+    pieces = [*STEMS, *words.split(), *"1-+*^/\\[]:𝑥"]
+    name = st.lists(st.sampled_from([*pieces, *blanks]), min_size=1, max_size=3).map("".join)
+    return st.lists(name, min_size=count, max_size=count, unique=True)
+
+
+@st.composite
+def awkward_models(draw, blanks=""):
+    matrix = draw(models(ranged=False))
+    rows, columns = (draw(awkward_names(count, blanks)) for count in matrix.shape)
+    return Matrix(matrix.csr, row_names=rows, column_names=columns, model=matrix.model)
+
+
+@SUFFIXES
+@given(matrix=awkward_models(" \t\n\xa0"))
+def test_a_model_with_awkward_names_survives_our_files(tmp_path, suffix, matrix):
+    write_matrix(matrix, path := tmp_path / f"m{suffix}")
+    back = facts(read_matrix(path))
+    assert back == facts(matrix) | {"rows": back["rows"], "columns": back["columns"]}
+    assert back == highs_facts(in_highs(path))
+
+
+@given(matrix=awkward_models())
+def test_free_mps_keeps_any_name_without_blanks(read, matrix):
+    rows, columns, dense = matrix.row_names, matrix.column_names, matrix.csr.toarray()
+    lines = ["NAME", "ROWS", " N goal", *(f" L {row}" for row in rows), "COLUMNS"]
+    for column, values in zip(columns, dense.T, strict=True):
+        lines += (f" {column} {row} {value}" for row, value in zip(rows, values, strict=True))
+    lines += ["RHS", *(f" sides {row} {at}" for at, row in enumerate(rows))]
+    lines += ["BOUNDS", *(f" UP limits {column} {at}" for at, column in enumerate(columns))]
+    found = facts(read("\n".join([*lines, "ENDATA"])))
+    assert (found["rows"], found["columns"], found["entries"]) == (rows, columns, dense.tolist())
+    assert [found["row_upper"], found["column_upper"]] == [[*range(n)] for n in matrix.shape]
 
 
 @pytest.mark.parametrize("text", [SPECIAL_MPS, SPECIAL_LP], ids=["mps", "lp"])

@@ -25,6 +25,7 @@ from decomp_framework import (
     read_result,
     registry,
 )
+from formats import fuzz
 from formats.samples import (
     COLUMN_BLOCKS,
     DEC,
@@ -153,24 +154,6 @@ def test_a_file_without_its_last_lines_is_refused(read, suffix):
             read("".join(lines[:count]), f"cut.{suffix}")
 
 
-def mutated(content, rng):
-    words = [*content.split(), *b"-1 0 1e999 99999999999999999999 [ ] : $ * \xff null {}".split()]
-    for _ in range(rng.randint(1, 3)):
-        at, lines = rng.randrange(len(content) + 1), content.splitlines(keepends=True) or [b""]
-        line = rng.randrange(len(lines))
-        content = rng.choice(
-            [
-                content[:at],
-                content[:at] + content[at + rng.randint(1, 12) :],
-                content[:at] + bytes([rng.randrange(256)]) + content[at + 1 :],
-                content[:at] + rng.choice([b" ", b"\n"]) + content[at:],
-                content.replace(rng.choice(words), rng.choice(words), 1),
-                b"".join([*lines[:line], rng.choice(lines), *lines[line + rng.randint(0, 1) :]]),
-            ]
-        )
-    return content
-
-
 @pytest.mark.parametrize(
     "name", [*TEXTS, "special.mps", "special.lp", "dec", "block", "json", "zip"]
 )
@@ -181,13 +164,19 @@ def test_a_damaged_file_gets_a_result_or_a_refusal(read, save, name):
     texts = TEXTS | results | {"special.mps": SPECIAL_MPS, "special.lp": SPECIAL_LP}
     original, refusals = zipped(MPS) if name == "zip" else texts[name].encode(), []
     for _ in range(60):
-        path = save(mutated(original, rng), f"damaged.{name}")
+        path = save(fuzz.mutated(original, rng), f"damaged.{name}")
         try:
             read_result(path, matrix) if name in results else read_matrix(path)
         except InputError as refusal:
             refusals.append(str(refusal))
     assert refusals
     assert all("damaged" in refusal for refusal in refusals)
+
+
+def test_a_damaged_file_of_any_dialect_too(save, tmp_path):
+    rng = random.Random(0)
+    assert all(fuzz.check(save(text, f"whole{suffix}"), rng) for suffix, text in fuzz.SAMPLES)
+    assert {fuzz.check(fuzz.damaged(tmp_path, rng), rng) for _ in range(50)} == {True, False}
 
 
 def refused_within(megabytes, path, message):

@@ -79,5 +79,6 @@ def check_line_ends(tokens: Tokens, ends: Array) -> None:
     if len(at):
         relations = np.flatnonzero(tokens.kinds == RELATION)
         next_line = np.append(tokens.lines[relations], 0)[np.searchsorted(relations, at)]
-        if (runs_on := (next_line != tokens.lines[at]) | (tokens.kinds[at] == SIGN)).any():
+        runs_on = (next_line != tokens.lines[at]) | np.isin(tokens.kinds[at], (SIGN, RELATION))
+        if runs_on.any():
             raise tokens.fault(at[runs_on.argmax()], "the line to end with the one number")

@@ -14,7 +14,7 @@ from ..reading.faults import Fault, shown
 from ..reading.numerals import in_decimals, number
 from .functions import Functions
 from .statements import Statements
-from .tokens import SIGN, SPACED, SPACED_SETS, Tokens
+from .tokens import SPACED, SPACED_SETS, Tokens
 
 _SECTIONS = {
     "objective": rb"m(?:in|ax)(?:imi[sz]e|imum)?(?: +multi-objectives?)?",
@@ -45,13 +45,14 @@ _LISTS = ("integers", "binaries", "semicontinuous", "semiintegers", "partial_int
 DECLARING = ("bounds", "sets", *_LISTS)
 """The sections in which a name stands alone, and not in a sum."""
 _FUNCTIONS = ("functions", "nonlinear_rows", "nonlinear_objective", "piecewise")
+_OPEN_TERM = re.compile(rb"(?:l|(?<![r/])(?<!rs)d)$")  # a label, or a number that is no side
 _PULP_WORDS = (b"Bounds", b"Generals", b"Binaries", b"SOS", b"End")
 _XPRESS_WORDS = (b"delayed", b"model", b"partial", b"semi int", b"semi-int")
 _COMMENT = re.compile(rb"\\\*[^\n]*?\*\\|\\[^\n]*")
 _SPACED_COMMENT = re.compile(rb"\\(?<!\S\\)(?:\*[^\n]*?\*\\|[^\n]*)")
 _SETTING = re.compile(rb"(Priority|Weight|AbsTol|RelTol) *= *(\S+)", re.IGNORECASE)
 _RANKED = re.compile(rb"(?<!\S)([^\s:]++) *+:((?:\s*+%b)++)" % _SETTING.pattern, re.IGNORECASE)
-_PIECEWISE_COST = re.compile(rb"(?<![^\s+:-])__pwl\((\S+)\)(?=\s)", re.IGNORECASE)
+_PIECEWISE_COST = re.compile(rb"(?<![^\s+:-])__pwl\((\S{1,255})\)(?=\s)", re.IGNORECASE)
 _ONLY_IF = re.compile(rb"(= *[01] +)<-(?=\s)")
 _LP_SOLVE = re.compile(rb"\s*(?:/[*/]|m(?:in|ax)\w*\s*:)", re.IGNORECASE)
 _SPACES = bytes.maketrans(b"\t\f\v", b"   ")
@@ -82,7 +83,9 @@ class Sections:
         self.section = ""
         self.pending: list[Tokens] = []
         self.waiting = self.tried = 0
-        self.after_sign = False
+        self.last_kinds = b""
+        """The kinds of the section's last few tokens."""
+        self.margin = 0
         self.functions = Functions(self.draft)
         self.end_is_column = False
 
@@ -118,10 +121,13 @@ class Sections:
             return section == "end"
         if section == "objective" or not self.section:
             return section == "objective" and not self.section
-        if self.section == "end" or self.after_sign:
+        if self.section == "end" or self.last_kinds.endswith(b"s"):
             return False
         if section == "rows":
             return self.section == "objective" or b" " in word
+        is_wrapped = len(keyword[1]) > self.margin and b" " not in word
+        if is_wrapped and self.section not in DECLARING and _OPEN_TERM.search(self.last_kinds):
+            return False
         if self.dialect.writer == "PuLP" and word not in _PULP_WORDS and word in self.draft.columns:
             return False  # it indents no list
         if self.section in _LISTS and word in self.draft.columns:
@@ -133,10 +139,12 @@ class Sections:
     def _open(self, keyword: re.Match[bytes], line: int) -> None:
         self._parse(last=True)
         self.section, self.functions.current = str(keyword.lastgroup), None
+        self.last_kinds = b""
         held_back = {"lazy": self.draft.special.lazy, "cuts": self.draft.special.user_cuts}
         self.statements.held_back = held_back.get(self.section)
         word = keyword[0].strip()
         if self.section == "objective":
+            self.margin = len(keyword[1])
             self.draft.maximize = word.lower().startswith(b"max")
             self.statements.several_objectives = b"multi" in word.lower()
         elif word.lower().startswith(_XPRESS_WORDS):
@@ -157,7 +165,7 @@ class Sections:
         elif len(tokens := self._tokens(self._in_common_words(text, line), line)):
             self.pending.append(tokens)
             self.waiting += len(tokens)
-            self.after_sign = tokens.kinds[-1] == SIGN
+            self.last_kinds = self.last_kinds[-2:] + tokens.shape[-3:]
             # A very long statement is tried again only once it has doubled, to keep time linear.
             if self.waiting > 2 * self.tried:
                 self._parse(last=False)

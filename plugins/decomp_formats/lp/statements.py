@@ -196,7 +196,12 @@ class Statements:
     def _listed(self, tokens: Tokens) -> Array:
         if (others := tokens.kinds != NAME).any():
             raise tokens.fault(int(others.argmax()), "a column name")
-        return self._columns(tokens)
+        known, columns = len(self.draft.columns), self._columns(tokens)
+        if (new := columns >= known).any():
+            # It may be a misspelt column or section. CPLEX skips it, and SCIP refuses it.
+            line, name = tokens.lines[new][0], shown(tokens.words[new][0])
+            self.draft.quirk("columns that first appear in a list", line, f"{name} counts as one")
+        return columns
 
     def integers(self, tokens: Tokens, last: bool) -> int:
         self._integer.add(self._listed(tokens))

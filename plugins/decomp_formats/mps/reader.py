@@ -62,6 +62,7 @@ class _Reader:
         self.section = ""
         self.handler: Handler = self._before_rows
         self.seen: set[str] = set()
+        self.margin = np.inf
         self.kinds = Growing(np.uint8)
         self.free_rows = Table()
         self.objective: bytes | None = None
@@ -90,11 +91,16 @@ class _Reader:
 
     def _chunk(self, lines: Lines) -> None:
         done = 0
-        candidates = np.flatnonzero((lines.indents == 0) | (lines.counts == 1) | (not self.seen))
+        candidates = np.flatnonzero(self._may_be_headers(lines))
         for at in candidates[lines[candidates].word(0).mapped(is_keyword, bool)].tolist():
             self._data(lines[done:at])
             done = at + self._header(lines[at : at + 1])
         self._data(lines[done:])
+
+    def _may_be_headers(self, lines: Lines) -> Array:
+        """Once ROWS has set the margin, an indented line of several words is data."""
+        likely: Array = (lines.indents <= self.margin) | (lines.counts == 1)
+        return likely
 
     def _data(self, lines: Lines) -> None:
         if len(lines) and self.section != "ENDATA":
@@ -109,6 +115,9 @@ class _Reader:
         keyword = words[0].upper().decode()
         words = words[: next((i for i, w in enumerate(words) if i and w in b"$*"), None)]
         if len(words) > HEADER_WORDS[keyword] or (keyword == "NAME" and self.seen):
+            return False
+        is_side = self.section in ("RHS", "RANGES") and len(words) == 2 and is_number(words[1])
+        if not self._may_be_headers(header)[0] or (is_side and words[0] in self.draft.rows):
             return False
         # A scenario has indented sections of its own.
         may_be_data = words[0] in self.draft.columns or self.section in ("OBJNAME", "SCENARIOS")
@@ -133,6 +142,7 @@ class _Reader:
             self.handler(replace(header, first=header.first + 1, counts=np.array([1])))
         if keyword in ("ROWS", "COLUMNS"):
             self.seen.add(keyword)
+            self.margin = min(self.margin, header.indents[0])
         return True
 
     def _handler(self, keyword: str, arguments: list[bytes], line: int) -> Handler:
@@ -335,5 +345,7 @@ class _Reader:
             bounds.lower[negative] = -np.inf
             draft.quirk("a negative upper bound without a lower one", 0, "that is taken as −∞")
         matrix = draft.finish(self.sides.finish(self.kinds.take()), bounds)
+        if draft.repeated_entries:  # CPLEX and Gurobi keep the first
+            draft.quirk("repeated entries", 0, "they are summed")
         draft.tell()
         return matrix

@@ -72,8 +72,9 @@ class Draft:
     def quirk(self, what: str, line: int = 0, reading: str = "") -> None:
         """Record something that not every solver reads, with a note if a `reading` is assumed."""
         self.origin.quirks.add(what)
-        if reading:
-            self.notes.setdefault(f"the file has {what}; {reading}", int(line))
+        start = f"the file has {what}; "
+        if reading and not any(note.startswith(start) for note in self.notes):
+            self.notes[start + reading] = int(line)
 
     def relax_partial_integers(self, line: int) -> None:
         """Xpress's columns that are integer only below a threshold have no place in a model."""
