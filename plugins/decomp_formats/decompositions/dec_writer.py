@@ -2,46 +2,57 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from decomp_framework import Decomposition
+from decomp_framework import Decomposition, Output, Result
 
-from ..mps.writer import write_mps
-from ..origin import Origin
-from ..reading.arrays import objects
-from ..writing.names import DEC_NAMES, MPS_NAMES, legal, renaming
-from ..writing.outputs import with_names
-from .row_blocks import row_groups
+from ..handover.plan import Handover, suffix_of
+from ..handover.solvers import beyond_gcg
+from ..reading.arrays import Array
+from ..writing.outputs import found_in, output
+from ..writing.restating import with_helper_columns
+from .model_file import model_file
+from .row_blocks import row_groups, unsaid
 
 SIZE_LINE = "\\ For a matrix of {} rows, {} columns and {} nonzeros".format
+_BENDERS = ("set decomposition benderslabels TRUE", "set decomposition applybenders TRUE")
 
 
-def write_dec(decomposition: Decomposition, path: Path) -> tuple[dict[Path, bytes], list[str]]:
-    matrix, files = decomposition.matrix, {}
-    groups, notes = row_groups(decomposition)
-    names = legal(matrix.row_names, DEC_NAMES, MPS_NAMES)
-    needs_copy = legal(matrix.row_names, DEC_NAMES) != list(matrix.row_names)
-    if needs_copy or Origin.of(matrix).invented_names:
-        copy, change = path.with_suffix(".renamed.mps"), renaming(matrix.row_names, names)
-        files[copy], lost = write_mps(with_names(matrix, names))
-        cause = (
-            f"GCG or SCIP cannot read the model's own ({change})"
-            if needs_copy
-            else "the model has no file that names every row"
+def write_dec(result: Result, path: Path, outputs: Sequence[Path]) -> Output:
+    """The file, with a copy of the model if the solver needs one."""
+    own = found_in(result)
+    handover, notes = Handover.of(own, outputs), unsaid(own)
+    found = handover.found
+    model, matrices = found.matrix.model, [own.matrix, found.matrix]
+    indicators = model.special.indicators if model else {}
+    misfit = handover.renamed_rows and "a solver cannot read a row's name in one of the files"
+    if indicators:
+        misfit = "SCIP's readers give an indicator further rows, which differ by format"
+    if ".lp" in map(suffix_of, outputs):
+        matrices.append(with_helper_columns(found)[0].matrix)
+        notes += ["lists indicators as SCIP names them in MPS, and does not fit .lp"] * bool(
+            indicators
         )
-        notes.append(f"goes with {copy}, a copy of the model with other row names, since {cause}")
-        notes += [f"has a copy of the model that {note}" for note in lost]
-    else:
-        names = list(matrix.row_names)
-    listed = objects(names)
-    lines = [
-        SIZE_LINE(*matrix.shape, matrix.nonzeros),
-        "PRESOLVED",
-        "0",
-        "NBLOCKS",
-        str(len(groups)),
-    ]
+    beside = model_file(result, handover, path, outputs, misfit)
+
+    groups = row_groups(found)
+    lines = list(dict.fromkeys(SIZE_LINE(*matrix.shape, matrix.nonzeros) for matrix in matrices))
+    lines += ["PRESOLVED", "0", "NBLOCKS", str(len(groups))]
     for block, rows in enumerate(groups, 1):
-        lines += [f"BLOCK {block}", *listed[rows]]
-    lines += ["MASTERCONSS", *listed[decomposition.border_rows], ""]
-    return {path: "\n".join(lines).encode(), **files}, notes
+        lines += [f"BLOCK {block}", *_names(found, rows)]
+    lines += ["MASTERCONSS", *_names(found, found.border_rows), ""]
+
+    if result.settings and result.settings.purpose == "benders":
+        commands = beside.commands("SCIP", path, *_BENDERS)
+    else:
+        commands = beside.commands("SCIP" if beyond_gcg(own.matrix) else "GCG", path)
+    files = {path: "\n".join(lines).encode(), **beside.copy}
+    return output(path, files, notes + beside.notes, commands)
+
+
+def _names(found: Decomposition, rows: Array) -> list[str]:
+    """The constraints that SCIP makes of these rows of an MPS file."""
+    names, model = found.matrix.row_names, found.matrix.model
+    switched = [row for row in rows.tolist() if row in model.special.indicators] if model else []
+    return [*(names[row] for row in rows.tolist()), *(f"ind_{names[row]}" for row in switched)]

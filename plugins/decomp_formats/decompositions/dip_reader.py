@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 
-import numpy as np
-
-from decomp_framework import BORDER, Decomposition, Matrix, Source
+from decomp_framework import Matrix, Result, Source
 
 from ..reading.faults import Fault, located, shown
-from .row_blocks import from_rows
+from .labelling import Labelling
+from .naming import places
+from .row_blocks import UNSET
 
 Member = tuple[int, str, str]
 """A line number, a block and a row."""
@@ -17,59 +17,69 @@ Member = tuple[int, str, str]
 _WHOLE = re.compile("[0-9]{1,10}").fullmatch
 
 
-def _as_lists(lines: list[tuple[int, list[str]]]) -> list[Member]:
-    """The layout in which a line with a block and a count comes before that many rows."""
+def _as_lists(lines: list[tuple[int, list[str]]], *, may_flow: bool) -> list[Member]:
+    """The layout in which a block and a count come before that many rows.
+
+    Unless it `may_flow`, each block starts a line.
+    """
     members: list[Member] = []
     block, missing, line = "", 0, 1
     for line, words in lines:
-        if not missing:
-            if len(words) < 2 or not _WHOLE(words[1]):
-                raise Fault(line, "expected a block and its number of rows")
-            block, missing, words = words[0], int(words[1]), words[2:]
-        if len(words) > missing:
-            raise Fault(line, f"block {block} has more rows than it announces")
-        members += [(line, block, word) for word in words]
-        missing -= len(words)
+        at = 0
+        while at < len(words):
+            if not missing:
+                if at and not may_flow:
+                    raise Fault(line, f"block {block} has more rows than it announces")
+                if at + 1 == len(words) or not _WHOLE(words[at + 1]):
+                    raise Fault(line, "expected a block and its number of rows")
+                block, missing, at = words[at], int(words[at + 1]), at + 2
+            rows = words[at : at + missing]
+            members += [(line, block, word) for word in rows]
+            missing, at = missing - len(rows), at + len(rows)
     if missing:
         raise Fault(line, f"the file is cut short: block {block} lacks {missing} row(s)")
     return members
 
 
-def _as_pairs(lines: list[tuple[int, list[str]]]) -> list[Member]:
-    return [(line, words[0], words[1]) for line, words in lines]
-
-
-def _decomposition(members: list[Member], matrix: Matrix) -> Decomposition:
+def _result(source: Source, members: list[Member], matrix: Matrix) -> Result:
+    if not members:
+        raise Fault(1, "no block has a row")
     by_index = all(_WHOLE(row) for _, _, row in members)
-    named = {} if by_index else {name: index for index, name in enumerate(matrix.row_names)}
-    labels = np.full(matrix.rows, BORDER)
+    named, labelling = {} if by_index else places(matrix.row_names), Labelling(source, matrix)
     for line, block, word in members:
         if not _WHOLE(block):
             raise Fault(line, f"{shown(block)} is not the number of a block")
         row = int(word) if by_index else named.get(word, matrix.rows)
         if row >= matrix.rows:
-            raise Fault(line, f"{matrix.name} has no row {shown(word)}. Is this for another model?")
-        if labels[row] != BORDER:
+            hint = (
+                f"Its {matrix.rows} rows count from 0" if by_index else "Is this for another model?"
+            )
+            raise Fault(line, f"{matrix.name} has no row {shown(word)}. {hint}")
+        if labelling.rows[row] != UNSET:
             raise Fault(line, f"the row {shown(word)} is listed twice")
-        labels[row] = int(block)
-    if not len(blocks := np.unique(labels[labels >= 0])):
-        raise Fault(1, "no block has a row")
-    rows = np.where(labels == BORDER, BORDER, np.searchsorted(blocks, labels))
-    return from_rows(matrix, rows, len(blocks))
+        labelling.put("row", row, int(block), line)
+    return labelling.result(may_be_partial=False)
 
 
-def read_block(source: Source, matrix: Matrix) -> Decomposition:
+def read_block(source: Source, matrix: Matrix) -> Result:
+    """Either layout. Of two faults, the one that is further into the file counts."""
     lines = [(line, words) for line, text in source.lines() if (words := text.split())]
     could_be_pairs = all(len(words) == 2 for _, words in lines)
+    layouts = [[(line, words[0], words[1]) for line, words in lines]] if could_be_pairs else []
     found, faults = [], []
     with located(source):
-        for layout in [_as_pairs] * could_be_pairs + [_as_lists]:
+        try:
+            layouts.append(_as_lists(lines, may_flow=len(lines) == 1))
+        except Fault:
+            if not could_be_pairs:
+                raise
+        for members in layouts:
             try:
-                found.append(_decomposition(layout(lines), matrix))
+                found.append(_result(source, members, matrix))
             except Fault as fault:
                 faults.append(fault)
         if not found:
-            raise faults[0]
+            raise max(faults, key=lambda fault: fault.line)
         if len(found) > 1:
             cause = (
                 "this could be pairs or a list of rows. In a list, give each row a line of its own"

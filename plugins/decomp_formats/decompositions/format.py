@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from decomp_framework import (
@@ -11,7 +13,6 @@ from decomp_framework import (
     Output,
     Result,
     Source,
-    Status,
 )
 
 from ..input.recognising import starts
@@ -37,27 +38,53 @@ class Json(Format):
         return Output({path: json.dumps(result.to_dict()).encode() + b"\n"})
 
 
-class Dec(Format):
+class _ForSolver(Format):
+    """A file that goes with a file of the model."""
+
+    def write(self, result: Result, path: Path) -> Output:
+        return self.write_among(result, path, [path])
+
+
+class Dec(_ForSolver):
     """The decomposition file of GCG and SCIP. Reads and writes."""
 
     name = "dec"
     suffixes = (".dec",)
 
     def recognises(self, source: Source) -> bool:
-        return starts(source, r"(?:PRESOLVED|NBLOCKS|CONSDEFAULTMASTER|INCOMPLETE)\s", "\\")
+        keyword = r"(?im)^[ \t]*+(?:PRESOLVED|NBLOCKS|CONSDEFAULTMASTER|INCOMPLETE)\s++\d"
+        return bool(re.search(keyword, source.head))
 
     def read_result(self, source: Source, matrix: Matrix) -> Result:
         from .dec_reader import read_dec
 
-        return Result(Status.FEASIBLE, read_dec(source, matrix))
+        return read_dec(source, matrix)
 
-    def write(self, result: Result, path: Path) -> Output:
+    def vet(self, matrix: Matrix) -> str | None:
+        from ..handover.solvers import beyond_gcg
+
+        part = beyond_gcg(matrix)
+        return part and f"GCG cannot read a model with {part}, so the file is only of use in SCIP"
+
+    def write_among(self, result: Result, path: Path, outputs: Sequence[Path]) -> Output:
         from .dec_writer import write_dec
 
-        return output(path, *write_dec(found_in(result), path))
+        return write_dec(result, path, outputs)
 
 
-class Block(Format):
+class Blk(Format):
+    """GCG's older file, whose blocks list columns. Reads."""
+
+    name = "blk"
+    suffixes = (".blk",)
+
+    def read_result(self, source: Source, matrix: Matrix) -> Result:
+        from .dec_reader import read_dec
+
+        return read_dec(source, matrix)
+
+
+class Block(_ForSolver):
     """DIP's block file. Reads and writes."""
 
     name = "block"
@@ -69,31 +96,52 @@ class Block(Format):
     def read_result(self, source: Source, matrix: Matrix) -> Result:
         from .dip_reader import read_block
 
-        return Result(Status.FEASIBLE, read_block(source, matrix))
+        return read_block(source, matrix)
 
-    def write(self, result: Result, path: Path) -> Output:
+    def write_among(self, result: Result, path: Path, outputs: Sequence[Path]) -> Output:
         from .dip_writer import write_block
 
-        return output(path, *write_block(found_in(result)))
+        return write_block(result, path, outputs)
 
 
-class Annotations(Format):
-    """CPLEX's Benders annotations. Writes the bordered-columns form."""
+class Annotations(_ForSolver):
+    """CPLEX's Benders annotations. Reads and writes."""
 
     name = "ann"
     suffixes = (".ann",)
 
-    def write(self, result: Result, path: Path) -> Output:
+    def recognises(self, source: Source) -> bool:
+        return starts(source, "<") and "<cplexannotation" in source.head.lower()
+
+    def read_result(self, source: Source, matrix: Matrix) -> Result:
+        from .ann_reader import read_annotations
+
+        return read_annotations(source, matrix)
+
+    def vet(self, matrix: Matrix) -> None:
+        from .ann_writer import check_benders
+
+        check_benders(matrix)
+
+    def write_among(self, result: Result, path: Path, outputs: Sequence[Path]) -> Output:
         from .ann_writer import write_annotations
 
-        return output(path, *write_annotations(found_in(result)))
+        return write_annotations(result, path, outputs)
 
 
 class Csv(Format):
-    """A table for spreadsheets. Writes the name and block of each row and column."""
+    """A table for spreadsheets, with the block of each row and column. Reads and writes."""
 
     name = "csv"
     suffixes = (".csv",)
+
+    def recognises(self, source: Source) -> bool:
+        return bool(re.search(r'(?im)^"?kind"?[,;\t|].*\bblock\b', source.head))
+
+    def read_result(self, source: Source, matrix: Matrix) -> Result:
+        from .csv_reader import read_table
+
+        return read_table(source, matrix)
 
     def write(self, result: Result, path: Path) -> Output:
         from .csv_writer import write_table
@@ -101,4 +149,4 @@ class Csv(Format):
         return output(path, *write_table(found_in(result)))
 
 
-ALL = (Json, Dec, Block, Annotations, Csv)
+ALL = (Json, Dec, Blk, Block, Annotations, Csv)

@@ -31,14 +31,19 @@ def from_rows(
     if columns is not None:
         labels = np.where(columns == UNSET, labels, columns)
     sizes, loose = np.bincount(labels[labels >= 0], minlength=blocks), labels == UNSET
-    labels[loose] = spread(int(loose.sum()), sizes, matrix.columns)
+    labels[loose] = spread(int(loose.sum()), sizes, matrix.columns) if blocks else BORDER
     return Decomposition(matrix, rows, labels, blocks)
 
 
-def row_groups(decomposition: Decomposition) -> tuple[list[Array], list[str]]:
-    """The rows of each block that has any, and notes on what rows alone do not say."""
+def row_groups(decomposition: Decomposition) -> list[Array]:
+    """The rows of each block that has any."""
+    groups = np.split(decomposition.row_permutation, np.cumsum(decomposition.rows_per_block))[:-1]
+    return [group for group in groups if len(group)]
+
+
+def unsaid(decomposition: Decomposition) -> list[str]:
+    """Notes on what rows alone do not say."""
     sizes = decomposition.rows_per_block
-    groups = np.split(decomposition.row_permutation, np.cumsum(sizes))[:-1]
     if not sizes.any():
         raise InputError("the format lists blocks by their rows, and no block has a row.")
     notes = []
@@ -52,4 +57,4 @@ def row_groups(decomposition: Decomposition) -> tuple[list[Array], list[str]]:
         notes.append(
             f"lists only rows, so {count} column(s) that touch no block go to the master problem"
         )
-    return [group for group in groups if len(group)], notes
+    return notes

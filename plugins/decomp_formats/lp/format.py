@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from decomp_framework import (
@@ -13,7 +14,7 @@ from decomp_framework import (
 )
 
 from ..input.recognising import starts
-from ..writing.outputs import output, permuted
+from ..writing.outputs import found_in, output
 from .options import NAMES
 
 
@@ -32,8 +33,23 @@ class Lp(Format):
 
         return read_lp(source)
 
+    def vet(self, matrix: Matrix) -> None:
+        from .writer import check_lp
+
+        check_lp(matrix)
+
     def write(self, result: Result, path: Path) -> Output:
-        return self.write_matrix(permuted(result), path)
+        return self.write_among(result, path, [path])
+
+    def write_among(self, result: Result, path: Path, outputs: Sequence[Path]) -> Output:
+        from ..handover.plan import Handover
+        from ..writing.restating import with_helper_columns
+        from .writer import write_lp
+
+        handover = Handover.of(found_in(result), outputs)
+        stated, changes = with_helper_columns(handover.permuted())
+        content, notes = write_lp(stated.matrix)
+        return output(path, content, [*handover.notes, *changes, *notes])
 
     def write_matrix(self, matrix: Matrix, path: Path) -> Output:
         from .writer import write_lp

@@ -10,35 +10,45 @@ from decomp_framework import InputError, Matrix
 from decomp_framework.toolkit.models import OBJECTIVE, fresh
 
 from ..reading.arrays import objects
+from ..writing.growing import GrowingModel
 from ..writing.model_text import (
     LAZY,
-    NO_RANGES,
     USER_CUT,
     NamedModel,
+    check_writable,
     figure,
     figures,
     prepared,
     sections,
-    without_ranges,
 )
 from ..writing.names import LP_NAMES
+from ..writing.restating import ranged_rows, split_sides
 
 _LINE = 250  # CPLEX reads lines of up to 560 characters
 
 
-def write_lp(matrix: Matrix) -> tuple[bytes, list[str]]:
-    named, notes = prepared(matrix, LP_NAMES)
-    for row, group in named.model.special.groups.items():
+def check_lp(matrix: Matrix) -> None:
+    """Refuse a model that LP cannot hold."""
+    check_writable(matrix)
+    for row, group in (matrix.model.special.groups if matrix.model else {}).items():
         if not group.is_sos:
             raise InputError(
-                f"LP cannot hold the cone {named.row_names[row]!r}. Write .mps instead."
+                f"LP cannot hold the cone {matrix.row_names[row]!r}. Write .mps instead."
             )
-    named, ranged = without_ranges(named, LP_NAMES)
-    if len(ranged):
-        notes.append(NO_RANGES.format(len(ranged)))
+
+
+def write_lp(matrix: Matrix) -> tuple[bytes, list[str]]:
+    """The model with exactly its own columns."""
+    check_lp(matrix)
+    changes = []
+    if matrix.model and len(ranged := ranged_rows(matrix.model)):
+        split_sides(grown := GrowingModel.of(matrix), ranged)
+        matrix = grown.decomposition().matrix
+        changes.append(f"has no ranged rows, so {len(ranged)} became two rows each")
+    named, notes = prepared(matrix, LP_NAMES)
     if named.model.offset:
-        notes.append("has a constant in the objective, which Gurobi reads only from .mps")
-    return "".join(_text(named)).encode(), notes
+        changes.append("has a constant in the objective, which Gurobi reads only from .mps")
+    return "".join(_text(named)).encode(), notes + changes
 
 
 def _wrapped(items: Sequence[str]) -> str:

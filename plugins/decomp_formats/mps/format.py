@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from decomp_framework import (
@@ -14,7 +15,7 @@ from decomp_framework import (
 )
 
 from ..input.recognising import starts
-from ..writing.outputs import output, permuted
+from ..writing.outputs import found_in, output
 
 
 class Mps(Format):
@@ -32,8 +33,21 @@ class Mps(Format):
 
         return read_mps(source)
 
+    def vet(self, matrix: Matrix) -> None:
+        from ..writing.model_text import check_writable
+
+        check_writable(matrix)
+
     def write(self, result: Result, path: Path) -> Output:
-        return self.write_matrix(permuted(result), path)
+        return self.write_among(result, path, [path])
+
+    def write_among(self, result: Result, path: Path, outputs: Sequence[Path]) -> Output:
+        from ..handover.plan import Handover
+        from .writer import write_mps
+
+        handover = Handover.of(found_in(result), outputs)
+        content, notes = write_mps(handover.permuted().matrix)
+        return output(path, content, [*handover.notes, *notes])
 
     def write_matrix(self, matrix: Matrix, path: Path) -> Output:
         from .writer import write_mps

@@ -32,6 +32,8 @@ _HUGE = 1e30
 
 def write_mps(matrix: Matrix) -> tuple[bytes, list[str]]:
     named, notes = prepared(matrix, MPS_NAMES)
+    if (named.model.semicontinuous & named.model.integer).any():
+        notes.append("has semi-integer columns, which HiGHS keeps integer only in .lp")
     return "".join(_text(named)).encode(), notes
 
 
@@ -114,7 +116,9 @@ def _bounds(named: NamedModel, name: str) -> Iterator[str]:
                 else _BOUND("LO", name, column, lows[at])
             )
         if at in semi:
-            yield _BOUND("SI" if model.integer[at] else "SC", name, column, highs[at])
+            yield _BOUND(
+                "SC", name, column, highs[at]
+            )  # CPLEX refuses SI, and needs only the marker
         elif high < np.inf:
             yield _BOUND("UP", name, column, highs[at])
         elif model.integer[at]:

@@ -24,7 +24,7 @@ def split(
     ],
     stored: Annotated[
         str | None,
-        typer.Argument(metavar="[RESULT]", help="A decomposition: .json, .dec or .block."),
+        typer.Argument(metavar="[RESULT]", help="A decomposition: .json, .dec or the like."),
     ] = None,
     blocks: Annotated[
         int | None,
@@ -37,10 +37,10 @@ def split(
     The new model has the same optimum.
     """
     from decomp_framework import Result, Status, decompose, make_problem, read_matrix, read_result
-    from decomp_framework.toolkit.files import check_outputs
+    from decomp_framework.toolkit.files import check_outputs, vet_outputs, write_result
 
-    from ..writing import names
-    from ..writing.model_text import NO_RANGES
+    from ..handover.plan import MODEL_SUFFIXES, Handover, name_rules, suffix_of
+    from ..writing.restating import with_helper_columns
     from . import splitting
 
     if bool(stored) == (blocks is not None):
@@ -48,10 +48,11 @@ def split(
     options = shared.parse_options(option)
     registry().check_options(options)
     check_outputs(output, [file, stored])
-    suffixes = {path.suffix.lower() for path in output}
-    if not suffixes & {".mps", ".lp", ".mtx"}:
+    suffixes = set(map(suffix_of, output))
+    if not suffixes & {*MODEL_SUFFIXES, ".mtx"}:
         raise InputError("The new model needs a file: add -o with .mps, .lp or .mtx.")
     matrix = read_matrix(file, options)
+    vet_outputs(matrix, output)
     if stored:
         given = read_result(stored, matrix, options)
     else:
@@ -64,23 +65,23 @@ def split(
     if fault := make_problem(matrix, **loose).violation(found):
         raise InputError(f"{stored} is not a decomposition of {matrix.name}: {fault}.")
 
-    # All outputs must agree on the names, so they get those that each of them can hold.
-    by_suffix = {".lp": names.LP_NAMES, ".dec": names.DEC_NAMES}
-    rules = [names.MPS_NAMES, *(rule for suffix, rule in by_suffix.items() if suffix in suffixes)]
-    old = [*matrix.row_names, *matrix.column_names]
-    new = names.legal(matrix.row_names, *rules) + names.legal(matrix.column_names, *rules)
-    if change := names.renaming(old, new):
-        warnings.warn(f"The outputs cannot hold every name: {change}.", DecompWarning, stacklevel=1)
-    widened = splitting.with_range_columns(found) if ".lp" in suffixes else found
-    if ranges := widened.matrix.columns - matrix.columns:
-        warnings.warn(f"LP {NO_RANGES.format(ranges)}.", DecompWarning, stacklevel=1)
-    bordered = splitting.split(widened, *rules)
+    # All outputs describe the new model, so it is stated as each of them can hold it.
+    handover = Handover.of(found, output)
+    stated, changes = handover.found, handover.notes
+    if ".lp" in suffixes:
+        stated, more = with_helper_columns(stated)
+        changes += more
+    for change in changes:
+        warnings.warn(f"The new model {change}.", DecompWarning, stacklevel=1)
+    bordered = splitting.split(stated, *name_rules(suffixes))
     problem = make_problem(bordered.matrix, form="bordered", **loose)
     result = Result(Status.FEASIBLE, bordered, problem=problem)
-    replace(result, measures=result.scores(bordered)).write(*output)
+    commands = write_result(replace(result, measures=result.scores(bordered)), output)
     print(
         f"{len(found.border_columns)} border columns needed "
-        f"{bordered.matrix.rows - matrix.rows} copies. The new model has "
+        f"{bordered.matrix.rows - stated.matrix.rows} copies. The new model has "
         f"{bordered.matrix.rows} rows, {bordered.matrix.columns} columns, {bordered.blocks} blocks "
-        f"and {bordered.border_size} border rows."
+        f"and {bordered.border_size} border rows.",
+        *commands,
+        sep="\n\n",
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,18 +14,8 @@ from decomp_framework.toolkit.models import OBJECTIVE, Product, SpecialParts
 
 from ..origin import Origin
 from ..reading.arrays import Array
-from ..writing.model_text import NamedModel, sections, without_ranges
-from ..writing.names import LP_NAMES, Rule, legal
-
-
-def with_range_columns(decomposition: Decomposition) -> Decomposition:
-    """The decomposition of the model as an LP file states it. A range column follows its row."""
-    named, ranged = without_ranges(NamedModel.of(decomposition.matrix), LP_NAMES)
-    if not len(ranged):
-        return decomposition
-    rows = decomposition.row_blocks
-    columns = np.append(decomposition.column_blocks, rows[ranged])
-    return Decomposition(named.to_matrix(), rows, columns, decomposition.blocks)
+from ..writing.model_text import NamedModel, sections
+from ..writing.names import Rule, legal
 
 
 def _copies(decomposition: Decomposition) -> tuple[Array, Array, Array]:
@@ -68,7 +58,9 @@ def _on_copies(special: SpecialParts, column_in: Callable[[int, int], int]) -> S
     )
 
 
-def split(decomposition: Decomposition, *rules: Rule) -> Decomposition:
+def split(
+    decomposition: Decomposition, row_rules: Sequence[Rule], column_rules: Sequence[Rule]
+) -> Decomposition:
     """A bordered decomposition of an equivalent model, which is in block order.
 
     A border column keeps its cost and its entries in border rows. Each further block gets a copy
@@ -106,8 +98,8 @@ def split(decomposition: Decomposition, *rules: Rule) -> Decomposition:
     copies = [f"{named.column_names[c]}_b{b}" for c, b in zip(originals, copy_blocks, strict=True)]
     named = NamedModel(
         f"{named.name}-split",
-        legal([*named.row_names, *(f"link_{name}" for name in copies)], *rules),
-        legal([*named.column_names, *copies], *rules),
+        legal([*named.row_names, *(f"link_{name}" for name in copies)], *row_rules),
+        legal([*named.column_names, *copies], *column_rules),
         Origin(Origin.of(decomposition.matrix).dropped).stamped(model),
     )
     row_labels, column_labels = (

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
 
 from decomp_framework import InputError, Matrix, Model
 from decomp_framework.toolkit.models import OBJECTIVE
@@ -17,7 +16,6 @@ from .names import Rule, legal, renaming
 
 USER_CUT, LAZY, GROUP = 1, 2, 3
 """The sections that rows stand in, after the ordinary ones (0)."""
-NO_RANGES = "has no ranged rows, so {} became equations with a range column each"
 
 
 def figure(value: float) -> str:
@@ -74,23 +72,31 @@ def sections(model: Model) -> Array:
     return found
 
 
-def _check_writable(named: NamedModel) -> None:
-    """Refuse a model that no model file would reproduce."""
-    model, special = named.model, named.model.special
+def unwritable(matrix: Matrix) -> str | None:
+    """Why no model file would reproduce this model, or None."""
+    model = NamedModel.of(matrix).model
+    special = model.special
     if model.coefficients.dtype.kind == "c":
-        raise InputError("a model cannot have complex coefficients. Write .mtx instead.")
+        return "a model cannot have complex coefficients. Write .mtx instead."
     if not (np.isfinite(model.coefficients.data).all() and np.isfinite(model.objective).all()):
-        raise InputError("a model cannot have coefficients that are not finite.")
+        return "a model cannot have coefficients that are not finite."
     if special.opaque or special.piecewise:
         row = OBJECTIVE if special.piecewise else min(special.opaque)
-        part = "the objective" if row == OBJECTIVE else f"constraint {named.row_names[row]!r}"
-        raise InputError(f"{part} is of a kind that decomp reads but does not write.")
+        part = "the objective" if row == OBJECTIVE else f"constraint {matrix.row_names[row]!r}"
+        return f"{part} is of a kind that decomp reads but does not write."
+    return None
+
+
+def check_writable(matrix: Matrix) -> None:
+    """Refuse a model that no model file would reproduce."""
+    if cause := unwritable(matrix):
+        raise InputError(cause)
 
 
 def prepared(matrix: Matrix, rule: Rule) -> tuple[NamedModel, list[str]]:
     """A matrix's model with legal names, and notes on what a model file will not hold."""
+    check_writable(matrix)
     named = NamedModel.of(matrix)
-    _check_writable(named)
     rows, columns = legal(named.row_names, rule), legal(named.column_names, rule)
     notes = [f"leaves out {what}" for what in sorted(Origin.of(matrix).dropped)]
     if change := renaming([*named.row_names, *named.column_names], rows + columns):
@@ -100,30 +106,3 @@ def prepared(matrix: Matrix, rule: Rule) -> tuple[NamedModel, list[str]]:
     if (np.diff(sections(named.model)) < 0).any():
         notes.append("lists lazy rows, user cuts, SOS and cones last, in sections of their own")
     return NamedModel("_".join(named.name.split()), rows, columns, named.model), notes
-
-
-def without_ranges(named: NamedModel, *rules: Rule) -> tuple[NamedModel, Array]:
-    """As CPLEX does, l ≤ ax ≤ u becomes ax − r = 0 with l ≤ r ≤ u. Also returns those rows."""
-    model = named.model
-    lower, upper = model.row_lower, model.row_upper
-    is_ranged = np.isfinite(lower) & np.isfinite(upper) & (lower != upper)
-    if not len(rows := np.flatnonzero(is_ranged)):
-        return named, rows
-    slack = sp.csr_array(
-        (-np.ones(len(rows)), (rows, np.arange(len(rows)))), (len(lower), len(rows))
-    )
-    names = [*named.column_names, *(f"Rg{named.row_names[row]}" for row in rows.tolist())]
-    return replace(
-        named,
-        column_names=legal(names, *rules),
-        model=replace(
-            model,
-            coefficients=sp.hstack([model.coefficients, slack], format="csr"),
-            objective=np.append(model.objective, np.zeros(len(rows))),
-            row_lower=np.where(is_ranged, 0, lower),
-            row_upper=np.where(is_ranged, 0, upper),
-            column_lower=np.append(model.column_lower, lower[rows]),
-            column_upper=np.append(model.column_upper, upper[rows]),
-            integer=np.append(model.integer, np.zeros(len(rows), bool)),
-        ),
-    ), rows

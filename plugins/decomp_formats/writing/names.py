@@ -27,10 +27,11 @@ LP_NAMES = Rule(
 # SCIP takes any line that starts with a keyword for that keyword.
 DEC_NAMES = Rule(
     r"[^!-~]|[-+:<>=\\]",
-    r"\d+(?:\.\d*)?[^\d.]|\.\d|\d+\.\d*\.|[$*]|N?BLOCK|MASTER(?:CONS|VAR)|LINKINGVAR|STATICVAR"
+    r"\d++\D|\.|[$*]|N?BLOCK|MASTER(?:CONS|VAR)|LINKINGVAR|STATICVAR"
     r"|PRESOLVED|CONSDEFAULTMASTER|INCOMPLETE",
 )
-XML_NAMES = Rule(r"[\x00-\x1f\ufffe\uffff]", "$")
+# CPLEX reads a model as Latin-1 and its annotations as UTF-8, so only ASCII names match.
+ANN_NAMES = Rule(r"[^!-~]", "$")
 _LONGEST = 255
 
 

@@ -13,10 +13,12 @@ from decomp_framework import (
 )
 
 
-def output(path: Path, content: bytes | dict[Path, bytes], notes: Iterable[str]) -> Output:
+def output(
+    path: Path, content: bytes | dict[Path, bytes], notes: Iterable[str], commands: str = ""
+) -> Output:
     """One file or several, with notes that each go on from the path as their subject."""
     files = content if isinstance(content, dict) else {path: content}
-    return Output(files, tuple(f"{path} {note}." for note in notes))
+    return Output(files, tuple(f"{path} {note}." for note in notes), commands)
 
 
 def found_in(result: Result) -> Decomposition:
@@ -25,18 +27,14 @@ def found_in(result: Result) -> Decomposition:
     return result.decomposition
 
 
-def permuted(result: Result) -> Matrix:
-    """The matrix in block order, with its names and its model."""
-    found = found_in(result)
-    return with_names(found.matrix).submatrix(found.row_permutation, found.column_permutation)
-
-
-def with_names(matrix: Matrix, row_names: Sequence[str] | None = None) -> Matrix:
-    """The matrix with names that stay with their lines: its own, or these for the rows."""
+def with_names(
+    matrix: Matrix, rows: Sequence[str] | None = None, columns: Sequence[str] | None = None
+) -> Matrix:
+    """The matrix with names that stay with their lines: its own, or these."""
     return Matrix(
         matrix.csr,
         name=matrix.name,
-        row_names=matrix.row_names if row_names is None else row_names,
-        column_names=matrix.column_names,
+        row_names=matrix.row_names if rows is None else rows,
+        column_names=matrix.column_names if columns is None else columns,
         model=matrix.model,
     )

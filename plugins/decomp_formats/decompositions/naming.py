@@ -1,0 +1,53 @@
+"""From the names in a decomposition's file to rows or columns, also if a hand-over changed them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from decomp_framework import BORDER, Decomposition, Matrix
+
+from ..handover.plan import Handover
+from ..reading.faults import Fault, shown
+
+# What SCIP's readers add for indicators and semi-continuous columns, and so what GCG's files list.
+_HELPER = re.compile(r"ind(?:lin|lhs|rhs|slack)?_|semicont_|.*_eqneg$")
+
+
+def side_names(matrix: Matrix, side: str) -> Sequence[str]:
+    """The names of each "row" or of each "column"."""
+    return matrix.row_names if side == "row" else matrix.column_names
+
+
+def places(names: Sequence[str]) -> dict[str, int]:
+    """The index of each name."""
+    return {name: index for index, name in enumerate(names)}
+
+
+class Naming:
+    """One side of a matrix, under the names that explain most of those that a file `lists`."""
+
+    def __init__(self, matrix: Matrix, side: str, listed: Collection[str], suffix: str) -> None:
+        self.matrix, self.side = matrix, side
+        self.count = len(own := side_names(matrix, side))
+        self._places = places(own)
+        if unknown := {name for name in listed if name not in self._places}:
+            others = map(places, self._handed_over(suffix))
+            self._places = max(others, key=lambda other: len(unknown & other.keys())) | self._places
+
+    def _handed_over(self, suffix: str) -> Iterator[Sequence[str]]:
+        whole = Decomposition.from_lines(self.matrix, np.full(sum(self.matrix.shape), BORDER))
+        for others in ((), (".lp",), (".dec", ".ann"), (".dec", ".ann", ".lp")):
+            outputs = [Path(f"result{each}") for each in (suffix, *others)]
+            yield side_names(Handover.of(whole, outputs).found.matrix, self.side)
+
+    def index(self, name: str, line: int, hint: str = "Is this for another model?") -> int | None:
+        """None stands for a row or column that only a solver's statement of the model has."""
+        if (index := self._places.get(name)) is not None:
+            return index if index < self.count else None
+        if self.matrix.model and not self.matrix.model.is_linear and _HELPER.match(name):
+            return None
+        raise Fault(line, f"{self.matrix.name} has no {self.side} {shown(name)}. {hint}")
