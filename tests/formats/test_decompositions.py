@@ -167,7 +167,7 @@ def test_the_nesting_of_a_measure_can_be_raised_in_check(command, model, result,
     [
         (DEC.replace("mix", "max"), "line 7: plants has no row 'max'"),
         (DEC + "north\n", "line 12: the row 'north' is in two places"),
-        (DEC.replace("PRESOLVED\n0", "PRESOLVED\n1"), "presolved model"),
+        (DEC.replace("PRESOLVED\n0", "PRESOLVED\n1") + "cut_1\n", "'cut_1'.*presolved model"),
         (DEC[: DEC.index("BLOCK 2")], "NBLOCKS is 2, but"),
         ("0 2\n0\n1\n1 2\n2\n", "line 5: the file is cut short"),
         ("0 0\n0 1\n1 7\n", "line 3: plants has no row '7'"),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from pathlib import Path
 
 from decomp_framework import Decomposition, Output, Result
@@ -10,6 +10,7 @@ from decomp_framework import Decomposition, Output, Result
 from ..handover.plan import Handover, suffix_of
 from ..handover.solvers import beyond_gcg
 from ..reading.arrays import Array
+from ..writing.model_text import unwritable
 from ..writing.outputs import found_in, output
 from ..writing.restating import with_helper_columns
 from .model_file import model_file
@@ -25,23 +26,22 @@ def write_dec(result: Result, path: Path, outputs: Sequence[Path]) -> Output:
     handover, notes = Handover.of(own, outputs), unsaid(own)
     found = handover.found
     model, matrices = found.matrix.model, [own.matrix, found.matrix]
-    indicators = model.special.indicators if model else {}
+    indicators = model.special.indicators if model and not unwritable(found.matrix) else {}
     misfit = handover.renamed_rows and "a solver cannot read a row's name in one of the files"
     if indicators:
         misfit = "SCIP's readers give an indicator further rows, which differ by format"
     if ".lp" in map(suffix_of, outputs):
         matrices.append(with_helper_columns(found)[0].matrix)
-        notes += ["lists indicators as SCIP names them in MPS, and does not fit .lp"] * bool(
-            indicators
-        )
+        if indicators:
+            notes.append("lists indicators as SCIP names them in MPS, and so does not fit .lp")
     beside = model_file(result, handover, path, outputs, misfit)
 
     groups = row_groups(found)
     lines = list(dict.fromkeys(SIZE_LINE(*matrix.shape, matrix.nonzeros) for matrix in matrices))
     lines += ["PRESOLVED", "0", "NBLOCKS", str(len(groups))]
     for block, rows in enumerate(groups, 1):
-        lines += [f"BLOCK {block}", *_names(found, rows)]
-    lines += ["MASTERCONSS", *_names(found, found.border_rows), ""]
+        lines += [f"BLOCK {block}", *_names(found, rows, indicators)]
+    lines += ["MASTERCONSS", *_names(found, found.border_rows, indicators), ""]
 
     if result.settings and result.settings.purpose == "benders":
         commands = beside.commands("SCIP", path, *_BENDERS)
@@ -51,8 +51,9 @@ def write_dec(result: Result, path: Path, outputs: Sequence[Path]) -> Output:
     return output(path, files, notes + beside.notes, commands)
 
 
-def _names(found: Decomposition, rows: Array) -> list[str]:
+def _names(found: Decomposition, rows: Array, indicators: Container[int]) -> list[str]:
     """The constraints that SCIP makes of these rows of an MPS file."""
-    names, model = found.matrix.row_names, found.matrix.model
-    switched = [row for row in rows.tolist() if row in model.special.indicators] if model else []
-    return [*(names[row] for row in rows.tolist()), *(f"ind_{names[row]}" for row in switched)]
+    names, listed = found.matrix.row_names, rows.tolist()
+    return [names[row] for row in listed] + [
+        f"ind_{names[row]}" for row in listed if row in indicators
+    ]

@@ -44,7 +44,7 @@ class Labelling:
         self.rows = np.where(self.rows == UNSET, found, self.rows)
 
     def result(self, *, may_be_partial: bool = True) -> Result:
-        """Blocks are numbered from 0 without gaps. A partial file's completion is its alternative."""
+        """Blocks count from 0 without gaps. A partial file's completion is the alternative."""
         both = np.append(self.rows, self.columns)
         numbers = np.unique(both[both >= 0])
         both = np.where(both >= 0, np.searchsorted(numbers, both), both)

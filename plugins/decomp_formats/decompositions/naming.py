@@ -1,4 +1,4 @@
-"""From the names in a decomposition's file to rows or columns, also if a hand-over changed them."""
+"""From the names in a file to rows or columns, also if a hand-over changed them."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def places(names: Sequence[str]) -> dict[str, int]:
 
 
 class Naming:
-    """One side of a matrix, under the names that explain most of those that a file `lists`."""
+    """One side of a matrix, under the names that explain most of those that are `listed`."""
 
     def __init__(self, matrix: Matrix, side: str, listed: Collection[str], suffix: str) -> None:
         self.matrix, self.side = matrix, side

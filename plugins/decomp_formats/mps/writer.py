@@ -116,9 +116,7 @@ def _bounds(named: NamedModel, name: str) -> Iterator[str]:
                 else _BOUND("LO", name, column, lows[at])
             )
         if at in semi:
-            yield _BOUND(
-                "SC", name, column, highs[at]
-            )  # CPLEX refuses SI, and needs only the marker
+            yield _BOUND("SC", name, column, highs[at])  # CPLEX refuses SI
         elif high < np.inf:
             yield _BOUND("UP", name, column, highs[at])
         elif model.integer[at]:
