@@ -36,3 +36,12 @@ def decomp(*words, **keywords):
     """Run the command in a process of its own."""
     command = [sys.executable, "-m", "decomp_framework", *map(str, words)]
     return subprocess.run(command, capture_output=True, text=True, check=False, **keywords)
+
+
+def invoke(*words):
+    """Run the command in this process, where an error is raised and not printed."""
+    from typer.testing import CliRunner
+
+    from decomp_framework.cli import build_app
+
+    return CliRunner().invoke(build_app(), list(map(str, words)), catch_exceptions=False)

@@ -98,6 +98,8 @@ class Backend(Component, ABC):
     """An LP and MIP solver: what `Context.backend` gives."""
 
     kind = "backend"
+    label: str = "the solver"
+    """Its name in a sentence."""
 
     @abstractmethod
     def load(

@@ -7,6 +7,8 @@ class Highs(Backend):
     """HiGHS, for LPs and MIPs, on one thread for each loaded model."""
 
     name = "highs"
+    label = "HiGHS"
+    is_default = True
     requires = ("highspy",)
 
     def load(

@@ -1,0 +1,26 @@
+"""Array types, and the sums over bounds that every proof here is made of."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+NEGLIGIBLE = 1e-9
+"""A slope below this is rounding, and counts as zero beside an infinite bound."""
+
+
+def box_minimum(slope: Floats, lower: Floats, upper: Floats, noise: float = NEGLIGIBLE) -> float:
+    """The least `slope @ x` between the bounds. It may be −∞."""
+    side = np.where(slope > 0, lower, upper)
+    counted = np.isfinite(side) | (abs(slope) > noise)
+    return float(slope[counted] @ side[counted])
+
+
+def entry_rows(array: sp.csr_array) -> Ints:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(array.shape[0]), np.diff(array.indptr))

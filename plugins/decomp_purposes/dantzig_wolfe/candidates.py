@@ -1,0 +1,130 @@
+"""The decompositions that enter the trial."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from decomp_framework import BORDER, Context, Decomposition, Form, Hypergraph, Problem
+from decomp_framework.toolkit.integrality import plainly_integral
+from decomp_framework.toolkit.pieces import pack
+
+from .arrays import Floats, Ints, Mask
+from .blocks import MOST_SHARE, decomposition_of, largest_share, renumbered
+from .growing import grown
+from .relaxation import Relaxation
+from .row_classes import class_unions
+
+_MOST_UNIONS = 16
+_GROWN_SHARES = (0.02, 0.08, 0.3)
+_PARTS = (3, 8, 24)
+_ARROWHEAD_BLOCKS = (4, 12)
+_LARGE = 200_000
+
+
+class Candidate(Decomposition):
+    """A decomposition that knows where it came from."""
+
+    origin: str
+    is_natural: bool
+    """Whether it follows the model's classes of rows, rather than cutting across them."""
+    relaxation: Relaxation | None = None
+    """The LP that it was found with, so that the trial need not solve it again."""
+
+
+def candidate(problem: Problem, labels: Ints, origin: str, *, natural: bool) -> Candidate | None:
+    """Row labels as a decomposition that the problem allows, or None."""
+    labels = renumbered(labels)
+    if problem.blocks and labels.max() >= problem.blocks:
+        heights = np.bincount(labels + 1)[1:]
+        order = np.argsort(-heights, kind="stable")
+        bins = pack(heights[order], problem.blocks)[np.argsort(order)]
+        labels = renumbered(np.append(bins, BORDER)[labels])
+    if labels.max() < 0:
+        return None
+    found = decomposition_of(problem.matrix, labels, problem.pinned)
+    return None if problem.violation(found) else named(found, origin, natural=natural)
+
+
+def named(found: Decomposition, origin: str, *, natural: bool = False) -> Candidate:
+    made = Candidate(found.matrix, found.row_blocks, found.column_blocks, found.blocks)
+    made.origin, made.is_natural = origin, natural
+    return made
+
+
+def free_rows(problem: Problem) -> Mask:
+    rows = problem.matrix.rows
+    return np.ones(rows, bool) if problem.pinned is None else ~problem.pinned[:rows]
+
+
+def proposals(problem: Problem, relaxation: Relaxation, context: Context) -> Iterator[Candidate]:
+    """Candidates of every kind, the cheapest to find first. The same one may come twice."""
+    matrix, free = problem.matrix, free_rows(problem)
+    a, model = matrix.csr, relaxation.model
+
+    def fitting(labels: Ints, origin: str, natural: bool = False) -> Iterator[Candidate]:
+        found = candidate(problem, labels, origin, natural=natural)
+        if found and (problem.blocks or largest_share(a, found.row_blocks) <= MOST_SHARE):
+            yield found
+
+    def strength(labels: Ints) -> float:
+        """The rows in pieces that may raise the bound."""
+        return float((~np.append(plainly_integral(model, labels), True)[labels]).sum())
+
+    unions = list({labels.tobytes(): labels for labels in class_unions(matrix, free)}.values())
+    unions.sort(key=lambda labels: -np.count_nonzero(labels != BORDER))
+    for labels in sorted(unions[: 4 * _MOST_UNIONS], key=strength, reverse=True)[:_MOST_UNIONS]:
+        yield from fitting(labels, "row classes", natural=True)
+    shortest = np.flatnonzero(free)[np.argsort(matrix.row_lengths[free], kind="stable")]
+    for share in _GROWN_SHARES:
+        yield from fitting(grown(a, shortest[:0], shortest, share * a.nnz), "short rows")
+    yield from by_pattern(problem, context, top=3)
+    is_large = a.nnz > _LARGE
+    plain, priced = np.ones(matrix.rows), importance(problem, relaxation.duals)
+    for parts in (problem.blocks,) if problem.blocks else _PARTS[is_large:]:
+        for weights, origin in ((plain, "partition"), (priced, "partition by LP prices")):
+            if not context.stopped and 1 < parts < matrix.columns:
+                yield from fitting(_partitioned(problem, weights, parts, context), origin)
+    if problem.form is Form.ARROWHEAD and not (problem.blocks or is_large):
+        for blocks in _ARROWHEAD_BLOCKS:
+            if not context.stopped and 2 * blocks <= min(matrix.shape):
+                result = context.solve(_balanced(problem, blocks), "auto", effort="fast", top=1)
+                if result and result.decomposition:
+                    yield from fitting(result.decomposition.row_blocks, "small border")
+
+
+def by_pattern(problem: Problem, context: Context, top: int) -> Iterator[Candidate]:
+    """What the run would give without a purpose."""
+    settings = context.settings
+    result = context.solve(problem, settings.method, top=max(top, settings.top))
+    if result and result.decomposition:
+        for found in (result.decomposition, *result.alternatives):
+            yield named(found, "pattern")
+
+
+def importance(problem: Problem, prices: Floats) -> Floats:
+    """How much each row's price moves the costs, as a rank from 1 to 20; 1 without a price."""
+    effect = abs(prices) * abs(problem.matrix.csr).max(axis=1).toarray().ravel()
+    priced = np.sort(effect[effect > 1e-9])
+    return np.where(
+        effect > 1e-9, 4 + 16 * np.searchsorted(priced, effect) // (len(priced) or 1), 1
+    )
+
+
+def _balanced(problem: Problem, blocks: int) -> Problem:
+    sized = problem.with_blocks(blocks)
+    rows, columns = (-(-5 * count // (4 * blocks)) for count in problem.matrix.shape)
+    load = sized.load._replace(max_rows=rows, max_columns=columns)
+    return replace(sized, load=load)
+
+
+def _partitioned(problem: Problem, weights: Floats, parts: int, context: Context) -> Ints:
+    """The columns in parts, so that the rows that are cut weigh little."""
+    matrix, free = problem.matrix, free_rows(problem)
+    graph = Hypergraph(matrix.csr[free], matrix.column_lengths + 1, weights[free].astype(int))
+    part = context.partition(graph, parts, imbalance=0.2, seed=context.settings.seed)
+    labels = np.full(matrix.rows, BORDER)
+    labels[free] = graph.net_parts(part)
+    return labels

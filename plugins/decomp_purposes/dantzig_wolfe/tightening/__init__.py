@@ -1,0 +1,1 @@
+"""`decomp tighten`: the blocks' bound as rows of the model (Chen, Günlük and Lodi, 2024)."""

@@ -1,0 +1,117 @@
+"""One block's cut, `coefficients @ x >= side`. Each step keeps it valid for the whole block."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from decomp_framework import Context, Model
+
+from ..arrays import Floats, Mask, box_minimum
+from ..pricing.pricer import BlockPricer
+
+RANGE = 1e6
+"""The most that a cut's largest coefficient is of its smallest."""
+_DIGITS = 12
+_MARGIN = 1e-10
+_MOST_DENOMINATOR = 1000
+
+
+class Cut(NamedTuple):
+    coefficients: Floats
+    side: float
+
+
+def lifted(cut: Cut, block: Model, binary: Mask, work: float, context: Context) -> Cut:
+    """The cut after each binary column has taken up the slack that its other value leaves.
+
+    A column that is 0 in one tight point and 1 in another has no slack.
+    `binary` goes by the model's own bounds, as the LP lacks those that the block implies.
+    """
+    coefficients, side = cut.coefficients.copy(), cut.side
+    pricer, most = BlockPricer(block, context), float(abs(coefficients).max())
+    noise = 1e-7 * (most + abs(side))
+    first = pricer.minimise(coefficients, work / 4)
+    if not (first.is_exact and first.points):
+        return cut
+    spent, tight = first.work, first.points[-1]
+    is_open = binary.copy()
+    for column in np.argsort(-abs(coefficients), kind="stable"):
+        if spent > work or context.stopped:
+            break
+        if not is_open[column]:
+            continue
+        # Under this reward the other value wins, unless its slack is greater still.
+        other = 1 - tight[column]
+        reward = np.zeros(len(coefficients))
+        reward[column] = most if other else -most
+        priced = pricer.minimise(coefficients - reward, work / 4)
+        spent += priced.work
+        slack = min(priced.bound + most * other - side, most)
+        if slack > noise:
+            coefficients -= slack / most * reward
+            side += slack * (1 - other)
+        for point in priced.points:
+            if coefficients @ point <= side + noise:
+                is_open &= point == tight
+    return Cut(coefficients, side)
+
+
+def tidied(cut: Cut, block: Model) -> Cut | None:
+    """With short coefficients of a modest range, and a margin. None if nothing is left of it."""
+    largest = float(abs(cut.coefficients).max(initial=0))
+    if not (largest > 1e-9 and math.isfinite(cut.side)):
+        return None
+    scale = 1.0 if 1 <= largest <= RANGE else 10.0 ** (2 - math.floor(math.log10(largest)))
+    cut = Cut(scale * cut.coefficients, scale * cut.side)
+    cut = _changed(cut, _short(cut.coefficients, block), block)
+    if not (math.isfinite(cut.side) and cut.coefficients.any()):
+        return None
+    if factor := _factor_to_whole(cut.coefficients, block):
+        scaled = Cut(factor * cut.coefficients, factor * cut.side)
+        whole = _changed(scaled, scaled.coefficients.round(), block)
+        if math.isfinite(whole.side):
+            divisor = float(np.gcd.reduce(whole.coefficients.astype(np.int64)))
+            side = (whole.side - 1e4 * _margin(whole)) / divisor
+            return Cut(whole.coefficients / divisor + 0.0, float(math.ceil(side)))
+    return Cut(cut.coefficients, cut.side - _margin(cut))
+
+
+def _margin(cut: Cut) -> float:
+    return _MARGIN * float(abs(cut.side) + abs(cut.coefficients).max())
+
+
+def _changed(cut: Cut, coefficients: Floats, block: Model) -> Cut:
+    """Other coefficients, with the side lowered by the most that the change can cost."""
+    change = coefficients - cut.coefficients
+    return Cut(
+        coefficients, cut.side + box_minimum(change, block.column_lower, block.column_upper, 0)
+    )
+
+
+def _short(coefficients: Floats, block: Model) -> Floats:
+    """A column without an upper bound may only gain, and one without a lower bound only lose."""
+    may_lose, may_gain = np.isfinite(block.column_upper), np.isfinite(block.column_lower)
+    largest = float(abs(coefficients).max())
+    rounded = coefficients.round(_DIGITS - 1 - math.floor(math.log10(largest)))
+    is_tiny = abs(coefficients) < largest / RANGE
+    is_safe = np.where(coefficients > 0, may_lose, may_gain)
+    raised = np.sign(coefficients) * largest / RANGE
+    wanted = np.where(is_tiny, np.where(is_safe, 0.0, raised), rounded)
+    is_allowed = np.where(wanted > coefficients, may_gain, may_lose)
+    return np.where(is_allowed | is_tiny, wanted, coefficients) + 0.0
+
+
+def _factor_to_whole(coefficients: Floats, block: Model) -> int | None:
+    if coefficients[~block.integer].any():
+        return None
+    factor, largest = 1, float(abs(coefficients).max())
+    for value in np.unique(abs(coefficients)).tolist():
+        near = Fraction(value).limit_denominator(_MOST_DENOMINATOR)
+        factor = math.lcm(factor, near.denominator)
+        if abs(near - value) > 1e-9 * largest or factor * largest > RANGE:
+            return None
+    return factor

@@ -1,0 +1,68 @@
+"""The cuts of all blocks, as rows over the model's columns."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from decomp_framework import Context
+
+from ..arrays import Floats
+from ..entrant import Entrant
+from .cuts import Cut, lifted, tidied
+
+
+class Rows(NamedTuple):
+    """`coefficients @ x >= sides`."""
+
+    coefficients: sp.csr_array
+    sides: Floats
+    names: list[str]
+
+
+def rows_for(entrant: Entrant, work: float, context: Context) -> Rows:
+    """One cut for each piece of each block, from the best prices. Lifting gets about `work`."""
+    parts, generation = entrant.parts, entrant.generation
+    assert generation
+    costs = parts.costs_at(generation.best.prices)
+    binary = parts.model.binary
+    nonzeros = sum(each.model.coefficients.nnz for each in parts.subproblems)
+
+    def cut_of(number: int) -> Cut | None:
+        block, copies, members = parts.subproblems[number]
+        cut = Cut(costs[copies], float(generation.best.minima[number]))
+        if plain := tidied(cut, block):
+            share = work * block.coefficients.nnz / nonzeros
+            stronger = lifted(cut, block, binary[members[0]], share, context)
+            return tidied(stronger, block) or plain
+        return None
+
+    cuts = context.map(cut_of, range(len(parts.subproblems)))
+    placed = [
+        (block, columns, cut)
+        for cut, subproblem, blocks in zip(cuts, parts.subproblems, parts.blocks, strict=True)
+        for columns, block in zip(subproblem.members, blocks, strict=True)
+        if cut
+    ]
+    placed.sort(key=lambda each: each[0])
+    entries = (
+        np.concatenate([np.zeros(0), *(cut.coefficients for _, _, cut in placed)]),
+        np.concatenate([np.zeros(0, np.int64), *(columns for _, columns, _ in placed)]),
+        np.cumsum([0, *(len(columns) for _, columns, _ in placed)]),
+    )
+    coefficients = sp.csr_array(entries, (len(placed), parts.model.shape[1]))
+    coefficients.eliminate_zeros()
+    coefficients.sort_indices()
+    sides = np.array([cut.side for _, _, cut in placed], float)
+    return Rows(coefficients, sides, _names([block for block, _, _ in placed]))
+
+
+def _names(blocks: list[int]) -> list[str]:
+    """A block that falls into several pieces has several cuts."""
+    totals, seen, names = np.bincount(np.array(blocks, int)), dict.fromkeys(blocks, 0), []
+    for block in blocks:
+        names.append(f"dw_cut_block_{block}" + f"_piece_{seen[block]}" * bool(totals[block] > 1))
+        seen[block] += 1
+    return names

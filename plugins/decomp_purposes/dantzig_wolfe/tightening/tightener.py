@@ -1,0 +1,72 @@
+"""The purpose behind `tighten`. It runs as one so that the kernel keeps the time for it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from decomp_framework import Context, Decomposition, Outcome, Problem, Result
+
+from ..budget import seconds_for, work_for
+from ..choosing import choice_among
+from ..entrant import Entrant
+from ..purpose import DantzigWolfe
+from ..trial import Trial
+from ..verdict import beats_root, bounds_in_words, lead
+from .rows import Rows, rows_for
+
+_LIFTING_SHARE = 0.2
+
+
+class Finding(NamedTuple):
+    """The cuts and the LP's bound with them, in the model's sense; or why there are none."""
+
+    reason: str
+    rows: Rows | None = None
+    bound: float | None = None
+
+
+class Tightener(DantzigWolfe):
+    def __init__(self, *, always: bool) -> None:
+        self._always = always
+        self.finding: Finding | None = None
+
+    def choose(
+        self, problem: Problem, candidates: Sequence[Decomposition], context: Context
+    ) -> Result:
+        result, trial = choice_among(problem, candidates, context, for_cuts=not self._always)
+        context.offer(result)
+        if trial:
+            self.finding = self._finding(trial, trial.race.ranked()[0], context)
+        return result
+
+    def _finding(self, trial: Trial, leader: Entrant, context: Context) -> Finding:
+        if reason := self._objection(trial, leader):
+            return Finding(reason)
+        context.report("making the cuts")
+        rows = rows_for(leader, work_for(context, _LIFTING_SHARE), context)
+        if not rows.names:
+            return Finding("no cut with safe coefficients was found")
+        relaxation = trial.relaxation
+        solver = context.backend().load(relaxation.model, relaxed=True)
+        solver.add_rows(rows.coefficients, rows.sides, np.full(len(rows.sides), math.inf))
+        after = solver.solve(seconds_for(context, 2.0), stopped=lambda: context.stopped)
+        bound = relaxation.sign * after.bound if after.outcome is Outcome.OPTIMAL else None
+        return Finding("", rows, bound)
+
+    def _objection(self, trial: Trial, leader: Entrant) -> str | None:
+        name, root = trial.solver_name, trial.root.so_far
+        if leader.ending == "infeasible" or root.bound == math.inf:
+            return "the model is infeasible"
+        if root.is_solved and not self._always:
+            return f"{name} solves this model without branching"
+        bounds = bounds_in_words(trial, leader).removesuffix(".")
+        if leader.gain <= 1e-9 * (1 + abs(leader.bound)):
+            return f"the blocks do not raise the LP's bound. {bounds}"
+        if self._always or beats_root(trial, leader):
+            return None
+        how = "better" if lead(trial, leader) < 0 else "about as well"
+        return f"{name}'s own cuts do {how}, so more rows would only slow it down. {bounds}"
