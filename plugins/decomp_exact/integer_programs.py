@@ -45,8 +45,7 @@ def solve_integer_program(
     path: Path | None = None,
 ) -> Result:
     """Improve what is known with a solver, after writing the model to `path`."""
-    problem, reached = formulation.problem, None
-    portable = replace(formulation, problem=_portable(problem))
+    portable = replace(formulation, problem=_portable(formulation.problem))
     if path:
         _check_replaceable(path)
     known.take_first_answers()  # first, so that a short time limit is not spent on loading Pyomo
@@ -55,24 +54,37 @@ def solve_integer_program(
     backend = registry().find(Backend, solver)
     if not backend:
         context.isolated(_in_worker, "check_solver", solver)
-    if formulation.relaxed or not known.closed:
-        context.report(f"solving with {solver}")
-        reached = _solve(portable, backend or solver, known.best, context)
-    details: dict[str, Any] = {}
-    if reached:
-        known.prove(reached.bound if math.isinf(reached.bound) else _rounded_up(reached.bound))
-        if formulation.relaxed:
-            details["lp_bound"] = reached.bound
-        if found := reached.found and _on(problem.matrix, reached.found):
-            # Only Borndörfer's model can break the loads; the kernel checks the others' answers.
-            if formulation.rows_only and problem.violation(found):
-                found = context.refine(problem, found)
-            if found:
-                known.offer(found)
-    result = known.result(**details)
-    if result.status in (Status.FEASIBLE, Status.NOT_FOUND):
-        return replace(result, message=_caveat(formulation, context) or result.message)
-    return result
+    if known.closed and not formulation.relaxed:
+        return known.result()
+    context.report(f"solving with {solver}")
+    reached = _solve(portable, backend or solver, known.best, context) or Checkpoint()
+    if reached.found:
+        _offer(reached.found, formulation, known, context)
+    bound = reached.bound if math.isinf(reached.bound) else _rounded_up(reached.bound)
+    if known.best and bound > known.ceiling:
+        refuted = f"The solver {solver!r} claimed a proof that this decomposition refutes."
+        return known.result(refuted)
+    known.prove(bound)
+    details = {"lp_bound": reached.bound} if formulation.relaxed and reached.solved else {}
+    if known.closed:
+        return known.result(**details)
+    if reached.solved:
+        return known.result(_caveat(formulation, context), **details)
+    if context.stopped or math.isfinite(context.remaining):  # the solver's limit comes sooner
+        return replace(known.result(), stopped="time limit")
+    return known.result(f"The solver {solver!r} stopped before it had a proof.")
+
+
+def _offer(
+    found: Decomposition, formulation: Formulation, known: BestKnown, context: Context
+) -> None:
+    problem = formulation.problem
+    found = _on(problem.matrix, found)
+    if not problem.violation(found):
+        known.offer(found)
+    # Borndörfer's model can break the loads. In the other, a solver at its limit has erred.
+    elif formulation.rows_only and (repaired := context.refine(problem, found)):
+        known.offer(repaired)
 
 
 def _check_replaceable(path: Path) -> None:

@@ -31,6 +31,8 @@ class Checkpoint(NamedTuple):
     found: Decomposition | None = None
     bound: float = 0.0
     """Infinite if the program has no solution."""
+    solved: bool = False
+    """Whether the solver ended with a proof, and not at a limit."""
 
     def save(self, folder: Path) -> None:
         """Replace the folder's checkpoint, in one step."""

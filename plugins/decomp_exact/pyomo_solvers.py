@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
+import subprocess
 import time
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 from pyomo.common.tempfiles import TempfileManager
+from pyomo.core.expr import identify_variables
 
 from decomp_framework import DecompError, InputError, Outcome, Solution
 
@@ -21,6 +23,7 @@ _OUTCOMES = {
     _Ending.infeasible: Outcome.INFEASIBLE,
     _Ending.infeasibleOrUnbounded: Outcome.INFEASIBLE,  # no variable is unbounded
 }
+_NOTHING = Solution(Outcome.LIMIT, -math.inf)
 # Pyomo's own `timelimit` does not reach these solvers, or only kills them.
 _TIME_LIMIT_OPTION = {
     "gurobi": "TimeLimit",
@@ -29,6 +32,7 @@ _TIME_LIMIT_OPTION = {
     "glpk": "tmlim",
 }
 _TIME_SHARE = 0.9  # the solver reports only when it ends, so it must end before the run does
+_NEAR_THE_LIMIT = 0.8  # of it; a solver gives up a step for which too little time is left
 _WHOLE = 1e-3
 
 
@@ -58,6 +62,7 @@ def solve_in_pyomo(
     keywords: dict[str, Any] = {"load_solutions": False}
     if variables[0].value is not None and getattr(solver, "warm_start_capable", bool)():
         keywords["warmstart"] = True
+    seconds = math.inf
     if math.isfinite(deadline):
         seconds = max(int(_TIME_SHARE * (deadline - time.time()) - 0.5), 1)
         if option := _TIME_LIMIT_OPTION.get(name.partition("_")[0]):
@@ -67,35 +72,46 @@ def solve_in_pyomo(
     if name.endswith("_persistent") and hasattr(solver, "set_instance"):
         solver.set_instance(model)
     TempfileManager.tempdir = str(folder)
+    trusted_until = time.monotonic() + _NEAR_THE_LIMIT * seconds
     try:
         results = solver.solve(model, **keywords)
     except Exception as error:
+        if isinstance(error, subprocess.TimeoutExpired) or time.monotonic() >= trusted_until:
+            return _NOTHING
         raise DecompError(f"The solver {name!r} failed: {error}") from None
     finally:
         TempfileManager.tempdir = None
-    return _solution(model, variables, results)
+    return _solution(model, variables, results, at_limit=time.monotonic() >= trusted_until)
 
 
-def _solution(model: Any, variables: list[Any], results: Any) -> Solution:
-    outcome = _OUTCOMES.get(results.solver.termination_condition, Outcome.LIMIT)
-    if outcome is Outcome.INFEASIBLE:
-        return Solution(outcome, math.inf)
+def _solution(model: Any, variables: list[Any], results: Any, *, at_limit: bool) -> Solution:
+    """At its limit, CBC may say "infeasible" of a feasible MIP, and GLPK of a feasible LP."""
+    claim = _OUTCOMES.get(results.solver.termination_condition, Outcome.LIMIT)
+    if claim is Outcome.INFEASIBLE:
+        return _NOTHING if at_limit else Solution(claim, math.inf)
     values = _point(model, variables, results)
     objective = None if values is None else float(pyo.value(model.border_size))
-    if outcome is Outcome.OPTIMAL:
-        return Solution(outcome, objective or 0.0, objective, values)
+    if claim is Outcome.OPTIMAL:
+        if at_limit or objective is None:
+            return Solution(Outcome.LIMIT, -math.inf, objective, values)
+        return Solution(claim, objective, objective, values)
     bound = results.problem.lower_bound
-    is_mip = variables[0].is_integer()
-    # Some interfaces report the incumbent as both bounds.
-    ceiling = math.inf if objective is None else objective
-    proved = is_mip and isinstance(bound, int | float) and bound < ceiling
-    return Solution(outcome, float(bound) if proved else -math.inf, objective, values)
+    # Some interfaces report the incumbent as both bounds, or a huge number for no bound at all.
+    ceiling = _largest_border(model) if objective is None else objective
+    proved = variables[0].is_integer() and isinstance(bound, int | float) and bound < ceiling
+    return Solution(claim, float(bound) if proved else -math.inf, objective, values)
+
+
+def _largest_border(model: Any) -> int:
+    return sum(variable.ub for variable in identify_variables(model.border_size.expr))
 
 
 def _point(model: Any, variables: list[Any], results: Any) -> NDArray[np.float64] | None:
     """The solver's values, unless some are missing or fractional where they may not be."""
-    if not len(results.solution):
+    if not (len(results.solution) and results.solution(0).variable):
         return None
+    for variable in variables:
+        variable.value = None  # or the start would stand in for missing values
     results.solver.status = pyo.SolverStatus.ok  # Pyomo would not load after some limits
     model.solutions.load_from(results)
     values = np.array([variable.value for variable in variables], dtype=float)

@@ -80,5 +80,6 @@ class _Recorder:
             for variable, value in zip(self._variables, solution.values, strict=True):
                 variable.value = round(value)
             found = decomposition_of(self._model, formulation.problem)
-        self._reached = Checkpoint(found, max(solution.bound, self._reached.bound))
+        solved = solution.outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE)
+        self._reached = Checkpoint(found, max(solution.bound, self._reached.bound), solved)
         self._reached.save(self._job.folder)
