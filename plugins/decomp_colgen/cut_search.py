@@ -14,8 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework import compiled
-from decomp_framework.toolkit.compiling import inlined
+from decomp_framework.toolkit.compiling import in_place, inlined
 
 from .excess import FREE, IN, OUT, Network, best_set, network_of
 from .patterns import Floats, Masks, loose
@@ -64,7 +63,7 @@ def search(pricing: Pricing, budget: float, stop: Array) -> tuple[Masks, Masks, 
     return kept[_FOUND, : counts[_FOUND]], kept[_BROKEN, : counts[_BROKEN]], bound
 
 
-@compiled
+@in_place
 def _search(
     network: Network,
     tree: _Tree,

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework import Problem, compiled
+from decomp_framework import Problem
+from decomp_framework.toolkit.compiling import in_place
 
 from .patterns import Floats, Masks, neighbours
 
@@ -58,7 +59,7 @@ class PatternPool:
         return totals
 
 
-@compiled
+@in_place
 def _look_up(packed: NDArray[np.uint8], tables: Floats, totals: Floats) -> None:
     """Add up eight lines at a time, from a table for each byte."""
     for pattern in range(len(totals)):

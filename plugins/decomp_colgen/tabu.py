@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework import compiled
+from decomp_framework.toolkit.compiling import in_place
 from decomp_framework.toolkit.lines import may_border
 
 from .patterns import Floats, Masks, reach
@@ -118,7 +118,7 @@ class TabuSearch:
         return self.improved(pattern ^ (pins[:, None] == np.arange(len(pattern))), patience, pins)
 
 
-@compiled
+@in_place
 def _walk(landscape: _Landscape, position: _Position, walks: _Walks, stop: Array) -> None:
     """Make the walks one after another. One function compiles fastest."""
     starts, reached, firsts, load, worth, penalties, allowed, scale = landscape

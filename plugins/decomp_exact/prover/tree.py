@@ -6,8 +6,7 @@ from all lines like it. If it was an unopened block, all unopened blocks are str
 
 from __future__ import annotations
 
-from decomp_framework import compiled
-from decomp_framework.toolkit.compiling import subroutine
+from decomp_framework.toolkit.compiling import in_place, subroutine
 from decomp_framework.toolkit.pointers import as_pointers
 from decomp_framework.toolkit.union_find import root_of
 
@@ -38,7 +37,7 @@ PAUSED, FOUND, EXHAUSTED = range(3)
 _WORTH_A_SYMMETRY = 3  # passes over the matrix that a branch must have cost
 
 
-@compiled
+@in_place
 def advance(arrays: SearchState, rule: int, work: int, stop_flag: Array) -> int:
     """Search for about this much work. A find is in `filling.label`, and lowers the budget."""
     state, stop = as_pointers(arrays), as_pointers(stop_flag)
