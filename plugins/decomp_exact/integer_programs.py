@@ -23,7 +23,6 @@ from decomp_framework import (
     Matrix,
     Problem,
     Result,
-    Status,
     Stopped,
     measure_from,
     registry,
@@ -65,7 +64,9 @@ def solve_integer_program(
         refuted = f"The solver {solver!r} claimed a proof that this decomposition refutes."
         return known.result(refuted)
     known.prove(bound)
-    details = {"lp_bound": reached.bound} if formulation.relaxed and reached.solved else {}
+    details: dict[str, Any] = {}
+    if formulation.relaxed and reached.solved:
+        details["lp_bound"] = reached.bound
     if known.closed:
         return known.result(**details)
     if reached.solved:

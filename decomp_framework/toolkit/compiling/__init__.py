@@ -13,6 +13,8 @@ __all__ = ["compiled", "compiling", "in_place", "inlined", "now", "subroutine"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_OLDEST_TRIED, _NEWEST_TRIED = (0, 62), (0, 68)  # the releases of Numba that `pipeline` fits
+
 
 def compiled(function: F) -> F:
     """`numba.njit(nogil=True)` with a cache, which keeps the function's type for mypy.
@@ -61,11 +63,15 @@ def _helper(function: F, **options: bool) -> F:
 
 
 def _options(*, allocates: bool) -> dict[str, Any]:
-    from .pipeline import LEAN_PIPELINE
+    import numba
 
     _watch_numba()
-    lean = {} if allocates else {"_nrt": False, "pipeline_class": LEAN_PIPELINE}
-    return {"error_model": "numpy", "no_cfunc_wrapper": True, **lean}
+    options: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
+    if not allocates and _OLDEST_TRIED <= numba.version_info.short <= _NEWEST_TRIED:
+        from .pipeline import LeanCompiler
+
+        options["pipeline_class"] = LeanCompiler
+    return options
 
 
 @cache

@@ -13,8 +13,6 @@ import llvmlite.binding as llvm
 import numba
 from numba.core import codegen, compiler, typed_passes, untyped_passes
 
-_OLDEST_TRIED, _NEWEST_TRIED = (0, 62), (0, 68)
-
 
 class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     """The code of one function, optimised once.
@@ -77,7 +75,7 @@ class _RememberingTypes:
         return self._signatures[key]
 
 
-class _LeanCompiler(compiler.Compiler):  # type: ignore[misc]
+class LeanCompiler(compiler.Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         state = self.state
         kind = _HelperLibrary if state.flags.no_cpython_wrapper else _Library
@@ -101,7 +99,3 @@ class _LeanCompiler(compiler.Compiler):  # type: ignore[misc]
         for pipeline in pipelines:
             pipeline.passes = [step for step in pipeline.passes if step[0] not in needless]
         return pipelines
-
-
-_is_tried = _OLDEST_TRIED <= numba.version_info.short <= _NEWEST_TRIED
-LEAN_PIPELINE = _LeanCompiler if _is_tried else compiler.Compiler

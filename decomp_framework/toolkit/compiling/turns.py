@@ -37,5 +37,6 @@ def _lock(file: BinaryIO) -> None:
     give_up = time.monotonic() + _PATIENCE
     while time.monotonic() < give_up:
         with suppress(BlockingIOError):
-            return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return
         time.sleep(_TICK)
