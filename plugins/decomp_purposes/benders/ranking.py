@@ -23,45 +23,53 @@ _NO_SCENARIOS_COST = 4
 
 def work(stages: Stages) -> float:
     """An estimate of the effort: rounds grow with the master, and a solve faster than its size."""
-    matrix = stages.decomposition.matrix
-    master_share = max(1 - stages.shares.sum(), stages.master_columns / matrix.columns)
+    master_share = max(1 - stages.shares.sum(), stages.master_share)
     one_round = (stages.shares**_SOLVE_POWER).sum() + master_share**_SOLVE_POWER
     cost = 1 if stages.is_linear else _NOT_LINEAR_COST
-    cost *= 2 - stages.repeated if _has_scenarios(stages) else _NO_SCENARIOS_COST
+    cost *= 2 - stages.repeated if has_scenarios(stages) else _NO_SCENARIOS_COST
     return float((stages.master_columns + OVERHEAD) * one_round * cost)
+
+
+def is_split(stages: Stages) -> bool:
+    """Whether there are several subproblems, of which none is most of the model."""
+    return len(stages.shares) > 1 and stages.largest_share <= SPLIT_SHARE
 
 
 def is_natural(stages: Stages) -> bool:
     """Whether the model is split along its own seams, such as scenarios or periods.
 
     Any matrix can be cut in two by enough columns. A seam shows in subproblems that repeat, or in
-    a master with hardly any columns but those that it would need anyway.
+    a master with hardly any columns but those that it would need anyway. Such a master must also
+    leave LPs, or be read by many subproblems.
     """
     columns = stages.decomposition.matrix.columns
-    extra = (stages.master & ~stages.traits.complicating).sum()
+    is_lean = (stages.master & ~stages.traits.complicating).sum() <= _LEAN_MASTER * columns
     return bool(
-        len(stages.shares) > 1
-        and stages.largest_share <= SPLIT_SHARE
-        and stages.master_columns <= SMALL_MASTER * columns
-        and (stages.repeated > 0.5 or extra <= _LEAN_MASTER * columns)
+        is_split(stages)
+        and stages.master_share <= SMALL_MASTER
+        and (stages.repeated > 0.5 or (is_lean and (stages.is_linear or _is_shared(stages))))
     )
 
 
-def _has_scenarios(stages: Stages) -> bool:
+def has_scenarios(stages: Stages) -> bool:
+    """Whether the model has the shape of a two-stage one."""
+    return is_natural(stages) and _is_shared(stages)
+
+
+def _is_shared(stages: Stages) -> bool:
     """Whether many subproblems share each linking column, as scenarios do.
 
     A cut inside each scenario, or between periods, takes columns that join just two subproblems.
     """
-    if not is_natural(stages):
-        return False
     linking = stages.reach[stages.reach > 1]
     return bool((linking > 2).sum() >= _NEARLY_ALL * len(linking) > 0)
 
 
 def is_classic(stages: Stages) -> bool:
     """Whether the master takes out what is not linear, and leaves the larger part to LPs."""
-    small = 2 * stages.master_columns <= stages.decomposition.matrix.columns
-    return bool(stages.is_linear and stages.traits.complicating.any() and small)
+    return bool(
+        stages.is_linear and stages.traits.complicating.any() and stages.master_share <= 0.5
+    )
 
 
 def ranked(candidates: Sequence[Stages]) -> list[Stages]:

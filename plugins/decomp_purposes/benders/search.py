@@ -21,7 +21,7 @@ from decomp_framework import (
 from decomp_framework.toolkit.families import families_of, pattern_colours
 
 from .layout import Layout
-from .ranking import OVERHEAD, SMALL_MASTER, SPLIT_SHARE, ranked
+from .ranking import OVERHEAD, SMALL_MASTER, SPLIT_SHARE, has_scenarios, ranked
 from .stages import Mask, Proposal, Stages, Traits, stages_of
 from .verdict import result_for
 
@@ -68,7 +68,8 @@ class Search:
                     if self.context.stopped and self._found:
                         raise Stopped
                 self._offer()
-            self._ask_method()
+            if not (sources and self._is_settled()):
+                self._ask_method()
         return [stages.decomposition for stages in self._found.values()]
 
     def _try(self, master: Mask, origin: str) -> None:
@@ -84,6 +85,14 @@ class Search:
         if found and (key := found.line_blocks.tobytes()) not in self._found:
             found.origin = origin
             self._found[key] = stages_of(found, self.traits)
+
+    def _is_settled(self) -> bool:
+        """Whether like scenarios were found, which the slower method would only find again."""
+        settings = self.context.settings
+        if not self._found or settings.top > 1 or settings.effort == "thorough":
+            return False
+        best = ranked(list(self._found.values()))[0]
+        return has_scenarios(best) and best.is_linear and best.repeated == 1
 
     def _offer(self) -> None:
         if self._found:

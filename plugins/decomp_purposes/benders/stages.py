@@ -89,6 +89,11 @@ class Stages:
         return int(self.master.sum())
 
     @property
+    def master_share(self) -> float:
+        """The share of all columns that is in the master."""
+        return float(self.master.mean())
+
+    @property
     def largest_share(self) -> float:
         """The share of all nonzeros in the largest subproblem."""
         return float(self.shares.max(initial=0))

@@ -11,7 +11,7 @@ from decomp_framework import BORDER, Result, Status
 from decomp_framework.toolkit.describing import joined, phrases_for
 from decomp_framework.toolkit.text import counted, printable
 
-from .ranking import SMALL_MASTER, SPLIT_SHARE, is_classic, is_natural, ranked
+from .ranking import SMALL_MASTER, is_classic, is_natural, is_split, ranked
 from .stages import Stages
 
 _LISTED = 8
@@ -78,35 +78,52 @@ def _description(stages: Stages) -> str:
 
 def _opinion(stages: Stages) -> tuple[bool | None, str]:
     """Whether Benders' method looks worthwhile, or None if the shape cannot tell, and why."""
-    matrix, count = stages.decomposition.matrix, len(stages.shares)
-    no = "Benders is unlikely to help:"
-    master_share = stages.master_columns / matrix.columns
-    is_split = count > 1 and stages.largest_share <= SPLIT_SHARE
-    if not count:
-        return False, f"{no} it needs columns that stay out of the master."
-    if not stages.master_columns:
-        if count == 1:
-            return False, f"{no} the model stays in one piece."
+    model = stages.decomposition.matrix.model
+    if len(stages.shares) > 1 and not stages.master_columns:
         return False, "Benders is not needed: nothing links the blocks, so solve each by itself."
-    if master_share > SMALL_MASTER and not is_classic(stages):
-        return False, f"{no} the master has {master_share:.0%} of all columns."
-    if not (is_split or is_classic(stages)):
-        return False, f"{no} one subproblem keeps {stages.largest_share:.0%} of the nonzeros."
-    if not (is_natural(stages) or is_classic(stages)):
-        return False, f"{no} it takes {master_share:.0%} of all columns to cut the model apart."
-    if not stages.is_linear:
-        return None, "Benders may help, as the master is small and the model splits well."
-    if not is_natural(stages) or master_share > _PROMISING_MASTER:
-        flaw = "the master is large" if is_split else "most of the model stays in one LP"
+    if obstacle := _obstacle(stages):
+        return False, f"Benders is unlikely to help: {obstacle}."
+    if flaw := _flaw(stages):
         return None, f"Benders may help, though {flaw}."
-    if not matrix.model:
+    if not model:
         return None, "The pattern suits Benders, but a bare matrix does not say what is integer."
     if not stages.traits.complicating.any():
         return None, (
             "The shape suits Benders. As the model is an LP, expect a gain only if it is too "
             "large for one solve, or if you solve the subproblems in parallel."
         )
-    return True, "Benders looks worthwhile: fixing a small master leaves independent LPs."
+    return True, "By its shape, Benders looks worthwhile: a small master leaves independent LPs."
+
+
+def _obstacle(stages: Stages) -> str | None:
+    if not len(stages.shares):
+        return "it needs columns that stay out of the master"
+    if not stages.master_columns:
+        return "the model stays in one piece"
+    if stages.master_share > SMALL_MASTER:
+        return f"the master has {stages.master_share:.0%} of all columns"
+    if is_classic(stages):
+        return None
+    if not is_split(stages):
+        return f"one subproblem keeps {stages.largest_share:.0%} of the nonzeros"
+    if is_natural(stages) and (stages.is_linear or stages.master_share <= _PROMISING_MASTER):
+        return None
+    if not stages.is_linear:
+        return "the subproblems are neither LPs nor the scenarios of a small master"
+    return f"it takes {stages.master_share:.0%} of all columns to cut the model apart"
+
+
+def _flaw(stages: Stages) -> str | None:
+    model = stages.decomposition.matrix.model
+    if not stages.is_linear:
+        return "the subproblems are not LPs"
+    if not is_split(stages):
+        return "most of the model stays in one LP"
+    if not is_natural(stages) or stages.master_share > _PROMISING_MASTER:
+        return "the master is large"
+    if model and not stages.in_subproblems(model.objective != 0):
+        return "the subproblems have no costs, and so give only feasibility cuts"
+    return None
 
 
 def _cautions(stages: Stages) -> list[str]:
@@ -126,9 +143,9 @@ def _cautions(stages: Stages) -> list[str]:
         semi = model and stages.in_subproblems(model.semicontinuous)
         noun = "integer or semi-continuous column" if semi else "integer column"
         cautions.append(
-            f"The subproblems keep {counted(kept, noun)}, so their duals give no exact cuts. That "
-            "takes a solver with the integer L-shaped method or the like; CPLEX needs these "
-            "columns in its master."
+            f"The subproblems keep {counted(kept, noun)}, so their duals give no exact cuts. "
+            "Use the integer L-shaped method or the like, or move these columns to the master, "
+            "as CPLEX requires."
         )
     if kept := stages.in_subproblems(traits.nonlinear):
         cautions.append(
