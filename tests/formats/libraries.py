@@ -11,7 +11,7 @@ from decomp_framework import Matrix, Model
 INF = np.inf
 _STEMS = """x flow-1 arc_A-B t+1 f[a-b,1] g[-1] y(1,2) a*b w^2 p/q e e1 E+2 1st 2x .5y größe end st
     bounds free inf min bin S1 RHS a.b a,b a:b c=d p<q r>=s x#1 $x 'q' ship_('A',_'1')"""
-STEMS = _STEMS.split()
+STEMS = [*_STEMS.split(), *("long" * count for count in (9, 17, 19, 24))]
 
 
 class Case(NamedTuple):
@@ -20,7 +20,7 @@ class Case(NamedTuple):
     model: Model
 
 
-def case(seed, stems=STEMS):
+def case(seed):
     """Feasible and bounded, with every column in some row. Rows are not ranged."""
     rng = np.random.default_rng(seed)
     rows, columns = 4, 7
@@ -45,7 +45,7 @@ def case(seed, stems=STEMS):
         2.5,
         maximize,
     )
-    row_names, column_names = (rng.choice(stems, n, replace=False).tolist() for n in dense.shape)
+    row_names, column_names = (rng.choice(STEMS, n, replace=False).tolist() for n in dense.shape)
     matrix = Matrix(dense, row_names=row_names, column_names=column_names, model=model)
     return Case(matrix, dense, matrix.model)
 

@@ -5,7 +5,7 @@ import pytest
 
 from decomp_framework import BORDER, Decomposition, DecompWarning, InputError, read_matrix
 from formats import libraries
-from formats.libraries import STEMS, WRITERS, case, gurobi_model, library, lines
+from formats.libraries import WRITERS, case, gurobi_model, library, lines
 from formats.samples import INF, touched
 
 pytestmark = [
@@ -26,10 +26,8 @@ def test_a_live_model_is_the_model_that_was_built(name):
 @pytest.mark.parametrize("suffix", ["mps", "lp"])
 @pytest.mark.parametrize("writer", WRITERS)
 def test_a_written_file_is_the_model_that_was_built(tmp_path, writer, suffix):
-    # In an LP file of Xpress, a column called inf cannot be told from the number.
-    stems = [stem for stem in STEMS if (writer, suffix, stem) != ("xpress", "lp", "inf")]
     for seed in range(20):
-        made, path = case(seed, stems), tmp_path / f"{seed}.{suffix}"
+        made, path = case(seed), tmp_path / f"{seed}.{suffix}"
         WRITERS[writer](made, str(path))
         assert lines(read_matrix(path)) == lines(made.matrix), path.read_text()
 
@@ -62,6 +60,83 @@ def test_gurobipy_beyond_linear(tmp_path):
         assert list(special.indicators.values()) == [(at("on"), 0)]
         assert [group.weights for group in special.groups.values()] == [[1, 2, 4]]
         assert (special.semicontinuous, len(special.lazy)) == ({at("semi")}, 1)
+
+
+@pytest.mark.parametrize("length", [0, 20, 33, 60, 68, 90])
+def test_every_function_of_gurobi_however_its_lines_wrap(tmp_path, length):
+    gp, live = library("gurobipy"), gurobi_model()
+    x, y, z = (live.addVar(vtype="B", name=name + "_" * length) for name in ("x", "max", "z"))
+    live.addConstr(x + y + z <= 2, "row")
+    pieces = "FuncPieces=-1 FuncPieceError=0.01 FuncPieceRatio=0.5 FuncNonlinear=0"
+    calls = {
+        **dict.fromkeys(["Max", "Min", "And", "Or"], (x, [y, z])),
+        **dict.fromkeys(["Abs", "Exp", "Log", "Logistic", "Sin", "Cos", "Tan"], (y, x)),
+        **dict.fromkeys(["ExpA", "LogA", "Pow"], (x, z, 2.5)),
+        "Norm": (x, [y, z], INF),
+        "PWL": (y, z, range(20), range(20)),
+        "Poly": (y, x, [2, 0, -1, 3]),
+        "NL": (z, gp.nlfunc.sin(y) * x),
+    }
+    for kind, arguments in calls.items():
+        settings = {"options": pieces} if kind in ("Sin", "Poly", "LogA") else {}
+        getattr(live, f"addGenConstr{kind}")(*arguments, name=kind + "_" * length, **settings)
+    expected = touched(read_matrix(live))
+    assert sorted(map(len, expected.values())) == [2] * 12 + [3] * 7
+    for path in (tmp_path / "m.mps", tmp_path / "m.lp"):
+        live.write(str(path))
+        assert touched(read_matrix(path)) == expected
+
+
+@pytest.mark.parametrize("length", [0, 33, 68, 240])
+def test_gurobis_objectives_sets_and_trees_however_their_lines_wrap(tmp_path, length):
+    gp, tail = library("gurobipy"), "_" * length
+    for objective in ("piecewise", "several", "tree"):
+        live = gurobi_model()
+        x, y, z = (live.addVar(vtype="B", name=name + tail) for name in "xyz")
+        live.addConstr(x + 2 * y + [z * y, 0][objective == "several"] + z <= 2, "row" + tail)
+        live.addConstr((x == 1) >> (y + z >= 1), "switch" + tail)
+        live.addSOS(1, [x, y, z], [1, 2, 3])
+        live.setObjective(x + y + z)
+        if objective == "piecewise":
+            live.setPWLObj(y, range(20), range(20))
+        elif objective == "several":
+            live.setObjectiveN(x + 3 * z, 1, 0, -2, name="other" + tail)
+        elif hasattr(live, "addNLConstr"):
+            live.setObjective(gp.nlfunc.exp(y) * z)
+            live.addConstr(gp.nlfunc.sin(x) * z == 0, "wave" + tail)
+        expected = read_matrix(live)
+        for path in (tmp_path / "m.mps", tmp_path / "m.lp"):
+            live.write(str(path))
+            found = read_matrix(path)
+            assert touched(found) == touched(expected)
+            assert costs(found) == costs(expected)
+
+
+def costs(matrix):
+    model, names = matrix.model, matrix.column_names
+    opaque, piecewise = model.special.opaque.get(-1, []), model.special.piecewise
+    return {
+        name: (model.objective[at], at in opaque, piecewise.get(at))
+        for at, name in enumerate(names)
+    }
+
+
+@pytest.mark.parametrize("length", [0, 68, 240])
+def test_cplex_beyond_linear(tmp_path, length):
+    live = libraries.in_cplex(case(0))
+    names = [f"v{at}" + "_" * length for at in range(7)]
+    live.variables.set_names(list(enumerate(names)))
+    live.variables.set_types(0, "B")
+    live.pwl_constraints.add(1, 2, 0.5, 2, range(12), range(12), "curve")
+    live.indicator_constraints.add([[3, 4], [1, 2]], "L", 3, 0, name="switch")
+    live.quadratic_constraints.add([[1], [2]], [[4, 5], [4, 5], [1, 1]], "L", 9, "ball")
+    live.SOS.add("2", [[2, 5, 6], [1, 2, 3]], "set")
+    expected = {"curve": [1, 2], "switch": [0, 3, 4], "ball": [1, 4, 5], "set": [2, 5, 6]}
+    for path in (tmp_path / "m.mps", tmp_path / "m.lp"):
+        live.write(str(path))
+        found = touched(read_matrix(path))
+        assert len(found) == 8
+        assert {row: sorted(map(names.index, found[row])) for row in expected} == expected
 
 
 def test_gurobipy_objectives_and_scenarios():

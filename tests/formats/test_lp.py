@@ -36,7 +36,8 @@ def test_a_long_row_without_spaces(read):
 
 
 @pytest.mark.parametrize(
-    "name", ["y[1,2]", "y[a-b,c:d]", "y(1)_z", "y.1#2", "e", "e1", "größe", "free", "bin", "info"]
+    "name",
+    ["y[1,2]", "y[a-b,c:d]", "y(1)_z", "y.1#2", "e", "e1", "größe", "free", "bin", "info", "inf"],
 )
 def test_odd_column_names(read, name):
     matrix = read(model(f" c: 2 x + 3 {name} >= 1", f"Bounds\n -1 <= {name} <= 4\n"))
@@ -71,6 +72,8 @@ def test_ranged_rows(read, row, sides):
         ("x >= -1e30\n x <= 3", (-INF, 3)),
         ("-2 <= x\n y <= 1", (-2, INF)),
         ("-2 <= x\n free free", (-2, INF)),
+        ("x <= 2\n x Free", (-INF, 2)),
+        ("x = 2\n x Free", (-INF, INF)),
         ("x <= -1", (0, -1)),
     ],
 )
@@ -99,11 +102,14 @@ def test_general_constraints_are_rows(read):
         "General Constraints\n g: y = NL : ( SIN , -1 , -1 )\n  ( VARIABLE , Z , 0 )\n",
         "General Constraints\n g: y = POLY ( 1 Z ^ 2 + 2 Z ^ 1 )\n",
         "General Constraints\n g: y = PWL ( Z ) : (0, 1) (1, 2)\n",
+        "General Constraints\n g: ( FuncPieces=-1 PieceRatio=0.5 ) y = LOG_10 ( Z )\n",
+        "General Constraints\n g:\n  y =\n  NORM\n  ( 2 ) ( x, Z\n ) \n",
         "Pwl\n g: y = Z 1 (1, 1) 2\n",
     ],
 )
 def test_the_name_of_a_function_is_no_column(read, section):
-    assert read(model(" c: x >= 1", section)).column_names == ["x", "y", "Z"]
+    matrix = read(model(" c: x >= 1", section))
+    assert (matrix.row_names, matrix.column_names) == (["c", "g"], ["x", "y", "Z"])
 
 
 def test_the_first_of_several_objectives_counts(read):
@@ -224,6 +230,7 @@ def test_objectives_of_one_priority_are_blended(read):
     [
         (model(" c: x >= 2 y\n + z <= 1"), "line 4: expected the line to end"),
         (model(" c: x <= 2 <= 3"), "line 4: expected the line to end"),
+        (model(" c: x >= 1", "GenCons\n g: y = MAX(x,z)\n"), "line 6: expected a function"),
         (model(" c: x >= y"), "line 4: expected a number after '>='"),
         (model(" c: x y >= 1"), "line 4: expected .* after 'x', not 'y'"),
         (model(" c: x + >= 1"), "line 4: expected a term"),

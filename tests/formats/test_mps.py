@@ -135,6 +135,7 @@ def test_only_the_first_set_is_used(read):
         "SOS\n S2 g\n    x 1\n    y 2\n",
         "PWLNAM\n g x y 1 2\nPWLCON\n g 1 1\n",
         "GENCONS\n NL g\n    x\n    SIN -1 -1\n    VARIABLE y 0\n",
+        "GENCONS\n POW g\n    Options 0 0.01 0.001 -1\n    x y\n    1.5\n",
         "CSECTION g 0.0 QUAD\n x\n y\n",
         "GENCONS\n MAX g\n    x\n    y\n    3.5\n",
     ],

@@ -6,8 +6,10 @@ import io
 import json
 import lzma
 import random
+import re
 import subprocess
 import sys
+import textwrap
 import tracemalloc
 import zipfile
 
@@ -73,6 +75,26 @@ def test_the_content_decides_however_it_was_saved(read, suffix, saver):
     clean = facts(read(TEXTS[suffix]))
     for name in (f"Mein Größtes.{suffix.upper()}", "wrong.mtx.gz", "wrong.lp"):
         assert facts(read(SAVERS[saver](TEXTS[suffix]), name)) == clean
+
+
+RETYPINGS = {
+    "upper": str.upper,
+    "lower": str.lower,
+    "tabs": lambda text: re.sub(" +", "\t", text),
+    "wide": lambda text: text.replace(" ", "   "),
+    "no-break": lambda text: text.replace(" ", "\xa0"),
+    "indented": lambda text: textwrap.indent(text, "  "),
+    "windows": lambda text: SAVERS["utf-16"](text.replace("\n", " \n\n")),
+}
+
+
+@pytest.mark.parametrize("retyped", RETYPINGS.values(), ids=RETYPINGS)
+def test_every_dialect_reads_the_same_in_other_blanks_and_letter_case(read, retyped):
+    def unnamed(matrix):
+        return facts(matrix) | {"rows": None, "columns": None}, matrix.model.special
+
+    for suffix, text in fuzz.SAMPLES:
+        assert unnamed(read(retyped(text.decode()), f"m{suffix}")) == unnamed(read(text))
 
 
 @pytest.mark.parametrize("saver", SAVERS)

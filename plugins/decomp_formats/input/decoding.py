@@ -34,7 +34,7 @@ class Decoded(Content):
 
     def head(self) -> str:
         text = self._start.decode(self._encoding or "utf-8", errors="replace")
-        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
     def data(self) -> bytes:
         return b"".join(self._unpacked.blocks())

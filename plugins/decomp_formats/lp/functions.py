@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass, field
 
 from decomp_framework.toolkit.models import OBJECTIVE
 
@@ -11,73 +12,90 @@ from ..reading.faults import Fault
 from ..reading.numerals import is_number, number
 from ..reading.words import Words
 
-_LABEL = re.compile(rb" *([^\s:]+) *:")
-_WORD = re.compile(rb"(\S++)( +\( )?")
+FUNCTION_SECTIONS = ("functions", "nonlinear_rows", "nonlinear_objective", "piecewise")
+_LABEL = re.compile(rb" *+(?!(?:\)|NL) +:)([^\s:]++) *+:", re.IGNORECASE)
+_WORD = re.compile(rb"(\S++)( \( )?")
+_SETTING = re.compile(rb"(?<!\S)(?:Func)?(?:Piece|Nonlinear)\w*=\S+", re.IGNORECASE)
 _NAME_START = re.compile(rb"[A-Za-z_\x80-\xff]")
-_LEAF = re.compile(rb"\( *VARIABLE *, +(\S+) +,|(?<!\S)(\S++) += +NL +:", re.IGNORECASE)
-_TREE = re.compile(rb"= +NL +:", re.IGNORECASE)
-_POINT = re.compile(rb"\( *([^\s,()]+) *, *([^\s,()]+) *\)")
+_LEAF = re.compile(rb"\( ?VARIABLE ?, (\S+) ,|(?<!\S)(\S++) = NL :", re.IGNORECASE)
+_POINT = re.compile(rb"\( ?([^\s,()]+) ?, ?([^\s,()]+) ?\)")
+
+
+@dataclass
+class _Statement:
+    line: int
+    label: bytes = b""
+    words: list[bytes] = field(default_factory=list)
+    has_result: bool = False
+
+    @property
+    def text(self) -> bytes:
+        return b" ".join([*self.words, b""])
 
 
 class Functions:
-    """Each public method reads some lines of the section of its name into the draft."""
+    """Collects the statements of a section, since Gurobi wraps their lines at any blank."""
 
     def __init__(self, draft: Draft) -> None:
         self.draft, self.special = draft, draft.special
-        self.current: int | None = None
-        """The row, or for a piecewise cost the column, that the next line may go on with."""
-        self._in_tree = False
+        self._statements: list[_Statement] = []
 
-    def functions(self, text: bytes, first_line: int, *, are_trees: bool = False) -> None:
-        """Gurobi's general constraints and CPLEX's Pwl, such as `name: y = MAX ( a , b )`."""
-        met: list[tuple[int, bytes]] = []
+    def add(self, section: str, text: bytes, first_line: int) -> None:
+        """Take some lines. A label starts a statement, and so does a second `y =`."""
+        found = self._statements
         for line, rest in enumerate(text.split(b"\n"), first_line):
             label = _LABEL.match(rest)
-            if label or (b" = " in rest and not are_trees):
-                self.current = self.draft.add_group_row(label[1] if label else b"", "GC")
-                self.special.opaque[self.current] = []
-                self._in_tree = are_trees or bool(_TREE.search(rest))
-            if self.current is not None:
-                met += (
-                    (self.current, name)
-                    for name in self._operands(rest[label.end() if label else 0 :])
-                )
-            elif rest.strip():
-                raise Fault(line, "expected a general constraint such as name: y = MAX ( a , b )")
-        self._add(met)
+            words = rest[label.end() if label else 0 :].split()
+            has_result = section == "functions" and b"=" in words
+            if label or (words and not found) or (has_result and found[-1].has_result):
+                found.append(_Statement(line, label[1] if label else b""))
+            if words:
+                found[-1].words += words
+                found[-1].has_result |= has_result
 
-    def nonlinear_rows(self, text: bytes, first_line: int) -> None:
-        self.functions(text, first_line, are_trees=True)
-
-    def nonlinear_objective(self, text: bytes, first_line: int) -> None:
-        self._in_tree = True
-        self._add([(OBJECTIVE, name) for name in self._operands(text)])
-
-    def piecewise(self, text: bytes, first_line: int) -> None:
-        """Gurobi's piecewise costs, such as `x: (0, 1) (2, 5)`."""
-        for line, rest in enumerate(text.split(b"\n"), first_line):
-            if label := _LABEL.match(rest):
-                self.current, rest = (
-                    int(self.draft.columns.add(Words.of([label[1]]))[0]),
-                    rest[label.end() :],
-                )
-            if _POINT.sub(b"", rest).strip() or (self.current is None and rest.strip()):
-                raise Fault(line, "expected a piecewise cost such as x: (0, 1) (2, 5)")
-            if self.current is not None:
-                points = self.special.piecewise.setdefault(self.current, [])
-                points += ((number(x, line), number(y, line)) for x, y in _POINT.findall(rest))
-
-    def _operands(self, text: bytes) -> list[bytes]:
-        if self._in_tree:
-            return [leaf or result for leaf, result in _LEAF.findall(text)]
-        known = self.draft.columns.as_dict()
-        return [
-            word
-            for word, is_call in _WORD.findall(text)
-            if not is_call and (word in known or (_NAME_START.match(word) and not is_number(word)))
-        ]
-
-    def _add(self, met: list[tuple[int, bytes]]) -> None:
-        columns = self.draft.columns.add(Words.of([name for _, name in met])).tolist()
-        for (row, _), column in zip(met, columns, strict=True):
+    def close(self, section: str) -> None:
+        """Put the section's statements into the draft."""
+        statements, self._statements = self._statements, []
+        if section == "piecewise":
+            self._add_costs(statements)
+            return
+        met: list[tuple[int, bytes]] = []
+        for statement in statements:
+            if section == "nonlinear_objective":
+                row = OBJECTIVE
+            else:
+                row = self.draft.add_group_row(statement.label, "GC")
+                self.special.opaque[row] = []
+            names = self._operands(statement, is_tree=section != "functions")
+            met += ((row, name) for name in names)
+        for (row, _), column in zip(met, self._columns([name for _, name in met]), strict=True):
             self.special.opaque.setdefault(row, []).append(column)
+
+    def _columns(self, names: list[bytes]) -> list[int]:
+        columns: list[int] = self.draft.columns.add(Words.of(names)).tolist()
+        return columns
+
+    def _add_costs(self, statements: list[_Statement]) -> None:
+        """Gurobi's piecewise costs, such as `x: (0, 1) (2, 5)`."""
+        for each in statements:
+            if not each.label or _POINT.sub(b"", each.text).strip():
+                raise Fault(each.line, "expected a piecewise cost such as x: (0, 1) (2, 5)")
+        columns = self._columns([each.label for each in statements])
+        for column, each in zip(columns, statements, strict=True):
+            self.special.piecewise.setdefault(column, []).extend(
+                (number(x, each.line), number(y, each.line)) for x, y in _POINT.findall(each.text)
+            )
+
+    def _operands(self, statement: _Statement, *, is_tree: bool) -> list[bytes]:
+        """The columns in one of Gurobi's functions or expression trees, or in CPLEX's Pwl."""
+        text, known = statement.text, self.draft.columns.as_dict()
+        if is_tree or b" = NL : " in text.upper():
+            return [leaf or result for leaf, result in _LEAF.findall(text)]
+        if b" (" not in text.partition(b" = ")[2]:
+            raise Fault(statement.line, "expected a function such as name: y = MAX ( a , b )")
+        words = (word for word, is_call in _WORD.findall(_SETTING.sub(b"", text)) if not is_call)
+        return [
+            word if word in known else word.removesuffix(b",")
+            for word in words
+            if word in known or (_NAME_START.match(word) and not is_number(word))
+        ]

@@ -17,9 +17,9 @@ from .tokens import NAME, Tokens
 
 # These put blanks between all tokens, and leave operators in names as the user gave them.
 _WRITERS = {
-    "Gurobi": r"(?:\s*+\\.*\n)*?\s*+\\\s*LP format - for model browsing",
-    "SCIP": r"\s*+\\\s*SCIP STATISTICS",
-    "PuLP": r"\s*+\\\*\s\S+\s\*\\\s+M(?:in|ax)imize\s*\n\S+:\s",
+    "Gurobi": r"(?:\s*+\\.*\n)*?\s*+\\\s*LP\s+format\s+\S+\s+for\s+model\s+browsing",
+    "SCIP": r"\s*+\\\s*SCIP\s+STATISTICS",
+    "PuLP": r"\s*+\\\*\s+\S+\s+\*\\\s+M(?:in|ax)imize[^\S\n]*+\n\s*+\S+:\s",
 }
 _ODD_NAME = re.compile(r"^(?:[\d.]|[^-+*^<>=:\[\]\n]*+[-+*^<>=:\[\]]).*", re.MULTILINE)
 _OPERATOR = re.compile(r"[-+*^<>=:]|\n[\d.]")
@@ -112,9 +112,13 @@ def _after(fault: Fault, failed: Sections) -> Reading:
         return flowing
     if not (spaced := _tried(source, replace(plain, spaced=True))):
         raise fault
-    strange = _odd_names(spaced[0])[1]
+    odd, strange = _odd_names(spaced[0])
     is_declared = failed.section in DECLARING and any(name[0].isalpha() for name in strange)
-    if plain.writer or is_declared:
+    # GLPK and Xpress do not rename a column called inf.
+    has_inf = not odd and any(
+        name.lower() in ("inf", "infinity") for name in spaced[0].column_names
+    )
+    if plain.writer or is_declared or has_inf:
         return spaced
     raise Fault(fault.line, f"{fault.cause}. {_SPACED_HINT}") if strange else fault
 

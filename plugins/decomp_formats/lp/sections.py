@@ -12,7 +12,7 @@ from ..objectives import Rank
 from ..reading.draft import Draft
 from ..reading.faults import Fault, shown
 from ..reading.numerals import in_decimals, number
-from .functions import Functions
+from .functions import FUNCTION_SECTIONS, Functions
 from .statements import Statements
 from .tokens import SPACED, SPACED_SETS, Tokens
 
@@ -44,7 +44,6 @@ _LIST_AFTER_NAME = re.compile(rb"(?i)\S +(binar(?:y|ies)|generals?|integers?|bou
 _LISTS = ("integers", "binaries", "semicontinuous", "semiintegers", "partial_integers")
 DECLARING = ("bounds", "sets", *_LISTS)
 """The sections in which a name stands alone, and not in a sum."""
-_FUNCTIONS = ("functions", "nonlinear_rows", "nonlinear_objective", "piecewise")
 _OPEN_TERM = re.compile(rb"(?:l|(?<![r/])(?<!rs)d)$")  # a label, or a number that is no side
 _PULP_WORDS = (b"Bounds", b"Generals", b"Binaries", b"SOS", b"End")
 _XPRESS_WORDS = (b"delayed", b"model", b"partial", b"semi int", b"semi-int")
@@ -115,7 +114,8 @@ class Sections:
         """Whether a word such as `bin` or `end` at the start of a line is no column."""
         section, word = keyword.lastgroup, keyword[0].strip()
         rest = keyword.string[keyword.end() : keyword.end() + 256].partition(b"\n")[0].strip()
-        if keyword[1] and self.dialect == Dialect(spaced=True, writer="Gurobi"):
+        is_indented = bool(self.section) and len(keyword[1]) > self.margin
+        if is_indented and self.dialect == Dialect(spaced=True, writer="Gurobi"):
             return False  # it indents everything else, and does not rename a column called end
         if self.section == "scenario":
             return section == "end"
@@ -125,7 +125,7 @@ class Sections:
             return False
         if section == "rows":
             return self.section == "objective" or b" " in word
-        is_wrapped = len(keyword[1]) > self.margin and b" " not in word
+        is_wrapped = is_indented and b" " not in word
         if is_wrapped and self.section not in DECLARING and _OPEN_TERM.search(self.last_kinds):
             return False
         if self.dialect.writer == "PuLP" and word not in _PULP_WORDS and word in self.draft.columns:
@@ -138,8 +138,9 @@ class Sections:
 
     def _open(self, keyword: re.Match[bytes], line: int) -> None:
         self._parse(last=True)
-        self.section, self.functions.current = str(keyword.lastgroup), None
-        self.last_kinds = b""
+        if self.section in FUNCTION_SECTIONS:
+            self.functions.close(self.section)
+        self.section, self.last_kinds = str(keyword.lastgroup), b""
         held_back = {"lazy": self.draft.special.lazy, "cuts": self.draft.special.user_cuts}
         self.statements.held_back = held_back.get(self.section)
         word = keyword[0].strip()
@@ -160,8 +161,8 @@ class Sections:
             return
         if not self.section or self.section == "end":
             self._outside(text, line + text[: len(text) - len(text.lstrip())].count(b"\n"))
-        elif self.section in _FUNCTIONS:
-            getattr(self.functions, self.section)(text, line)
+        elif self.section in FUNCTION_SECTIONS:
+            self.functions.add(self.section, text, line)
         elif len(tokens := self._tokens(self._in_common_words(text, line), line)):
             self.pending.append(tokens)
             self.waiting += len(tokens)

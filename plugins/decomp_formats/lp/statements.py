@@ -46,6 +46,8 @@ class Statements:
         self._thresholds: list[tuple[Array, Array, Array]] = []
         self._in_sum = False
         self._bounds = ColumnBounds()
+        self._capped = -1
+        """The column of the last bound, if that was only an upper one."""
         self._integer, self._binary = Growing(np.int32), Growing(np.int32)
         self._sides = Growing(np.int32), Growing(float), Growing(float)
 
@@ -188,7 +190,12 @@ class Statements:
             lower, upper = grammar.two_sided(
                 tokens, np.where(names > starts, names - 1, -1), right, ends
             )
-            lower[free], upper[free] = -np.inf, np.inf
+            capped = np.append(self._capped, np.where(np.isnan(lower) & ~free, columns, -1))
+            keeps_cap, self._capped = free & (capped[:-1] == columns), capped[-1]
+            if keeps_cap.any():
+                line = tokens.lines[names[keeps_cap][0]]
+                self.draft.quirk("Free right after an upper bound", line, "as in CBC, that stays")
+            lower[free], upper[free & ~keeps_cap] = -np.inf, np.inf
             self._bounds.extend_to(len(self.draft.columns), spare=True)
             self._bounds.set(columns, lower, upper)
         return used

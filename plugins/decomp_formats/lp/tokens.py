@@ -42,7 +42,7 @@ SPACED_SETS = re.compile(_SPACED % (rb"\S+?(?=::?\s|:[-+]?%b\s)" % _NUMBER))
 # At the start of a line, a label may be any word, such as 1st-stage.
 _ODD_LABEL = re.compile(rb"(\n *+)((?:[\d.]|[^\s:+*^/-]*+[+*^/-])[^\s:<>=]*+)(?= *:)")
 # PuLP leaves relations and colons in the names of rows.
-_PULP_LABEL = re.compile(rb"(\n)([^\s:<>=]*+(?:[<>=]|:(?=\S))\S*)(?=: )")
+_PULP_LABEL = re.compile(rb"(\n *+)([^\s:<>=]*+(?:[<>=]|:(?=\S))\S*)(?=: )")
 _SET_HEAD = re.compile(rb"(?:^|:)a0:$")
 _INFINITY = re.compile(rb"[-+]?inf(?:inity)?", re.IGNORECASE)
 _LETTERS = string.ascii_letters.replace("e", "").replace("E", "") + "_"

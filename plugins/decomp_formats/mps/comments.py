@@ -20,7 +20,9 @@ def says_maximize(head: str) -> bool:
     return bool(_PULP_SENSE.match(head))
 
 
-def uncommented(lines: Lines, rows: list[Table], columns: Table, *, declares_rows: bool) -> Lines:
+def uncommented(
+    lines: Lines, rows: list[Table], columns: Table, margin: float, *, declares_rows: bool
+) -> Lines:
     """A word that starts with $ or * opens a comment, unless a name can be meant."""
     initials = lines.words.initials[lines.first[0] : lines.first[-1] + lines.counts[-1]]
     marks = np.flatnonzero((initials == ord("$")) | (initials == ord("*")))
@@ -29,7 +31,7 @@ def uncommented(lines: Lines, rows: list[Table], columns: Table, *, declares_row
     marks += lines.first[0]
     owners = np.searchsorted(lines.first, marks, side="right") - 1
     positions, words = marks - lines.first[owners], lines.words[marks]
-    opens = (positions > 1) | (words.lengths == 1) | (lines.indents[owners] == 0)
+    opens = (positions > 1) | (words.lengths == 1) | (lines.indents[owners] <= margin)
     if declares_rows:
         opens &= positions != 1
     else:

@@ -105,7 +105,9 @@ class _Reader:
     def _data(self, lines: Lines) -> None:
         if len(lines) and self.section != "ENDATA":
             rows, declares_rows = [self.draft.rows, self.free_rows], self.section in ROW_SECTIONS
-            lines = uncommented(lines, rows, self.draft.columns, declares_rows=declares_rows)
+            lines = uncommented(
+                lines, rows, self.draft.columns, self.margin, declares_rows=declares_rows
+            )
             if len(lines):
                 self.handler(lines)
 

@@ -93,12 +93,8 @@ class SpecialSections:
                 is_number(words[-1]) or (len(words) == 1 and indent > 2)
             )
             # In Xpress's SETS a member starts with the name of its set, which may be S1.
-            if (
-                self.current is not None
-                and indent > 2
-                and len(words) in (3, 5)
-                and words[0] == self._group_name
-            ):
+            repeats_set = len(words) in (3, 5) and words[0] == self._group_name
+            if repeats_set and (kind not in ("S1", "S2") or indent > 2 or words[1] in columns):
                 for name, value in zip(words[1::2], words[2::2], strict=True):
                     self.add_member(self.any_column(name, line), number(value, line))
                 continue
@@ -126,14 +122,17 @@ class SpecialSections:
         """Gurobi's GENCONS: a function and a name, then indented operands."""
         columns = self.draft.columns.as_dict()
         for indent, (line, words) in zip(lines.indents, lines.each(), strict=True):
-            if words[0].upper() in _FUNCTIONS and len(words) > 1 and indent < 3:
+            is_node = self._in_tree and len(words) == 3 and all(map(is_number, words[1:]))
+            is_column = words[0] in columns and (indent > 2 or words[-1] in columns)
+            is_operand = is_node or is_column or len(words) == 1
+            if words[0].upper() in _FUNCTIONS and not is_operand:
                 self.current = self.draft.add_group_row(words[-1], "GC")
                 self.special.opaque[self.current], self._in_tree = [], words[0].upper() == b"NL"
             elif self.current is None:
                 raise Fault(line, f"{shown(words[0])} is not a known general constraint")
             elif self._in_tree and len(words) > 1:
                 self._add_node(self.current, words, line)
-            else:
+            elif not (words[0].upper() == b"OPTIONS" and len(words) > 2):
                 names = [word for word in words if word in columns or not is_number(word)]
                 self.special.opaque[self.current] += [self.any_column(name, line) for name in names]
 

@@ -16,6 +16,13 @@ _HEXADECIMAL = re.compile(rb"[-+]?0[xX]")
 _FRACTION = re.compile(rb"([-+]?\d+)/(\d+)")
 _EXACT = re.compile(rb"(?<![^\s=<>:])([-+]?)(\d+/\d+|0x[\da-f.]+p[-+]?\d+)(?=\s)", re.IGNORECASE)
 
+# These start with a fixed byte, which a search finds much faster.
+_SIGNS_OF_EXACT = (
+    (b"/", re.compile(rb"/(?<=\d/)\d")),
+    (b"0x", re.compile(rb"0x[\da-fA-F.]++[pP]")),
+    (b"0X", re.compile(rb"0X[\da-fA-F.]++[pP]")),
+)
+
 
 def _value(word: bytes) -> float:
     try:
@@ -30,7 +37,7 @@ def _value(word: bytes) -> float:
 
 def in_decimals(text: bytes) -> bytes:
     """The text with a decimal number for each word that is a fraction or hexadecimal."""
-    if not (b"/" in text or b"0x" in text or b"0X" in text):
+    if not any(mark in text and pattern.search(text) for mark, pattern in _SIGNS_OF_EXACT):
         return text
     return _EXACT.sub(lambda m: m[1] + b"%r" % _value(m[2]) if is_number(m[2]) else m[0], text)
 
