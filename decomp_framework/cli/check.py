@@ -33,7 +33,7 @@ def check(
     what that kind of solver can expect of it. With -o, write it in another format.
     """
     from ..run import checking
-    from ..toolkit.files import check_outputs
+    from ..toolkit.files import check_outputs, vet_outputs
 
     check_outputs(output or (), [file, stored])
     options = shared.parse_options(option)
@@ -44,4 +44,6 @@ def check(
         verdict = {"valid": False, "violation": fault}
         print(json.dumps(verdict) if as_json else f"Invalid: {fault} (blocks count from 0).")
         raise typer.Exit(INVALID) from None
+    if result.problem:
+        vet_outputs(result.problem.matrix, output or ())
     deliver(result, output or (), as_json, valid=True)

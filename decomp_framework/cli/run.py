@@ -1,9 +1,11 @@
 """`decomp run`."""
 
 import json
+import sys
 import time
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,6 +18,7 @@ from ..extend.settings import FLAGS, Settings
 from ..toolkit import arguments as shared
 
 if TYPE_CHECKING:
+    from ..data.matrix import Matrix
     from ..extend.result import Result
 
 NO_DECOMPOSITION = 1
@@ -67,7 +70,7 @@ def run(
     began, outputs = time.monotonic(), output or []
     from ..run import pipeline
     from ..run.progress import watching
-    from ..toolkit.files import check_outputs
+    from ..toolkit.files import check_outputs, vet_outputs
 
     check_outputs(outputs, [file])
     is_open = start is None and all(keywords[name] is None for name in _WISHES)
@@ -78,9 +81,14 @@ def run(
     settings = Settings.from_keywords({**keywords, "options": shared.parse_options(option)})
     if pick >= settings.top:
         raise InputError(f"--pick {pick} needs a --top of at least {pick + 1}.")
+
+    def adapted(settings: Settings, matrix: "Matrix") -> Settings:
+        vet_outputs(matrix, outputs)
+        return _without_unsuitable_purpose(settings, matrix) if is_open else settings
+
     with watching() as watcher:
         start_up = time.monotonic() - began
-        result = pipeline.run(file, settings, start, watcher, start_up, purpose_is_implied=is_open)
+        result = pipeline.run(file, settings, start, watcher, start_up, adapted=adapted)
     if result.decomposition and pick > len(result.alternatives):
         deliver(result, [], as_json)  # shows what there is, before the refusal
     deliver(result.alternative(pick) if result.decomposition else result, outputs, as_json)
@@ -88,6 +96,8 @@ def run(
 
 def deliver(result: "Result", outputs: Iterable[Path], as_json: bool, **more: object) -> None:
     """Show a result, with `more` keys in its JSON, write its files, and set the exit status."""
+    from ..toolkit.files import write_result
+
     # The result is shown first, so that a file that cannot be written does not lose it.
     if as_json:
         print(json.dumps({**more, **result.to_dict()}))
@@ -95,7 +105,11 @@ def deliver(result: "Result", outputs: Iterable[Path], as_json: bool, **more: ob
         from .display import show_result
 
         show_result(result)
-    result.write(*outputs)
+    if not result.problem:
+        result.write(*outputs)  # says why there is nothing to write
+    else:
+        for commands in write_result(result, outputs):
+            print(commands, file=sys.stderr if as_json else sys.stdout)
     if not result.decomposition:
         raise Exit(NO_DECOMPOSITION)
 
@@ -116,3 +130,14 @@ def _implied_purpose(outputs: Iterable[Path]) -> str | None:
         note = f"{wishes}. One run serves one purpose, and this one is --for {first}."
         warnings.warn(note, DecompWarning, stacklevel=1)
     return first
+
+
+def _without_unsuitable_purpose(settings: Settings, matrix: "Matrix") -> Settings:
+    from ..run.selection import purpose_for
+
+    purpose = purpose_for(settings)
+    if not (purpose and (reason := purpose.unsuitable(matrix))):
+        return settings
+    note = f"The decomposition is not chosen for {purpose.name}: {reason}."
+    warnings.warn(note, DecompWarning, stacklevel=1)
+    return replace(settings, purpose=None)

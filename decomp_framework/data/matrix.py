@@ -228,7 +228,7 @@ def _joined(entries: sp.csr_array, model: Model, are_its_own: bool) -> tuple[sp.
 
 
 @dataclass(frozen=True)
-class _Numbered(Sequence[str]):
+class Numbered(Sequence[str]):
     """Names that are made when asked for, since a tiny file may claim millions of rows."""
 
     prefix: str
@@ -248,7 +248,7 @@ class _Numbered(Sequence[str]):
 def _names(given: Sequence[str] | None, prefix: str, count: int) -> Sequence[str]:
     if given is not None:
         return given
-    numbered = _Numbered(prefix, count)
+    numbered = Numbered(prefix, count)
     return numbered if count > _MOST_STORED_NAMES else tuple(numbered)
 
 

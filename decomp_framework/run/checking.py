@@ -12,10 +12,11 @@ from ..extend.problem import Form, Load, Problem, problem_for
 from ..extend.result import Result, Status
 from ..extend.settings import Settings
 from .clock import Clock
-from .pipeline import Start, judged, stamped, stored
+from .pipeline import judged, stamped
 from .progress import watching
 from .reading import read_in_time
 from .selection import check_settings, purpose_for
+from .starts import Start, stored
 
 
 class InvalidDecomposition(InputError):

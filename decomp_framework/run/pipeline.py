@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import os
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ..data.decomposition import Decomposition
-from ..data.errors import DecompWarning, InputError, Stopped
+from ..data.errors import InputError, Stopped
 from ..data.matrix import Matrix
-from ..extend.files import read_matrix, read_result
+from ..extend.files import read_matrix
 from ..extend.interfaces import Decomposer
 from ..extend.problem import Form, Problem, problem_for
 from ..extend.purpose import Purpose
@@ -22,6 +21,7 @@ from ..extend.result import Result, Status
 from ..extend.settings import Settings
 from .clock import Clock
 from .context import Context
+from .empty_lines import without_empty_lines
 from .finishing import measured, ordered
 from .incumbent import Incumbent
 from .progress import Watcher, watching
@@ -29,9 +29,8 @@ from .reading import read_in_time
 from .reductions import reduced, to_form_of
 from .selection import check_block_count, check_settings, check_symmetry, purpose_for, searcher_for
 from .solving import best_so_far, choose, solve
+from .starts import Start, shaped_like, starting_point
 from .supervision import supervise
-
-Start = Decomposition | Result | str | os.PathLike[str]
 
 
 def decompose(
@@ -74,12 +73,12 @@ def run(
     watcher: Watcher | None = None,
     start_up: float = 0.0,
     *,
-    purpose_is_implied: bool = False,
+    adapted: Callable[[Settings, Matrix], Settings] = lambda settings, matrix: settings,
 ) -> Result:
     """`decompose` for a caller that has the settings, and a watcher of its own.
 
-    `start_up` seconds have gone by; they shorten the time limit, by a quarter at most. A purpose
-    that the user did not name is dropped for a matrix that it cannot serve.
+    `start_up` seconds have gone by; they shorten the time limit, by a quarter at most. `adapted`
+    sees the matrix before the search, and may change the settings or refuse.
     """
     began, limit = time.monotonic(), settings.time_limit
     with Clock(limit and limit - min(start_up, limit / 4)) as clock:
@@ -92,11 +91,10 @@ def run(
         if not (matrix.rows and matrix.columns):
             raise InputError(f"{matrix.name} has no rows or no columns, so it has no blocks.")
         check_block_count(matrix, settings)
-        if purpose_is_implied:
-            settings = _without_unsuitable_purpose(settings, matrix)
-        given = None if start is None else stored(start, matrix, settings, "start").decomposition
+        settings = adapted(settings, matrix)
+        given = None if start is None else starting_point(start, matrix, settings)
         if given and not settings.blocks:
-            settings = _shaped_like(given, settings)
+            settings = shaped_like(given, settings)
         result = _search(matrix, settings, given, clock, watcher)
     return stamped(result, source, began, clock)
 
@@ -123,12 +121,13 @@ def _search(
     to_form_of(named, problem)  # refuses a form that the method cannot give
     if start and (fault := replace(problem, pinned=None).violation(start, loads=False)):
         raise InputError(f"The start cannot be used: {fault}.")
-    reduction = reduced(_possible(problem), method)
-    _possible(reduction.problem)
+    reduction = reduced(_possible(problem))
+    _possible(to_form_of(method, reduction.problem).problem)
     if purpose:
-        pinning = reduced(problem)
-        start = start and pinning.invert(pinning.apply(start))
+        start = start and reduction.invert(reduction.apply(start))
         return judged(purpose, problem, settings, start, clock, watcher, search=True)
+    reduction = reduction.then(without_empty_lines(reduction.problem, settings))
+    reduction = reduction.then(to_form_of(method, reduction.problem))
     incumbent = Incumbent(reduction.problem)
     usable = start and reduction.usable(start)
     context = Context(completed, start=usable, _clock=clock, _incumbent=incumbent)
@@ -172,22 +171,6 @@ def stamped(result: Result, source: object, began: float, clock: Clock) -> Resul
     return replace(result, seconds=seconds, stopped=clock.reason or result.stopped, source=path)
 
 
-def stored(given: Start, matrix: Matrix, settings: Settings, role: str) -> Result:
-    """A decomposition, result or file as a result over this very matrix, not yet verified."""
-    if isinstance(given, Decomposition):
-        given = Result(Status.FEASIBLE, given)
-    elif not isinstance(given, Result):
-        given = read_result(given, matrix, settings.options)
-    if not (found := given.decomposition):
-        raise InputError(f"The {role} holds no decomposition: its status is {given.status}.")
-    if role == "start" and not found.blocks:
-        raise InputError("The start holds no decomposition.")
-    if found.matrix.fingerprint != matrix.fingerprint:
-        raise InputError(f"The {role} belongs to another matrix.")
-    found = Decomposition(matrix, found.row_blocks, found.column_blocks, found.blocks)
-    return replace(given, decomposition=found)
-
-
 def _ticking(watcher: Watcher | None, incumbent: Incumbent) -> Callable[[], None]:
     return partial(watcher, incumbent) if watcher else lambda: None
 
@@ -204,25 +187,3 @@ def _usual_form(method: Decomposer, purpose: Purpose | None, settings: Settings)
     can_be_one_sided = any(form != Form.ARROWHEAD for form in method.forms)
     wanted = purpose.forms if purpose else ()
     return next((f for f in wanted if can_be_one_sided or f in method.forms), method.forms[0])
-
-
-def _without_unsuitable_purpose(settings: Settings, matrix: Matrix) -> Settings:
-    purpose = purpose_for(settings)
-    if not (purpose and (reason := purpose.unsuitable(matrix))):
-        return settings
-    note = f"The decomposition is not chosen for {purpose.name}: {reason}."
-    warnings.warn(note, DecompWarning, stacklevel=1)
-    return replace(settings, purpose=None)
-
-
-def _shaped_like(start: Decomposition, settings: Settings) -> Settings:
-    """The start's number of blocks, and the balanced load widened to hold its largest block."""
-    settings = replace(settings, blocks=start.blocks)
-    if settings.load:
-        return settings
-    usual = problem_for(start.matrix, settings).load
-    height = max(usual.max_rows, int(start.rows_per_block.max()))
-    width = max(usual.max_columns, int(start.columns_per_block.max()))
-    return replace(
-        settings, max_rows=settings.max_rows or height, max_columns=settings.max_columns or width
-    )

@@ -55,6 +55,8 @@ class Reduction:
         """This rewriting, followed by one of its problem."""
         if self.invert is _same and self.keeps_proofs:
             return other
+        if other.problem is self.problem:
+            return self
         return Reduction(
             other.problem,
             lambda given: other.apply(self.apply(given)),
@@ -70,7 +72,7 @@ def reduced(problem: Problem, method: Decomposer | None = None) -> Reduction:
     return plain.then(to_form_of(method, plain.problem)) if method else plain
 
 
-class _OnOriginal(Measure):
+class OnOriginal(Measure):
     """A measure of the original problem, asked about decompositions of the rewritten one."""
 
     def __init__(self, measure: Measure, invert: Relabel) -> None:
@@ -82,7 +84,7 @@ class _OnOriginal(Measure):
 
     def terms(self) -> dict[Measure, float]:
         terms = self._measure.terms()
-        return {_OnOriginal(term, self._invert): weight for term, weight in terms.items()}
+        return {OnOriginal(term, self._invert): weight for term, weight in terms.items()}
 
 
 def to_form_of(method: Decomposer, problem: Problem) -> Reduction:
@@ -113,7 +115,7 @@ def _transposed(problem: Problem, form: Form) -> Reduction:
     def invert(found: Decomposition) -> Decomposition:
         return Decomposition(problem.matrix, found.column_blocks, found.row_blocks, found.blocks)
 
-    measure = _OnOriginal(problem.measure, invert)
+    measure = OnOriginal(problem.measure, invert)
     swapped_for = (lambda blocks: swap(load_for(blocks))) if load_for else None
     flipped = Problem(matrix, form, problem.blocks, swap(problem.load), measure, swapped_for)
     return Reduction(flipped, apply, invert)
@@ -139,6 +141,6 @@ def _without_pinned(problem: Problem) -> Reduction:
         row_blocks[rows], column_blocks[columns] = found.row_blocks, found.column_blocks
         return Decomposition(full, row_blocks, column_blocks, found.blocks)
 
-    measure = _OnOriginal(problem.measure, invert)
+    measure = OnOriginal(problem.measure, invert)
     smaller = replace(problem, matrix=matrix, measure=measure, pinned=None, matching=None)
     return Reduction(smaller, apply, invert, int((~free).sum()))

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..data.matrix import Indices
+from ..data.matrix import Indices, Numbered
 
 __all__ = ["name_families"]
 
@@ -20,6 +20,8 @@ def name_families(names: Iterable[str]) -> tuple[list[str], Indices]:
     >>> name_families(["demand[3,north]", "x_1_2", "demand[4,south]"])
     (['demand[*]', 'x_*_*'], array([0, 1, 0], dtype=int32))
     """
+    if isinstance(names, Numbered):
+        return [f"{names.prefix}*"], np.zeros(len(names), np.int32)
     numbers: dict[str, int] = {}
     families = [numbers.setdefault(_INDEX.sub("*", name), len(numbers)) for name in names]
     return list(numbers), np.array(families, dtype=np.int32)

@@ -1,7 +1,7 @@
 import pytest
-from typer.testing import CliRunner
 
 from decomp_framework import registry
+from support import invoke
 
 
 @pytest.fixture
@@ -16,8 +16,5 @@ def plugins(monkeypatch):
 @pytest.fixture
 def command(tmp_path, monkeypatch):
     """Runs `decomp` in this process and in an empty folder. Its errors are raised."""
-    from decomp_framework.cli import build_app
-
     monkeypatch.chdir(tmp_path)
-    app = build_app()
-    return lambda *words: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+    return invoke

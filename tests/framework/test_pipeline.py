@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 from decomp_framework import (
     Decomposition,
@@ -11,11 +12,14 @@ from decomp_framework import (
     InputError,
     Matrix,
     Model,
+    Settings,
     check,
     decompose,
     make_problem,
 )
+from decomp_framework.run import pipeline
 from decomp_framework.run.reductions import reduced
+from decomp_framework.run.starts import starting_point
 from decomp_generate.families import planted_model
 from support import FORMS
 
@@ -177,3 +181,35 @@ def test_a_pyomo_component_pins_its_lines_whether_indexed_or_not():
     model.unused = pyo.Var()
     with pytest.raises(InputError, match="'unused' matches no row or column"):
         decompose(model, 2, border=model.unused)
+
+
+@pytest.mark.parametrize(
+    ("shape", "keywords", "border"),
+    [
+        ((200_000, 200_000), {}, None),
+        ((200_000, 200_000), {"blocks": 3, "load": "tight"}, 0),
+        ((200_000, 200_000), {"blocks": 2, "symmetric": True, "border": "r5"}, 2),
+        ((200_000, 200_000), {"blocks": 2, "form": "bordered-columns", "measure": "white"}, None),
+        ((200_000, 12), {"blocks": 2, "form": "bordered", "method": "hyperrow"}, 1),
+    ],
+)
+def test_the_search_sees_few_of_a_great_many_empty_lines(monkeypatch, shape, keywords, border):
+    seen, solve = [], pipeline.solve
+    monkeypatch.setattr(pipeline, "solve", lambda *a: seen.append(a[1].matrix.shape) or solve(*a))
+    rows, columns = PATH.nonzero()
+    matrix = sp.coo_array((PATH[rows, columns], (rows, columns)), shape=shape)
+    result = decompose(matrix, effort="fast", **keywords)
+    assert max(seen[0]) <= 15
+    assert make_problem(matrix, **keywords).violation(result.decomposition) is None
+    assert border in (None, result.border_size)
+
+
+def test_a_partial_start_is_completed_and_one_without_blocks_is_dropped(tmp_path):
+    (path := tmp_path / "start.dec").write_text("NBLOCKS 2\nBLOCK 1\nr0\nBLOCK 2\nr11\n")
+    with pytest.warns(DecompWarning, match="is completed"):
+        start = starting_point(path, Matrix(PATH), Settings())
+    assert start.row_blocks[[0, 11]].tolist() == [0, 1]
+    assert start.border_size <= 2
+    none = Decomposition(Matrix(PATH), [-1] * 12, [-1] * 12)
+    with pytest.warns(DecompWarning, match="no blocks, so it is not used"):
+        assert decompose(PATH, 2, start=none).border_size == 1

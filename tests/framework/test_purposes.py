@@ -204,3 +204,21 @@ def test_an_alternative_can_be_picked_from_a_run_or_a_stored_result(widest, comm
             assert picked[key] == whole["alternatives"][0][key]
     with pytest.raises(InputError, match="no alternative 7"):
         read_result("all.json", PATH).alternative(7)
+
+
+def test_an_output_is_vetted_before_the_search_and_its_commands_come_last(widest, command):
+    @register
+    class Picky(Wide):
+        def vet(self, matrix):
+            if matrix.rows < 12:
+                raise InputError("it is short.")
+
+        def write(self, result, path):
+            return Output({path: b""}, commands="load it")
+
+    mmwrite("short.mtx", PATH[:8])
+    with pytest.raises(InputError, match="it is short"):
+        command("run", "short.mtx", "-k", 2, "--for", "widest", "-o", "a.wide")
+    assert not hasattr(widest, "seen")
+    assert command("run", "path.mtx", "-k", 2, "-o", "a.wide").stdout.endswith("\nload it\n")
+    assert json.loads(command("run", "path.mtx", "-k", 2, "-o", "a.wide", "--json").stdout)
