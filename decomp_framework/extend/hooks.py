@@ -14,6 +14,7 @@ import pluggy
 
 if TYPE_CHECKING:
     from .component import Component
+    from .settings import Settings
 
 INTERFACE_VERSION = 1
 
@@ -39,4 +40,14 @@ def decomp_derived_components(component: Component) -> Iterable[Component]:
 @hookspec
 def decomp_commands() -> Iterable[Callable[..., None]]:
     """Return Typer command functions. Each becomes `decomp <function name>`."""
+    return ()
+
+
+@hookspec
+def decomp_warm_ups(settings: Settings | None) -> Iterable[Callable[[], object]]:
+    """Return module-level functions that call slow-to-compile code on a tiny input.
+
+    Other processes run them while a first run with these settings is busy, so return only what
+    it is likely to need. `decomp compile` passes None, and wants them all.
+    """
     return ()

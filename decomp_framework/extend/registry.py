@@ -158,6 +158,10 @@ class Registry:
         """The name of the plugin that brought a component."""
         return self._origins[component.kind, component.name]
 
+    def warm_ups(self, settings: object) -> list[tuple[str, Callable[[], object]]]:
+        """The answers to `decomp_warm_ups`, each with its plugin's name."""
+        return self._call("decomp_warm_ups", settings=settings)
+
     def commands(self) -> list[tuple[str, Callable[..., None]]]:
         """The commands that plugins add, each with its plugin's name."""
         usable = []

@@ -31,6 +31,7 @@ from .selection import check_block_count, check_settings, check_symmetry, purpos
 from .solving import best_so_far, choose, solve
 from .starts import Start, shaped_like, starting_point
 from .supervision import supervise
+from .warming import compiling_ahead
 
 
 def decompose(
@@ -95,7 +96,8 @@ def run(
         given = None if start is None else starting_point(start, matrix, settings)
         if given and not settings.blocks:
             settings = shaped_like(given, settings)
-        result = _search(matrix, settings, given, clock, watcher)
+        with compiling_ahead(settings):
+            result = _search(matrix, settings, given, clock, watcher)
     return stamped(result, source, began, clock)
 
 

@@ -1,6 +1,8 @@
 """Entry point of column generation."""
 
-from decomp_framework import Component, hookimpl
+from collections.abc import Callable
+
+from decomp_framework import Component, Settings, hookimpl
 
 
 @hookimpl
@@ -9,3 +11,14 @@ def decomp_components() -> list[Component]:
     from .pricers import IntegerProgram, LocalSearch, MinimumCut
 
     return [ColumnGeneration(), LocalSearch(), MinimumCut(), IntegerProgram()]
+
+
+@hookimpl
+def decomp_warm_ups(settings: Settings | None) -> list[Callable[[], None]]:
+    from .method import ColumnGeneration
+
+    if settings and settings.method != ColumnGeneration.name:
+        return []
+    from .warm_up import warm_pricers
+
+    return [warm_pricers]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from decomp_framework import Component, hookimpl
+from decomp_framework import Component, Settings, hookimpl
 
 
 @hookimpl
@@ -17,3 +17,14 @@ def decomp_commands() -> list[Callable[..., None]]:
     from .tightening.command import tighten
 
     return [tighten]
+
+
+@hookimpl
+def decomp_warm_ups(settings: Settings | None) -> list[Callable[[], None]]:
+    from .purpose import DantzigWolfe
+
+    if settings and getattr(settings.purpose, "name", settings.purpose) != DantzigWolfe.name:
+        return []
+    from .warm_up import warm_pricers
+
+    return [warm_pricers]
