@@ -22,6 +22,7 @@ demo: .venv/installed
 	$(BIN)/decomp run build/demo.mps
 
 test: .venv/example-installed
+	$(BIN)/decomp compile
 	$(BIN)/python $(PYTEST)
 
 lint: .venv/installed

@@ -35,6 +35,7 @@ FLAGS = {
     "check": f"{BOUNDS} --option --json --for --symmetric --matching --pick -o --time-limit",
     "info": "--option --json",
     "plugins": "--json",
+    "compile": "--threads",
     "split": "--output -o --blocks -k --option",
     "generate": """--output -o --blocks -k --size --border-rows --border-columns --scramble-names
         --seed --answer""",
@@ -52,7 +53,7 @@ COMPONENTS = {
 }
 OPTIONS = """pricer solver symmetry relax write-model border-size encoding max-dimension max-file-mb
     max-unpack-ratio max-line-mb max-nesting"""
-HOOKS = "decomp_components decomp_derived_components decomp_commands"
+HOOKS = "decomp_components decomp_derived_components decomp_commands decomp_warm_ups"
 
 
 @pytest.mark.parametrize("package", NAMES)

@@ -1,5 +1,6 @@
 """`decomp compile`."""
 
+import sys
 import warnings
 
 from ..data.errors import DecompError, DecompWarning
@@ -18,6 +19,7 @@ def compile(**settings: object) -> None:
     from ..toolkit.text import counted
 
     crew, threads = Crew(), Settings.from_keywords(settings).threads
+    print("Compiling. With an empty cache this can take a minute.", file=sys.stderr)
     try:
         crew.start([*registry().warm_ups(None), *rehearsals()], min(threads, _MOST_PROCESSES))
         crew.wait()

@@ -14,7 +14,6 @@ import pluggy
 
 if TYPE_CHECKING:
     from .component import Component
-    from .settings import Settings
 
 INTERFACE_VERSION = 1
 
@@ -44,10 +43,10 @@ def decomp_commands() -> Iterable[Callable[..., None]]:
 
 
 @hookspec
-def decomp_warm_ups(settings: Settings | None) -> Iterable[Callable[[], object]]:
+def decomp_warm_ups(settings: object) -> Iterable[Callable[[], object]]:
     """Return module-level functions that call slow-to-compile code on a tiny input.
 
-    Other processes run them while a first run with these settings is busy, so return only what
-    it is likely to need. `decomp compile` passes None, and wants them all.
+    Other processes run them while a first run with these `Settings` is busy, so return only
+    what it is likely to need. `decomp compile` passes None, and wants them all.
     """
     return ()

@@ -33,7 +33,7 @@ def rehearsals() -> Iterator[WarmUp]:
 def _settings_for(part: Component) -> list[dict[str, Any]]:
     if isinstance(part, Decomposer):
         # Unrefined, an exact method is not handed a proof before it starts.
-        return [{"method": part.name, "blocks": blocks, "refine": NONE} for blocks in (2, None)]
+        return [{"method": part.name, "blocks": 2, "refine": NONE}]
     if isinstance(part, Refiner):
         return [{"refine": part.name, "blocks": blocks} for blocks in (2, None)]
     return [{"purpose": part.name}] if isinstance(part, Purpose) else []

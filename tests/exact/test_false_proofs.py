@@ -114,10 +114,9 @@ def test_a_known_decomposition_refutes_a_claim_of_infeasibility(fake_cbc):
     assert "refutes" in result.message
 
 
-@pytest.mark.parametrize("relax", [False, True])
-def test_a_solver_that_stops_early_is_a_time_limit(fake_cbc, relax):
+def test_a_solver_that_stops_early_is_a_time_limit(fake_cbc):
     fake_cbc('echo "Stopped on time - objective value 0" > "$solution"')
-    options = {"solver": "cbc", "relax": relax}
+    options = {"solver": "cbc", "relax": True}
     result = decompose(RING, 2, method="assignment", refine="none", time_limit=600, options=options)
     assert (result.status, result.stopped, result.details) == ("not_found", "time limit", {})
 

@@ -2,12 +2,22 @@
 
 import importlib
 import sys
+from contextlib import ExitStack
+from types import SimpleNamespace
 
 import numba
 import numpy as np
 import pytest
 
-from decomp_framework.toolkit.compiling import compiled, compiling, in_place, inlined, store
+from decomp_framework.toolkit.compiling import (
+    compiled,
+    compiling,
+    in_place,
+    inlined,
+    sources,
+    store,
+    turns,
+)
 
 FILES = {
     "__init__": "",
@@ -51,8 +61,6 @@ class Package:
         (self.folder / f"{name}.py").write_text(FILES[name].replace(old, new))
 
     def load(self):
-        from decomp_framework.toolkit.compiling import sources
-
         for name in [name for name in sys.modules if name.startswith("own_plugin")]:
             del sys.modules[name]
         sources._file_digest.cache_clear()
@@ -156,3 +164,20 @@ def test_the_kinds_of_function_call_each_other_and_keep_no_reference():
         assert list(_clamped_copy(numbers)) == list(np.clip(numbers, 0, 3) + 1)
         _fill(numbers, 2)
         assert (numbers.max(), sys.getrefcount(numbers)) == (2, references)
+
+
+@pytest.mark.skipif(not turns.CAN_TAKE_TURNS, reason="needs file locks")
+def test_a_process_takes_what_another_compiled_while_it_waited(package, monkeypatch):
+    package.run()
+    (path,) = package.cache.rglob("*.nbc")
+    content = path.read_bytes()
+    path.unlink()
+    with ExitStack() as other:
+        other.enter_context(turns.turn_to_write(path))
+
+        def finish(seconds):
+            path.write_bytes(content)
+            other.close()
+
+        monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=lambda: 0, sleep=finish))
+        assert package.run() == (20, False)
