@@ -7,6 +7,7 @@ from decomp_framework import Component, hookimpl
 
 @hookimpl
 def decomp_components() -> list[Component]:
+    """The opener of files, and every format."""
     from .decompositions import format as decompositions
     from .input.files import Files
     from .live import format as live
@@ -20,6 +21,7 @@ def decomp_components() -> list[Component]:
 
 @hookimpl
 def decomp_commands() -> list[Callable[..., None]]:
+    """`decomp split`."""
     from .split.command import split
 
     return [split]

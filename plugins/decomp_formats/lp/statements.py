@@ -58,6 +58,7 @@ class Statements:
         return columns
 
     def objective(self, tokens: Tokens, last: bool) -> int:
+        """One sum, or several with labels."""
         at = 0
         while True:
             if tokens.shape[at : at + 1] == b"l" and (self.several_objectives or not self._in_sum):
@@ -103,6 +104,7 @@ class Statements:
         self._objectives.clear()
 
     def rows(self, tokens: Tokens, last: bool) -> int:
+        """Rows, also lazy ones and user cuts."""
         tokens = grammar.with_set_kinds(tokens)
         parts, used = grammar.statements(grammar.ROW, tokens, last)
         if used:
@@ -130,25 +132,19 @@ class Statements:
         if (is_set := tokens.words.initials[ends - 1] | 0x20 == ord("s")).any():
             self.draft.quirk("Xpress's sections")
             for row in np.flatnonzero(is_set).tolist():
-                kind, own = (
-                    tokens.words[ends[row] - 1].upper(),
-                    slice(*rows.searchsorted([row, row + 1])),
-                )
+                kind = tokens.words[ends[row] - 1].upper().decode()
+                own = slice(*rows.searchsorted([row, row + 1]))
                 self.special.groups[first + row] = Group(
-                    kind.decode(), at[own].tolist(), values[own].tolist()
+                    kind, at[own].tolist(), values[own].tolist()
                 )
             rows, at, values = (part[~is_set[rows]] for part in (rows, at, values))
         self.draft.entries.add(rows + first, at, values)
-        if constants.any():
-            self.constant_line = (
-                self.constant_line or tokens.lines[starts[np.flatnonzero(constants)[0]]]
-            )
+        if constants.any() and not self.constant_line:
+            self.constant_line = tokens.lines[starts[np.flatnonzero(constants)[0]]]
         self.special.products |= {first + row: terms for row, terms in products.items()}
         constants = np.append(constants, np.zeros(len(starts) - len(constants)))
-        left, right = (
-            np.where(lefts < sum_starts, sum_starts - 1, -1),
-            np.where(is_set, -1, sum_ends),
-        )
+        left = np.where(lefts < sum_starts, sum_starts - 1, -1)
+        right = np.where(is_set, -1, sum_ends)
         lower, upper = grammar.two_sided(tokens, left, right, ends)
         new_rows = first + np.arange(len(starts))
         for side, part in zip(
@@ -157,7 +153,12 @@ class Statements:
             side.add(part)
         if self.held_back is not None:
             self.held_back.update(new_rows[~is_set].tolist())
-        rows, triggers = new_rows[triggers < lefts], triggers[triggers < lefts]
+        self._add_indicators(
+            tokens, columns, new_rows[triggers < lefts], triggers[triggers < lefts]
+        )
+
+    def _add_indicators(self, tokens: Tokens, columns: Array, rows: Array, triggers: Array) -> None:
+        """`triggers` has the place of each row's `b = 1 ->`."""
         values, directions = tokens.values(triggers + 2), tokens.directions(triggers + 1)
         for row, trigger, value, direction in zip(
             rows.tolist(), triggers, values, directions, strict=True
@@ -169,6 +170,7 @@ class Statements:
                 self.special.opaque[row] = []
 
     def bounds(self, tokens: Tokens, last: bool) -> int:
+        """Statements such as `0 <= x <= 1` and `x free`. A later one overrides an earlier."""
         kinds = tokens.kinds.copy()
         unsure = np.flatnonzero((kinds[:-1] == NAME) & (kinds[1:] == NAME)) + 1
         is_free = tokens.words[unsure].mapped(lambda word: word.lower() == b"free", bool)
@@ -211,10 +213,12 @@ class Statements:
         return columns
 
     def integers(self, tokens: Tokens, last: bool) -> int:
+        """A list of columns."""
         self._integer.add(self._listed(tokens))
         return len(tokens)
 
     def binaries(self, tokens: Tokens, last: bool) -> int:
+        """A list of columns, whose bounds are cut to 0 and 1 at the end."""
         self._binary.add(self._listed(tokens))
         return len(tokens)
 
@@ -231,6 +235,7 @@ class Statements:
         return self.draft.columns.add(tokens.words[names]), *bounds, used
 
     def semicontinuous(self, tokens: Tokens, last: bool, *, integer: bool = False) -> int:
+        """A list of columns, each perhaps with its threshold."""
         columns, lower, upper, used = self._with_thresholds(tokens, last)
         self.special.semicontinuous.update(columns.tolist())
         self._thresholds.append((columns, lower, upper))
@@ -238,13 +243,16 @@ class Statements:
         return used
 
     def semiintegers(self, tokens: Tokens, last: bool) -> int:
+        """As `semicontinuous`, for integer columns."""
         return self.semicontinuous(tokens, last, integer=True)
 
     def partial_integers(self, tokens: Tokens, last: bool) -> int:
+        """Xpress's list of columns that are integer below a threshold."""
         self.draft.relax_partial_integers(tokens.lines[0])
         return self._with_thresholds(tokens, last)[-1]
 
     def sets(self, tokens: Tokens, last: bool) -> int:
+        """Statements such as `s: S1:: x:1 y:2`."""
         parts, used = grammar.statements(grammar.SET, tokens, last)
         found = [member.span() for member in grammar.MEMBER.finditer(tokens.shape, 0, used)]
         spans = np.array(found, int).reshape(-1, 2)
@@ -268,6 +276,7 @@ class Statements:
         return used
 
     def finish(self) -> Matrix:
+        """The matrix, once all sections are read."""
         bounds, binary = self._bounds, self._binary.take()
         bounds.extend_to(len(self.draft.columns))
         self._blend_objectives()

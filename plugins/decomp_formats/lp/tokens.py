@@ -108,6 +108,8 @@ def _split(text: bytes, spaced: re.Pattern[bytes] | None) -> tuple[Words, Array]
 
 @dataclass(frozen=True)
 class Tokens:
+    """Words, each with its kind and its line."""
+
     words: Words
     kinds: Array
     lines: Array
@@ -129,6 +131,7 @@ class Tokens:
 
     @classmethod
     def joined(cls, pieces: list[Tokens]) -> Tokens:
+        """Several runs of tokens as one."""
         return cls(
             Words.chained([piece.words for piece in pieces]),
             np.concatenate([piece.kinds for piece in pieces]),
@@ -186,6 +189,7 @@ class Tokens:
         return found - 1
 
     def fault(self, at: int, expected: str) -> Fault:
+        """The refusal of the token at this place, which may be past the end."""
         if at >= len(self):
             return Fault(self.lines[-1], f"expected {expected} after {shown(self.words[-1])}")
         word = self.words[at] + b":" * bool(self.kinds[at] == LABEL)

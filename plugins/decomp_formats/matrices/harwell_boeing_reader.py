@@ -76,6 +76,7 @@ class _Cards:
 
 
 def read_harwell_boeing(source: Source) -> Matrix:
+    """The assembled matrix, without its right-hand sides."""
     with located(source):
         cards = _Cards(source)
         cards.take(1, blank=True)

@@ -57,6 +57,7 @@ def _array_places(places: Array, rows: int, symmetry: str) -> tuple[Array, Array
 
 
 def read_matrix_market(source: Source) -> Matrix:
+    """The matrix of a coordinate or array file."""
     with located(source):
         pieces = filter(len, (Lines.of(chunk, line) for line, chunk in source.chunks()))
         if (first := next(pieces, None)) is None:

@@ -11,6 +11,7 @@ from decomp_framework import InputError, Matrix, Source
 
 
 def read_npz(source: Source) -> Matrix:
+    """The sparse matrix. Pickled objects are never loaded."""
     data = source.data
     try:
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:

@@ -16,7 +16,7 @@ from ..reading.arrays import Array, Growing, ranges
 from ..reading.draft import ColumnBounds, Draft
 from ..reading.faults import Fault, refuse, shown
 from ..reading.lines import Lines
-from ..reading.numerals import in_decimals, is_number, number, numbers
+from ..reading.numerals import is_number, number, numbers
 from ..reading.table import Table
 from ..reading.words import Words
 from .bounds import bound_lines
@@ -80,8 +80,6 @@ class _Reader:
         last_line = 1
         for first_line, chunk in self.source.chunks():
             lines = Lines.of(layout(chunk), first_line)
-            if in_decimals(chunk) != chunk:
-                self.draft.quirk("fractions or hexadecimal numbers")
             last_line = lines.numbers[-1] if len(lines) else last_line
             self._chunk(lines[(lines.initials != ord("*")) | (lines.indents > 0)])
             self.source.check_shape(*self.draft.shape, last_line)

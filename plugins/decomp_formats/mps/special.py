@@ -34,6 +34,7 @@ class SpecialSections:
         self._in_tree = False
 
     def column(self, name: bytes, line: int) -> int:
+        """The index of a column that COLUMNS has declared."""
         if (column := self.draft.columns.as_dict().get(name)) is None:
             raise Fault(line, f"the column {shown(name)} is not in COLUMNS")
         return column
@@ -45,6 +46,7 @@ class SpecialSections:
         return self.column(name, line)
 
     def row(self, name: bytes, line: int) -> int:
+        """The index of a row that is not free."""
         if (row := self.draft.rows.as_dict().get(name)) is None:
             raise Fault(line, f"the row {shown(name)} is not a constraint in ROWS")
         return row
@@ -63,6 +65,7 @@ class SpecialSections:
         return read
 
     def indicators(self, lines: Lines) -> None:
+        """INDICATORS: a direction, a row, a column and its value."""
         lines.expect(lines.counts == 4, "IF, a row, a column and 0 or 1")
         for line, (kind, name, column, value) in lines.each():
             row = self.row(name, line)
@@ -76,16 +79,19 @@ class SpecialSections:
                 self.special.opaque[row] = []
 
     def open_group(self, kind: str, name: bytes, parameter: float = 0.0) -> None:
+        """Start the row of an SOS or a cone."""
         self.current, self._group_name = self.draft.add_group_row(name, kind), name
         self.special.groups[self.current] = Group(kind, [], [], parameter)
 
     def add_member(self, column: int, weight: float | None = None) -> None:
+        """Add to the open group. A missing weight is the place in it."""
         assert self.current is not None
         group = self.special.groups[self.current]
         group.columns.append(column)
         group.weights.append(len(group.columns) if weight is None else weight)
 
     def sets(self, lines: Lines) -> None:
+        """SOS and Xpress's SETS: a line with S1 or S2, then the members."""
         columns = self.draft.columns.as_dict()
         for indent, (line, words) in zip(lines.indents, lines.each(), strict=True):
             kind = words[0].upper().decode()
@@ -114,6 +120,7 @@ class SpecialSections:
             self.add_member(self.column(name, line), number(weight[0], line) if weight else None)
 
     def cone(self, lines: Lines) -> None:
+        """CSECTION: one member a line."""
         lines.expect(lines.counts == 1, "one column of the cone")
         for line, (name,) in lines.each():
             self.add_member(self.column(name, line))
@@ -145,6 +152,7 @@ class SpecialSections:
             met.append(self.column(words[1], line))
 
     def nonlinear_objective(self, lines: Lines) -> None:
+        """Gurobi's NLOBJ: the nodes of a tree."""
         for line, words in lines.each():
             self._add_node(OBJECTIVE, words, line)
 
@@ -160,15 +168,18 @@ class SpecialSections:
             self._add_node(self.current, words, line)
 
     def piecewise_constraints(self, lines: Lines) -> None:
+        """CPLEX's PWLNAM: one constraint a line."""
         lines.expect(lines.counts == 5, "a name, two columns and two slopes")
         for line, (name, *columns, _, _) in lines.each():
             row = self.draft.add_group_row(name, "PWL")
             self.special.opaque[row] = [self.column(column, line) for column in columns]
 
     def breakpoints(self, lines: Lines) -> None:
+        """CPLEX's PWLCON, which is checked but not kept."""
         lines.expect(lines.counts == 3, "a name and the two coordinates of a breakpoint")
 
     def piecewise_objective(self, lines: Lines) -> None:
+        """Gurobi's PWLOBJ: one breakpoint a line."""
         lines.expect(lines.counts == 3, "a column and the two coordinates of a breakpoint")
         for line, (name, value, cost) in lines.each():
             points = self.special.piecewise.setdefault(self.column(name, line), [])

@@ -12,6 +12,7 @@ Array = NDArray[Any]
 
 
 def objects(items: Sequence[Any]) -> Array:
+    """A flat array of the items, even if they are sequences."""
     return np.fromiter(items, object, len(items))
 
 
@@ -33,6 +34,7 @@ class Growing:
         return len(self._buffer) // int(self._dtype.itemsize)
 
     def add(self, values: Any) -> None:
+        """Append one value or several."""
         self._buffer += np.asarray(values, self._dtype).tobytes()
 
     def view(self) -> Array:
@@ -52,9 +54,11 @@ class Entries:
         self._parts = Growing(np.int32), Growing(np.int32), Growing(dtype)
 
     def add(self, rows: Any, columns: Any, values: Any) -> None:
+        """Append nonzeros."""
         for part, new in zip(self._parts, (rows, columns, values), strict=True):
             part.add(new)
 
     def take(self) -> tuple[Array, Array, Array]:
+        """The rows, columns and values so far, which leaves this empty."""
         rows, columns, values = (part.take() for part in self._parts)
         return rows, columns, values

@@ -36,6 +36,7 @@ class Draft:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The number of rows and of columns so far."""
         return len(self.rows) + len(self._wishes), len(self.columns)
 
     def add_rows(self, names: Words, lines: Array, named: Array, *, unique: bool) -> None:
@@ -87,6 +88,7 @@ class Draft:
             self.source.note(line, note)
 
     def add_costs(self, columns: Array, values: Array) -> None:
+        """Add to the costs of these columns."""
         self.costs[0].add(columns)
         self.costs[1].add(values)
 

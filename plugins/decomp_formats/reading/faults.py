@@ -21,6 +21,7 @@ class Fault(Exception):
 
 @contextmanager
 def located(source: Source) -> Iterator[None]:
+    """Turn a `Fault` into a refusal with the file's name."""
     try:
         yield
     except Fault as fault:

@@ -25,6 +25,7 @@ class Lines:
 
     @classmethod
     def of(cls, chunk: bytes, first_line: int) -> Lines:
+        """The lines of a chunk that ends with a line end."""
         words = Words.split(chunk)
         line_starts = np.append(0, np.flatnonzero(words.data == ord("\n")) + 1)
         edges = np.searchsorted(words.starts, line_starts)
@@ -52,6 +53,7 @@ class Lines:
         return self.words[places]
 
     def line(self, index: int) -> list[bytes]:
+        """The words of one line."""
         first = int(self.first[index])
         return [self.words[at] for at in range(first, first + self.counts[index])]
 
@@ -63,6 +65,7 @@ class Lines:
             done += count
 
     def expect(self, right: Array, what: str) -> None:
+        """Refuse the first line that is not right."""
         if not right.all():
             at = int(right.argmin())
             raise Fault(self.numbers[at], f"expected {what}, not {shown(b' '.join(self.line(at)))}")

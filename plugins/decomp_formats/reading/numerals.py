@@ -43,10 +43,12 @@ def in_decimals(text: bytes) -> bytes:
 
 
 def is_number(word: bytes) -> bool:
+    """Whether `numbers` would read the word."""
     return not math.isnan(_value(word))
 
 
 def number(word: bytes, line: int) -> float:
+    """The value of one word, which must be finite."""
     if not math.isfinite(value := _value(word)):
         raise Fault(line, f"{shown(word)} is not a finite number")
     return value

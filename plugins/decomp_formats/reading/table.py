@@ -28,6 +28,7 @@ class Table:
         return bool(self.find(Words.of([name]))[0] >= 0)
 
     def as_lines(self) -> bytes:
+        """The names in their order, each with a line end."""
         return bytes(memoryview(self._text)[:-PIECE])
 
     def as_dict(self) -> dict[bytes, int]:

@@ -39,6 +39,7 @@ class Words:
 
     @classmethod
     def of(cls, words: Sequence[bytes]) -> Words:
+        """These words, in a buffer of their own."""
         lengths = np.fromiter(map(len, words), np.intp, len(words))
         data = np.frombuffer(b"".join(words) + PADDING, np.uint8)
         return cls(data, np.cumsum(lengths) - lengths, lengths)
@@ -75,12 +76,14 @@ class Words:
         return iter(self.as_lines().split(b"\n")[:-1])
 
     def as_lines(self) -> bytes:
+        """The words, each with a line end."""
         text = self.data[ranges(self.starts, self.lengths + 1)]
         text[np.cumsum(self.lengths + 1) - 1] = ord("\n")
         return text.tobytes()
 
     @cached_property
     def initials(self) -> Array:
+        """Each word's first byte."""
         initials: Array = self.data[self.starts]
         return initials
 
