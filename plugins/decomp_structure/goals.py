@@ -63,4 +63,4 @@ def goal_value(totals: Floats, area: float, goal: int) -> float:
     value *= weight / (totals[_ROWS] + totals[_COLUMNS])
     for _ in range(AREA_POWER if goal == USEFUL_GOAL else _SMALL_BORDER_POWER):
         value *= inside / area
-    return value
+    return float(value)

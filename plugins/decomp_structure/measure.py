@@ -52,6 +52,8 @@ def _usefulness(decomposition: Decomposition, full_size: float) -> float:
 
 def _wholeness(matrix: Matrix, border: NDArray[np.bool_]) -> float:
     """1 if the border consists of whole families; else the least share that it takes of one."""
+    if not border.any():
+        return 1.0  # without the cost of finding the families
     best = 0.0
     for family in families_of(matrix).groupings:
         taken = np.bincount(family[border], minlength=family.max() + 1)

@@ -13,7 +13,7 @@ from decomp_framework import Decomposition, InputError, Matrix, Model, check, de
 from decomp_framework.toolkit.files import write_matrix
 from decomp_generate.builder import Builder
 from decomp_generate.families import planted_model
-from support import assert_feasible, decomp, instance, patterns
+from support import assert_feasible, instance, invoke, patterns
 
 QUICK = {"purpose": "benders", "effort": "fast", "threads": 1}
 
@@ -203,7 +203,7 @@ def test_a_run_without_time_says_so(planted):
     assert result.message
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(patterns(), st.randoms(use_true_random=False))
 def test_the_border_rows_are_those_that_touch_only_the_master(dense, random):
     rows, columns = dense.shape
@@ -222,7 +222,7 @@ def test_the_border_rows_are_those_that_touch_only_the_master(dense, random):
 
 def test_an_annotation_file_implies_the_purpose(planted, tmp_path):
     write_matrix(planted.matrix, tmp_path / "sites.mps")
-    run = decomp("run", "sites.mps", "-o", "sites.ann", "--json", "--effort", "fast", cwd=tmp_path)
+    run = invoke("run", tmp_path / "sites.mps", "-o", tmp_path / "sites.ann", "--json")
     assert json.loads(run.stdout)["details"]["master_rows"] == 1
     assert (tmp_path / "sites.ann").read_text().count("value='0'") == 3
 

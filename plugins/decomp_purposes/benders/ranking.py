@@ -25,7 +25,7 @@ def work(stages: Stages) -> float:
     """An estimate of the effort: rounds grow with the master, and a solve faster than its size."""
     master_share = max(1 - stages.shares.sum(), stages.master_share)
     one_round = (stages.shares**_SOLVE_POWER).sum() + master_share**_SOLVE_POWER
-    cost = 1 if stages.is_linear else _NOT_LINEAR_COST
+    cost = 1.0 if stages.is_linear else _NOT_LINEAR_COST
     cost *= 2 - stages.repeated if has_scenarios(stages) else _NO_SCENARIOS_COST
     return float((stages.master_columns + OVERHEAD) * one_round * cost)
 
