@@ -1,126 +1,142 @@
-"""SCIP must load each .dec that decomp writes, and GCG must solve the model with it.
+"""Has the real solvers do the jobs that `write` has left in this folder.
 
-`run` starts this in the clients' environment, with the decomp command and a folder of models.
+A job gives a solver some files, and must end with the value that another job's solver finds.
 """
 
 import json
-import subprocess
+import math
+import multiprocessing
 import sys
-import tempfile
+from functools import cache
 from pathlib import Path
 
+import cplex
+import gurobipy
+import highspy
 import pygcgopt
 import pyscipopt
 
-PUBLISHED_OPTIMA = {"gcg-TEST0055.lp": 11, "gcg-gap8_4.txt.lp.gz": 1117, "coin-block_milp.lp": -88}
-
-# Two knapsacks that share the column z, with row names that a .dec cannot hold.
-AWKWARD = """\
-Maximize
- 5 a + 4 b + 3 c + 7 d + 2 z
-Subject To
- 1st: 2 a + 3 b + z <= 9
- BLOCKED: a - b <= 1
- 2nd-stage: c + 4 d + 2 z <= 11
- c - d <= 2
- MASTERCONSS: a + d <= 3
-Bounds
- z <= 3
-Generals
- a b c d z
-End
-"""
-AWKWARD_BLOCKS = "0 0\n0 1\n1 2\n1 3\n"
-SPECIAL = """\
-Maximize
- 3 x + 2 y + z + 4 b + [ -2 x^2 - 2 x * y ] / 2 + 5
-Subject To
- plain: x + y + z <= 9
- switched: b = 1 -> 2 y + z <= 5
- ball: [ x^2 + y * z ] <= 4
-Bounds
- x <= 5
- y <= 4
- 2 <= z <= 6
-Binaries
- b
-Semi-continuous
- z
-SOS
- pair: S1:: x:1 z:2
-End
-"""
+SECONDS = 60
 
 
-def decomp(*words):
-    done = subprocess.run([sys.argv[1], *map(str, words)], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout) if "--json" in words else None
-
-
-def loaded(client, *paths):
+def loaded(client, files, settings=()):
     solver = client.Model()
     solver.hideOutput()
-    for path in paths:
-        solver.readProblem(str(path))
+    for setting in settings:
+        *name, value = setting.split()
+        solver.setParam("/".join(name), value == "TRUE")
+    for file in files:
+        solver.readProblem(file)
     return solver
 
 
-def optimum(solver):
+def proved(solver):
     solver.optimize()
     assert solver.getStatus() == "optimal", solver.getStatus()
-    return round(solver.getObjVal(), 4)
+    return solver.getPrimalbound()
 
 
-def hand_over(label, model, dec, expected):
-    ours = decomp("check", model, dec, "--json")
-    blocks, border = ours["blocks"], ours["row_blocks"].count(-1)
-    scip, log = loaded(pyscipopt, model), dec.with_suffix(".log")
-    scip.setLogfile(str(log))
-    scip.readProblem(str(dec))
-    scip.setLogfile(None)
-    assert f"Decomposition with {blocks} blocks" in log.read_text(), log.read_text()
-    assert f"Border has {border} constraints" in log.read_text(), log.read_text()
-
-    gcg = loaded(pygcgopt, model, dec)
-    gcg.setParam("detection/enabled", False)  # so that it has no decomposition but ours
-    (theirs,) = gcg.listDecompositions()
-    assert (theirs.getNBlocks(), theirs.getNMasterconss()) == (blocks, border)
-    found = optimum(gcg)
-    print(f"{label}: {blocks} blocks, {border} border rows; SCIP loads it, GCG finds {found:g}")
-    assert found == expected, f"the optimum is {expected}"
+def gcg(files, settings):
+    solver = loaded(pygcgopt, files, settings)
+    solver.setParam("detection/enabled", False)  # so that it has no decomposition but ours
+    (theirs,) = solver.listDecompositions()
+    lines = Path(files[1]).read_text().splitlines()
+    assert theirs.getNBlocks() == int(lines[lines.index("NBLOCKS") + 1])
+    assert theirs.getNMasterconss() == lines[::-1].index("MASTERCONSS"), "a row is not listed"
+    return proved(solver)
 
 
-def own_models(work):
-    model, blocks = work / "awkward.lp", work / "awkward.block"
-    model.write_text(AWKWARD)
-    blocks.write_text(AWKWARD_BLOCKS)
-    decomp("split", model, blocks, "-o", work / "split.lp", "-o", work / "split.dec")
-    expected = optimum(loaded(pyscipopt, work / "split.lp"))
-    hand_over("a split model", work / "split.lp", work / "split.dec", expected)
-    decomp("run", model, "--start", blocks, "--threads", 1, "-o", work / "named.dec")
-    hand_over("a renamed model", work / "named.renamed.mps", work / "named.dec", expected)
-
-    (model := work / "special.lp").write_text(SPECIAL)
-    copies = [work / "permuted.lp", work / "permuted.mps"]
-    decomp("run", model, "--blocks", 1, "--threads", 1, *(f"-o{path}" for path in copies))
-    optima = [optimum(loaded(pyscipopt, path)) for path in (model, *copies)]
-    print(f"SOS, indicator and quadratic rows: SCIP finds {optima} for the original, .lp and .mps")
-    assert len(set(optima)) == 1
+def scip(files, settings):
+    solver, log = loaded(pyscipopt, files[:1], settings), Path("scip.log")
+    log.write_text("")
+    solver.setLogfile(str(log))
+    for file in files[1:]:
+        solver.readProblem(file)
+    value = proved(solver)
+    solver.setLogfile(None)
+    assert not files[1:] or "Decomposition with" in log.read_text()
+    assert not settings or "Benders" in log.read_text()
+    return value
 
 
-def public_models(work, folder):
-    for name, expected in PUBLISHED_OPTIMA.items():
-        if not (model := folder / name).exists():
-            print(f"{name}: skipped, since it is not in {folder}")
-            continue
-        dec = work / f"{name}.dec"
-        decomp("run", model, "--form", "bordered", "--threads", 1, "-o", dec)
-        renamed = dec.with_suffix(".renamed.mps")
-        hand_over(name, renamed if renamed.exists() else model, dec, expected)
+def in_cplex(files, settings):
+    solver = cplex.Cplex()
+    for stream in ("log", "results", "warning", "error"):
+        getattr(solver, f"set_{stream}_stream")(None)
+    solver.parameters.threads.set(1)
+    solver.parameters.mip.tolerances.mipgap.set(0)
+    for setting in settings:
+        group, name, value = setting.split()
+        getattr(getattr(solver.parameters, group), name).set(int(value))
+    solver.read(files[0])
+    for file in files[1:]:
+        solver.read_annotations(file)
+    solver.solve()
+    assert "optimal" in (status := solver.solution.get_status_string()), status
+    return solver.solution.get_objective_value()
+
+
+def gurobi(files, settings):
+    quiet = gurobipy.Env(params={"OutputFlag": 0, "Threads": 1, "MIPGap": 0})
+    solver = gurobipy.read(files[0], quiet)
+    solver.optimize()
+    assert solver.Status == gurobipy.GRB.OPTIMAL, solver.Status
+    return solver.ObjVal
+
+
+def highs(files, settings):
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("mip_rel_gap", 0)
+    assert solver.readModel(files[0]) != highspy.HighsStatus.kError, "the file is refused"
+    solver.run()
+    assert solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return solver.getObjectiveValue()
+
+
+SOLVERS = {"GCG": gcg, "SCIP": scip, "CPLEX": in_cplex, "Gurobi": gurobi, "HiGHS": highs}
+
+
+def answer(pipe, solver, *lines):
+    files = [line.removeprefix("read ").strip('"') for line in lines if line.startswith("read ")]
+    settings = [line.removeprefix("set ") for line in lines if line.startswith("set ")]
+    try:
+        pipe.send(SOLVERS[solver](files, settings))
+    except Exception as error:
+        pipe.send(f"{type(error).__name__}: {error}".strip())
+
+
+@cache
+def outcome(*job):
+    """The optimum, or else what went wrong. GCG may crash, so each job has a process."""
+    ours, theirs = multiprocessing.Pipe(duplex=False)
+    child = multiprocessing.get_context("fork").Process(target=answer, args=(theirs, *job))
+    child.start()
+    theirs.close()
+    try:
+        return ours.recv() if ours.poll(SECONDS) else "no end"
+    except EOFError:
+        return "a crash"
+    finally:
+        child.kill()
+        child.join()
+
+
+def main():
+    failures = total = 0
+    for case in json.loads(Path("jobs.json").read_text()):
+        expected, wrong = outcome(*case["reference"]), []
+        for job in case["jobs"]:
+            found = outcome(*job)
+            are_numbers = isinstance(found, float) and isinstance(expected, float)
+            if not (are_numbers and math.isclose(found, expected, rel_tol=1e-5, abs_tol=1e-4)):
+                wrong.append(f"\n    FAILED {'; '.join(job)}: {found}")
+        solvers = ", ".join(sorted({job[0] for job in case["jobs"]}))
+        print(f"{case['name']}: {expected} in {solvers}", *wrong, flush=True)
+        failures, total = failures + len(wrong), total + len(case["jobs"])
+    print(f"{total - failures} of {total} hand-overs reach the optimum")
+    return bool(failures)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        own_models(Path(scratch))
-        public_models(Path(scratch), Path(sys.argv[2]))
+    sys.exit(main())

@@ -32,7 +32,7 @@ class ModelFile:
         unread = [path for path in files if path != plain_path(path) and path.suffix != ".gz"]
         reads = [f"read {_quoted(plain_path(path) if path in unread else path)}" for path in files]
         first = f"unpack {' and '.join(map(_quoted, unread))}, and " * bool(unread)
-        lines = [f"To solve the model, {first}type in {solver}:", *reads, *settings, "optimize"]
+        lines = [f"To solve the model, {first}type in {solver}:", *settings, *reads, "optimize"]
         return "\n    ".join(lines)
 
 
