@@ -71,7 +71,15 @@ def in_cplex(files, settings):
     solver.read(files[0])
     for file in files[1:]:
         solver.read_annotations(file)
-    solver.solve()
+    try:
+        solver.solve()
+    except cplex.exceptions.CplexSolverError as error:
+        if error.args[2] != cplex.exceptions.error_codes.CPXERR_BAD_DECOMPOSITION:
+            raise
+        # As docs/handover.md advises for a model whose master columns presolve has all fixed.
+        print(f"    CPLEX tries {files[0]} again without presolve", flush=True)
+        solver.parameters.preprocessing.presolve.set(0)
+        solver.solve()
     assert "optimal" in (status := solver.solution.get_status_string()), status
     return solver.solution.get_objective_value()
 

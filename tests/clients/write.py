@@ -9,15 +9,17 @@ from dataclasses import replace
 from pathlib import Path
 
 import pyomo.environ as pyo
-from typer.testing import CliRunner
 
 from decomp_framework import DecompWarning, Matrix, read_matrix
-from decomp_framework.cli import build_app
 from decomp_framework.toolkit.files import write_matrix, write_result
 from formats import handover_samples as samples
+from formats.handover_samples import depots
 from formats.samples import result_for
+from support import invoke
 
 EVERYONE = ("CPLEX", "Gurobi", "HiGHS", "SCIP")
+# GCG 3.6 loads this one, and segfaults in pricing after it has branched. decomp's note warns of it.
+KNOWN_CRASHES = {("GCG", "unbounded-1")}
 NAME_PARTS = [*"ab1.e-+:<=[](),$*'\"&\\/ #;ü", "BLOCK", "end", "inf", "RHS", "x_long_name"]
 
 
@@ -41,13 +43,8 @@ def handed(result, name, *suffixes, models=()):
     return jobs + [["SCIP", *job[1:]] for job in jobs if job[0] == "GCG"]
 
 
-def depots(path):
-    result = result_for(read_matrix(path), samples.DEPOT_ROWS, samples.DEPOT_COLUMNS)
-    return replace(result, source=path)
-
-
 def decomp(*words):
-    done = CliRunner().invoke(build_app(), list(map(str, words)), catch_exceptions=False)
+    done = invoke(*words)
     assert done.exit_code == 0, done.output
     return [typed(f"To solve{rest}".strip()) for rest in done.output.split("To solve")[1:]]
 
@@ -138,7 +135,9 @@ def random_models(count):
         for seed in range(count):
             result, name = samples.switched(seed, **keywords), f"{kind}-{seed}"
             write_matrix(result.decomposition.matrix, f"{name}.mps")
-            yield name, ["Gurobi", f"read {name}.mps"], handed(result, name, suffix)
+            jobs = handed(result, name, suffix)
+            jobs = [job for job in jobs if (job[0], name) not in KNOWN_CRASHES]
+            yield name, ["SCIP", f"read {name}.mps"], jobs
 
 
 def random_names(count):

@@ -1,8 +1,10 @@
 """One two-stage model in statements that some solver does not take, and random ones."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from decomp_framework import Matrix, Model
+from decomp_framework import Matrix, Model, read_matrix
 from decomp_framework.toolkit.models import Indicator, SpecialParts
 from formats.samples import result_for
 
@@ -23,7 +25,13 @@ Binaries
  p q
 End
 """
-DEPOT_ROWS, DEPOT_COLUMNS = [0, 0, 0, 1, 1, 1, -1], [-1, -1, 0, 0, 1, 1]
+
+
+def depots(path):
+    """The result for a file with one of the statements. An SOS is in the east."""
+    matrix = read_matrix(path)
+    rows = [0, 0, 0, 1, 1, 1, -1, 0][: matrix.rows]
+    return replace(result_for(matrix, rows, [-1, -1, 0, 0, 1, 1]), source=str(path))
 
 
 def _with(*changes):

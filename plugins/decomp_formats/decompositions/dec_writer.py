@@ -7,6 +7,7 @@ from pathlib import Path
 
 from decomp_framework import Decomposition, Output, Result
 
+from ..handover.linearising import LARGEST_M
 from ..handover.plan import Handover, suffix_of
 from ..handover.solvers import beyond_gcg
 from ..reading.arrays import Array
@@ -30,6 +31,10 @@ def write_dec(result: Result, path: Path, outputs: Sequence[Path]) -> Output:
     misfit = handover.renamed_rows and "a solver cannot read a row's name in one of the files"
     if indicators:
         misfit = "SCIP's readers give an indicator further rows, which differ by format"
+        notes.append(
+            f"keeps {len(indicators)} indicator(s), on which GCG can crash, for want of a big M "
+            f"of at most {LARGEST_M:,}. Give their columns tighter bounds"
+        )
     if ".lp" in map(suffix_of, outputs):
         matrices.append(with_helper_columns(found)[0].matrix)
         if indicators:

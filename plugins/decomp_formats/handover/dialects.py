@@ -27,7 +27,8 @@ _MPS = (
     (?:\*.*+\n|\n)*+ NAME(?:[ ].*+)?%(end)b
     (?:OBJSENSE%(end)b [ ]++M(?:AX|IN)%(end)b)?+
     ROWS%(end)b (?:[ ]++[NLGE]%(name)b%(end)b)++
-    COLUMNS%(end)b (?:%(entries)b | %(name)b[ ]++'MARKER'[ ]++'INT(?:ORG|END)'%(end)b)*+
+    COLUMNS%(end)b (?=.{14})  # SCIP takes a shorter first line for fixed MPS
+    (?:%(entries)b | %(name)b[ ]++'MARKER'[ ]++'INT(?:ORG|END)'%(end)b)*+
     RHS%(end)b (?:%(entries)b)*+
     (?:RANGES%(end)b (?:%(entries)b)*+)?+
     (?:BOUNDS%(end)b (?:
