@@ -189,7 +189,8 @@ def test_annotations_of_a_pyomo_model_fit_its_lp_file_and_ours():
     result.write("ours.lp")
     assert annotated("a.ann") == {"y": 0, "x(a_b_1)": 1, "x(c_2)": 2}
     for model in ("pyomo.lp", "ours.lp", "a.renamed.mps", m):
-        assert check(model, "a.ann").decomposition.column_blocks.tolist() == [-1, 0, 1]
+        found = check(model, "a.ann").decomposition
+        assert [found.matrix.column_names[at] for at in found.border_columns] == ["y"]
 
 
 def test_lp_states_the_constant_as_gurobi_needs_it(save):
