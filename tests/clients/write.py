@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 
-from decomp_framework import DecompWarning, Matrix, read_matrix
+from decomp_framework import DecompWarning, Matrix, Settings, read_matrix
 from decomp_framework.toolkit.files import write_matrix, write_result
 from formats import handover_samples as samples
 from formats.handover_samples import depots
@@ -46,7 +46,7 @@ def handed(result, name, *suffixes, models=()):
 def decomp(*words):
     done = invoke(*words)
     assert done.exit_code == 0, done.output
-    return [typed(f"To solve{rest}".strip()) for rest in done.output.split("To solve")[1:]]
+    return [typed(f"To solve{rest}".strip()) for rest in done.stdout.split("To solve")[1:]]
 
 
 def saved(name, text):
@@ -167,6 +167,10 @@ def whole_runs():
         decomp("generate", family, "--size", 10, "-o", path := f"{family}.lp")
         jobs = decomp("run", path, "--threads", 1, "-o", f"{family}.dec")
         yield f"Dantzig-Wolfe on {path}", ["HiGHS", f"read {path}"], jobs
+    whole = samples.DEPOTS.replace("Binaries", "Generals\n s t u v\nBinaries")
+    result = replace(depots(saved("whole.lp", whole)), settings=Settings(purpose="dantzig-wolfe"))
+    (job, _) = handed(result, "whole", ".dec")
+    yield "implied bounds", known(38), [job, with_model(job, "whole.lp")]
     stored = saved("given.dec", "NBLOCKS 2 BLOCK 1 east east_p east_q BLOCK 2 west west_p west_q")
     for kind in ("range", "indicator"):
         text, optimum = samples.STATEMENTS[kind]

@@ -173,6 +173,7 @@ def test_the_nesting_of_a_measure_can_be_raised_in_check(command, model, result,
         ("0 0\n0 1\n1 7\n", "line 3: plants has no row '7'"),
         ("0 2\n0 1\n", "could be pairs or a list"),
         ('{"format_version": 1}', "lacks the key"),
+        ('{"details": "none"}', "its details have no names"),
         ("{\n,", "line 2: this is not valid JSON"),
     ],
 )

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from decomp_framework import DecompWarning, InputError, check, read_matrix, read_result
+from decomp_framework import DecompWarning, InputError, Settings, check, read_matrix, read_result
 from decomp_framework.toolkit.files import vet_outputs, write_matrix, write_result
 from formats.handover_samples import (
     DEPOTS,
@@ -167,6 +167,23 @@ def test_what_gcg_cannot_read_goes_to_scip(save):
     with pytest.warns(DecompWarning, match="GCG cannot read a model with the SOS 'pair'"):
         (commands,) = write_result(depots(save(WITH_SOS, "m.lp")), ["a.dec"])
     assert "in SCIP:" in commands
+
+
+def test_for_dantzig_wolfe_the_copy_bounds_the_integer_columns(save):
+    result = depots(save(DEPOTS.replace("Binaries", "Generals\n s u\nBinaries"), "m.lp"))
+    result.write("a.dec")
+    assert not Path("a.renamed.mps").exists()
+    with pytest.warns(DecompWarning, match="fits your own file too"):
+        replace(result, settings=Settings(purpose="dantzig-wolfe")).write("a.dec")
+    expected = facts(read_matrix("m.lp")) | {"column_upper": [1, 1, 4, np.inf, 2, np.inf]}
+    assert facts(read_matrix("a.renamed.mps")) == expected
+
+
+def test_for_benders_the_blocks_count_from_0_as_scip_needs(save):
+    result = replace(depots(save(DEPOTS, "m.lp")), settings=Settings(purpose="benders"))
+    (commands,) = write_result(result, ["a.dec"])
+    assert "in SCIP:\n    set decomposition benderslabels TRUE" in commands
+    assert "NBLOCKS\n2\nBLOCK 0\neast\n" in Path("a.dec").read_text()
 
 
 def test_independent_blocks_get_a_master_problem(read):

@@ -39,16 +39,21 @@ def write_dec(result: Result, path: Path, outputs: Sequence[Path]) -> Output:
         matrices.append(with_helper_columns(found)[0].matrix)
         if indicators:
             notes.append("lists indicators as SCIP names them in MPS, and so does not fit .lp")
-    beside = model_file(result, handover, path, outputs, misfit)
+    purpose = result.settings.purpose if result.settings else result.details.get("purpose")
+    # An .ann may share the copy.
+    for_pricing = purpose == "dantzig-wolfe" and ".ann" not in map(suffix_of, outputs)
+    beside = model_file(result, handover, path, outputs, misfit, for_pricing=for_pricing)
 
     groups = row_groups(found)
     lines = list(dict.fromkeys(SIZE_LINE(*matrix.shape, matrix.nonzeros) for matrix in matrices))
     lines += ["PRESOLVED", "0", "NBLOCKS", str(len(groups))]
-    for block, rows in enumerate(groups, 1):
+    # GCG crashes on a block 0, and SCIP's Benders method without one.
+    for block, rows in enumerate(groups, 0 if purpose == "benders" else 1):
         lines += [f"BLOCK {block}", *_names(found, rows, indicators)]
     lines += ["MASTERCONSS", *_names(found, found.border_rows, indicators), ""]
 
-    if result.settings and result.settings.purpose == "benders":
+    if purpose == "benders":
+        notes.append("counts its blocks from 0, as SCIP's Benders method needs; GCG cannot read it")
         commands = beside.commands("SCIP", path, *_BENDERS)
     else:
         commands = beside.commands("SCIP" if beyond_gcg(own.matrix) else "GCG", path)

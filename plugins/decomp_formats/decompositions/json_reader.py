@@ -22,6 +22,9 @@ def read_json(source: Source, matrix: Matrix) -> Result:
         raise source.error(None, "the JSON nests too deeply or has too long a number") from None
     if not isinstance(data, dict):
         raise source.error(None, "this is not a decomp result")
+    for key in ("details", "measures"):
+        if not isinstance(data.get(key, {}), dict):
+            raise source.error(None, f"this is not a decomp result: its {key} have no names")
     try:
         result = Result.from_dict(data, matrix)
     except InputError as error:

@@ -42,12 +42,22 @@ def model_outputs(outputs: Sequence[Path]) -> list[Path]:
 
 
 def model_file(
-    result: Result, handover: Handover, path: Path, outputs: Sequence[Path], misfit: str | None
+    result: Result,
+    handover: Handover,
+    path: Path,
+    outputs: Sequence[Path],
+    misfit: str | None,
+    *,
+    for_pricing: bool = False,
 ) -> ModelFile:
     """A copy if the file at `path` has a `misfit` with the user's model, or that may not load."""
     if handover.restated:
         misfit = "the solver cannot decompose the model as it is stated"
-    if not (cause := misfit or reading_trouble(found_in(result).matrix, result.source)):
+    cause = misfit or reading_trouble(found_in(result).matrix, result.source)
+    if for_pricing and (bounded := handover.with_integer_bounds()) is not handover:
+        handover = bounded
+        cause = cause or "GCG prices faster with finite bounds; it fits your own file too"
+    if not cause:
         is_model = result.source and handover.found.matrix.model
         own = [Path(str(result.source))] if is_model else model_outputs(outputs)
         return ModelFile(own[0] if own else None)

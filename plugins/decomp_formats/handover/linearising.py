@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy.sparse as sp
 
 from decomp_framework import BORDER
+from decomp_framework.toolkit.bounds import extreme_terms, with_implied_bounds
 from decomp_framework.toolkit.models import Indicator
 
 from ..writing.growing import GrowingModel
 from ..writing.restating import split_sides, two_sided
-from .implied_bounds import implied_bounds, least_terms
 
 LARGEST_M = 10_000
 """With a larger big M, a solver's tolerance on the binary would let the row be broken."""
+_ROUNDING = 1e-9
 
 
 def linearise(grown: GrowingModel) -> None:
@@ -55,12 +55,14 @@ def _apply_big_m(grown: GrowingModel) -> None:
     rows = np.array(sorted(special.indicators.keys() - special.products.keys()), int)
     signs = np.where(np.isfinite(model.row_upper[rows]), 1.0, -1.0)
     sides = np.where(signs > 0, model.row_upper[rows], -model.row_lower[rows])
-    negated = sp.coo_array(model.coefficients[rows].multiply(-signs[:, None]))
-    negated.eliminate_zeros()
-    most = -np.bincount(negated.row, least_terms(negated, *implied_bounds(model)), len(rows))
+    bounded, owners = with_implied_bounds(model), model.coefficients.tocoo().row
+    least, negated = (
+        np.bincount(owners, extreme_terms(bounded, sign), model.shape[0])[rows] for sign in (1, -1)
+    )
+    most = -np.where(signs > 0, negated, least)
     excess = np.subtract(most, sides, out=np.zeros(len(rows)), where=np.isfinite(sides))
     small = excess <= LARGEST_M
-    rows, steps = rows[small], signs[small] * np.ceil(np.maximum(excess[small], 0))
+    rows, steps = rows[small], signs[small] * np.ceil(np.maximum(excess[small] - _ROUNDING, 0))
     triggers = [special.indicators.pop(row) for row in rows.tolist()]
     switches, values = np.array(triggers, int).reshape(-1, 2).T
     model.row_lower[rows] += steps * values

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from decomp_framework import Decomposition, Matrix
+import numpy as np
+
+from decomp_framework import BORDER, Decomposition, Matrix
+from decomp_framework.toolkit.bounds import with_implied_bounds
 from decomp_framework.toolkit.files import plain_path
+from decomp_framework.toolkit.text import counted
 
 from ..writing.growing import GrowingModel
 from ..writing.model_text import unwritable
@@ -62,6 +66,28 @@ class Handover:
             *(f"states {what}" for what in self.restated),
             *(f"has other {side} names: {change}" for side, change in renamed if change),
         ]
+
+    def with_integer_bounds(self) -> Handover:
+        """With the bounds that the rows imply for the integer columns of blocks that lack one.
+
+        GCG's pricing by knapsack needs finite bounds, and it does not presolve for a .dec.
+        """
+        found, model = self.found, self.found.matrix.model
+        if not model or unwritable(found.matrix):
+            return self
+        lower, upper = model.column_lower, model.column_upper
+        is_open = model.integer & (found.column_blocks != BORDER) & np.isinf(upper - lower)
+        if not is_open.any():
+            return self
+        implied = with_implied_bounds(model)
+        gains = is_open & np.isfinite(implied.column_upper - implied.column_lower)
+        if not gains.any():
+            return self
+        grown = GrowingModel(found)
+        grown.model.column_lower[gains] = implied.column_lower[gains]
+        grown.model.column_upper[gains] = implied.column_upper[gains]
+        change = f"the bounds that the rows imply for {counted(int(gains.sum()), 'integer column')}"
+        return replace(self, found=grown.decomposition(), restated=(*self.restated, change))
 
     def permuted(self) -> Decomposition:
         """In block order."""

@@ -14,11 +14,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import BORDER, Model, ObjectiveBound
+from decomp_framework.toolkit.bounds import with_implied_bounds
 from decomp_framework.toolkit.integrality import plainly_integral
 
 from .arrays import Floats, Ints, box_minimum, entry_rows
 from .blocks import aligned, copies_of, pieces_of, renumbered
-from .propagation import with_implied_bounds
 
 _DUAL_TOLERANCE = 1e-7
 

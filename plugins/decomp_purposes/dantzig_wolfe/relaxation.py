@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from decomp_framework import Context, Model
+from decomp_framework.toolkit.bounds import with_whole_bounds
 
 from .budget import seconds_for
-from .propagation import with_whole_bounds
 
 
 class Relaxation:

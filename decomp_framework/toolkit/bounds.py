@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from decomp_framework import Model
+from ..data.model import Model
 
-from .arrays import Floats, entry_rows
+__all__ = ["extreme_terms", "with_implied_bounds", "with_whole_bounds"]
 
 _ROUNDS = 8
 _MARGIN = 1e-9
@@ -22,7 +23,7 @@ def with_whole_bounds(model: Model) -> Model:
     return replace(model, column_lower=lower, column_upper=upper)
 
 
-def extreme_terms(model: Model, sign: float) -> Floats:
+def extreme_terms(model: Model, sign: float) -> NDArray[np.float64]:
     """For each nonzero of `sign` × the coefficients, the least that it can add to its row."""
     a = model.coefficients
     ends = np.where(sign * a.data > 0, model.column_lower[a.indices], model.column_upper[a.indices])
@@ -30,8 +31,16 @@ def extreme_terms(model: Model, sign: float) -> Floats:
 
 
 def with_implied_bounds(model: Model) -> Model:
-    """The same feasible points, within bounds that each row narrows in turn."""
-    a, rows = model.coefficients, entry_rows(model.coefficients)
+    """The same feasible points, within bounds that each row narrows in turn.
+
+    Only linear rows count. No column may be semi-continuous.
+
+    >>> model = Model([1, 1], [0], [7], [0, 0], [np.inf, 1], [True, True], coefficients=[[2, 3]])
+    >>> with_implied_bounds(model).column_upper.tolist()
+    [3.0, 1.0]
+    """
+    a, is_linear = model.coefficients, ~model.nonlinear_rows
+    rows = np.repeat(np.arange(a.shape[0]), np.diff(a.indptr))
     for _ in range(_ROUNDS):
         lower, upper = model.column_lower.copy(), model.column_upper.copy()
         for sign, side in ((1.0, model.row_upper), (-1.0, model.row_lower)):
@@ -43,7 +52,7 @@ def with_implied_bounds(model: Model) -> Model:
             )
             room = sign * side[rows] - total[rows] + terms + 1e-14 * size[rows]
             limit = room / (sign * a.data)
-            known = (gaps[rows] == endless) & (abs(limit) < _LARGEST)
+            known = (gaps[rows] == endless) & (abs(limit) < _LARGEST) & is_linear[rows]
             caps = sign * a.data > 0
             # A point that a solver takes for feasible may miss a row by a little.
             slack = 1e-6 * model.integer[a.indices]
