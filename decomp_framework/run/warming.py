@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import pickle
 import threading
 from collections import deque
@@ -66,7 +67,7 @@ class Crew:
             except IndexError:
                 break
             try:
-                request = pickle.dumps((_warm, (warm_up,)))
+                request = pickle.dumps((_warm, (pickle.dumps(warm_up),)))
                 worker = worker if worker and worker.alive else Worker()
                 succeeded, answer = worker.call(request, self._dismissed.is_set)
                 if not succeeded:
@@ -82,9 +83,10 @@ class Crew:
             worker.end()
 
 
-def _warm(warm_up: Callable[[], object]) -> _Report:
+def _warm(pickled: bytes) -> _Report:
     _in_worker.set()
-    warm_up()
+    gc.set_threshold(200_000)  # before the warm-up's imports, which the collector would slow
+    pickle.loads(pickled)()
     return _Report(compiling.stored, compiling.not_stored)
 
 

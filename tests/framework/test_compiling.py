@@ -132,7 +132,7 @@ def test_without_any_folder_each_process_compiles(package, monkeypatch):
     assert str(package.cache) in compiling.not_stored.pop()
 
 
-def test_closures_do_not_share_machine_code(package):
+def test_closures_do_not_share_machine_code():
     def adding(step):
         return in_place(lambda number: number + step)
 
@@ -181,3 +181,24 @@ def test_a_process_takes_what_another_compiled_while_it_waited(package, monkeypa
 
         monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=lambda: 0, sleep=finish))
         assert package.run() == (20, False)
+
+
+def _mixed(grid, narrow, unsigned, flags, out):
+    for at in range(-len(narrow), len(narrow)):
+        small, large, real = narrow[at], unsigned[at], grid[-1 - at % 2, at]
+        grid[at % 2, narrow[at] % 3] += small * small // 7 - large / 3
+        flags[at], narrow[at] = real >= small, small + 1.5
+        out[at, 0], out[at, 1] = min(real, small, 2), max(small, real)
+        out[at, 2], out[at, 3] = max(large, small) - flags[at], grid.T[at, 0] + min(small, -1) // 0
+
+
+def test_the_shortcuts_compute_what_numba_does():
+    def outcome(function):
+        grid = np.array([[0.5, -3, 7, 1e300], [np.nan, 2, -np.inf, 4]])
+        narrow = np.array([-5, 2**30, 0, 7], np.int32)
+        unsigned = np.array([0, 2**63, 5, 1], np.uint64)
+        arrays = grid, narrow, unsigned, np.zeros(4, bool), np.zeros((4, 4))
+        function(*arrays)
+        return [array.tobytes() for array in arrays]
+
+    assert outcome(in_place(_mixed)) == outcome(numba.njit(error_model="numpy")(_mixed))

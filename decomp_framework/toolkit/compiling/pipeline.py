@@ -10,8 +10,9 @@ from types import CodeType
 from typing import Any
 
 import llvmlite.binding as llvm
-import numba
 from numba.core import codegen, compiler, typed_passes, untyped_passes
+
+from .shortcuts import QuickLowering, QuickTyping
 
 
 class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -56,32 +57,13 @@ class _HelperLibrary(_Library):
         self._run("global_dead_code_eliminate")
 
 
-class _RememberingTypes:
-    """Numba's typing context, but it resolves `int + int` and the like once in a function."""
-
-    def __init__(self, context: Any) -> None:
-        self._context = context
-        self._signatures: dict[object, Any] = {}
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._context, name)
-
-    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
-        if keywords or isinstance(function, numba.types.RecursiveCall):
-            return self._context.resolve_function_type(function, arguments, keywords)
-        key = function, tuple(arguments)
-        if key not in self._signatures:
-            self._signatures[key] = self._context.resolve_function_type(function, arguments, {})
-        return self._signatures[key]
-
-
 class LeanCompiler(compiler.Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         state = self.state
         kind = _HelperLibrary if state.flags.no_cpython_wrapper else _Library
         state.library = kind(state.targetctx.codegen(), function.__qualname__)
         state.library.enable_object_caching()
-        state.typingctx = _RememberingTypes(state.typingctx)
+        state.typingctx = QuickTyping(state.typingctx)
         collecting = gc.isenabled()
         gc.disable()  # it would go through the compiler's many objects again and again
         try:
@@ -97,5 +79,9 @@ class LeanCompiler(compiler.Compiler):  # type: ignore[misc]
         if not any(isinstance(part, CodeType) for part in self.state.func_id.code.co_consts):
             needless.add(untyped_passes.InlineClosureLikes)
         for pipeline in pipelines:
-            pipeline.passes = [step for step in pipeline.passes if step[0] not in needless]
+            pipeline.passes = [
+                (QuickLowering if step is typed_passes.NativeLowering else step, description)
+                for step, description in pipeline.passes
+                if step not in needless
+            ]
         return pipelines
