@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from ..data.matrix import Matrix
     from ..extend.problem import Form
 
-__all__ = ["LineGraph", "line_graph", "links", "may_border"]
+__all__ = ["LineGraph", "line_graph", "links", "may_border", "whole_lines"]
 
 
 class LineGraph(NamedTuple):
@@ -39,3 +40,12 @@ def links(graph: LineGraph, weights: NDArray[Any]) -> sp.csr_array:
 def may_border(matrix: Matrix, form: Form) -> NDArray[np.bool_]:
     """For each line, whether the form lets it into the border."""
     return np.repeat([form.has_border_rows, form.has_border_columns], matrix.shape)
+
+
+def whole_lines(bound: float) -> int:
+    """The smallest border that a solver's bound allows, with a margin for its rounding errors.
+
+    >>> whole_lines(2.00001), whole_lines(2.1)
+    (2, 3)
+    """
+    return math.ceil(bound - 1e-4)

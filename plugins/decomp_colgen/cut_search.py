@@ -1,8 +1,9 @@
-"""Load bounds on top of the minimum cut: priced in, and where that is not enough, by forcing nodes.
+"""Pricing under load bounds: a branch and bound on minimum cuts.
 
-A toll for each row and each column of the pattern turns the load bounds into a Lagrangian term.
-Each cut rules out the tolls at which it stays above the threshold, so the tolls that might still
-prune a subproblem form a shrinking polygon. Once that is empty, a node is forced in, then out.
+The load bounds are relaxed with two Lagrange multipliers, the tolls: one charged for each row of
+the pattern, and one for each column. A cut rules out all tolls at which it would still beat the
+threshold, so the tolls that might prune a subproblem form a shrinking polygon. Once that is empty,
+the search branches: it forces a node of the network into the pattern, and then out of it.
 
 Compiled code here allocates nothing and passes no constants, as both make Numba compile far more.
 """
@@ -17,7 +18,7 @@ from numpy.typing import NDArray
 from decomp_framework.toolkit.compiling import in_place, inlined
 
 from .excess import FREE, IN, OUT, Network, best_set, network_of
-from .patterns import Floats, Masks, loose
+from .patterns import Floats, Masks, has_loose_loads
 from .pricing import Pricing
 
 Array = NDArray[Any]
@@ -44,6 +45,16 @@ class _Tree(NamedTuple):
     """The corners, and room for a copy."""
 
 
+class _Limits(NamedTuple):
+    """Which sets of lines are patterns, and how long to look."""
+
+    rows: int
+    load: Array
+    toll_free: bool
+    highest_toll: float
+    budget: float
+
+
 def search(pricing: Pricing, budget: float, stop: Array) -> tuple[Masks, Masks, float]:
     """Patterns above the threshold, the first cuts that broke the loads, and a bound on the score.
 
@@ -52,14 +63,15 @@ def search(pricing: Pricing, budget: float, stop: Array) -> tuple[Masks, Masks, 
     problem, load = pricing.problem, pricing.problem.load
     rows, columns = problem.matrix.shape
     finite = pricing.penalties[np.isfinite(pricing.penalties)]
-    highest_toll = 0.0 if loose(problem) else np.abs(pricing.gains).max() + 2 * finite.max()
+    toll_free = has_loose_loads(problem)
+    highest_toll = 0.0 if toll_free else np.abs(pricing.gains).max() + 2 * finite.max()
     kept, counts = np.zeros((2, _MOST_PATTERNS, rows + columns), bool), np.zeros(2, np.int64)
     depths = 2 * (rows + columns) + 1
     nodes, forced_at, history = np.zeros((3, depths), np.int64)
     polygon = np.zeros((2, 5 + 4 * _CUTS_PER_SUBPROBLEM, 2))
     tree = _Tree(nodes, np.zeros(depths), np.zeros((depths, 2)), forced_at, history, polygon)
-    task = rows, np.array(load), loose(problem), float(highest_toll), float(pricing.threshold)
-    bound = _search(network_of(pricing), tree, *task, kept, counts, float(budget), stop)
+    limits = _Limits(rows, np.array(load), toll_free, float(highest_toll), float(budget))
+    bound = _search(network_of(pricing), tree, limits, float(pricing.threshold), kept, counts, stop)
     return kept[_FOUND, : counts[_FOUND]], kept[_BROKEN, : counts[_BROKEN]], bound
 
 
@@ -67,19 +79,16 @@ def search(pricing: Pricing, budget: float, stop: Array) -> tuple[Masks, Masks, 
 def _search(
     network: Network,
     tree: _Tree,
-    rows: int,
-    load: Array,
-    toll_free: bool,
-    highest_toll: float,
+    limits: _Limits,
     record: float,
     kept: Masks,
     counts: Array,
-    budget: float,
     stop: Array,
 ) -> float:
     """Depth-first search for patterns above `record`. Returns a bound on the score."""
     forced, chosen, excess = network.forced, network.chosen, network.excess
     path, ceilings, tolls, forced_at, history, polygon = tree
+    rows, load, toll_free, highest_toll, budget = limits
     lines, depth = len(forced) // 2, np.int64(0)
     row_toll = column_toll = work = 0.0
     most_cuts = 1 if toll_free else _CUTS_PER_SUBPROBLEM

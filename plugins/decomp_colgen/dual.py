@@ -41,9 +41,11 @@ class LagrangianDual:
         return np.clip(prices, self._lowest, self._highest)
 
     def gains(self, prices: Floats) -> Floats:
+        """What each line adds to the score of a pattern that contains it."""
         return self._worth - prices
 
     def penalties(self, prices: Floats) -> Floats:
+        """What each line costs a pattern that it is next to."""
         return np.where(self._allowed, prices / self._blocks, np.inf)
 
     def scores(self, prices: Floats) -> Floats:
@@ -51,6 +53,7 @@ class LagrangianDual:
         return self._pool.totals(self.gains(prices), -prices / self._blocks)
 
     def bound(self, prices: Floats, best_score: float) -> float:
+        """The bound that these prices prove if no pattern beats `best_score`."""
         return float(self.gains(prices).sum() - self._blocks * best_score)
 
     def score_for(self, prices: Floats, bound: float) -> float:
@@ -58,6 +61,7 @@ class LagrangianDual:
         return float(self.gains(prices).sum() - bound) / self._blocks
 
     def estimate(self, prices: Floats) -> float:
+        """The bound if the pool held every pattern: never below the true one."""
         return self.bound(prices, self.scores(prices).max(initial=-np.inf))
 
     @property

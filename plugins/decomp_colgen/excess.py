@@ -43,6 +43,7 @@ class Network(NamedTuple):
 
 
 def network_of(pricing: Pricing) -> Network:
+    """The network of a pricing problem, with no flow and no node forced."""
     starts, adjacent = pricing.problem.matrix.adjacency()
     lines = np.arange(count := len(pricing.gains))
     tails = np.concatenate([np.repeat(lines, np.diff(starts)), lines + count])

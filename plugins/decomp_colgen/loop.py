@@ -14,6 +14,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from decomp_framework import Context, Problem
+from decomp_framework.toolkit.lines import whole_lines
 
 from .chain import TOLERANCE, PricerChain
 from .dual import LagrangianDual
@@ -30,11 +31,6 @@ _STARTS = 24
 _FIRST_PROOF = 60  # rounds
 _ACCEPTED = 0.3  # a round that keeps this share of its promised rise goes on to the next pricer
 _MOST_TRIED = 100
-
-
-def rounded_up(bound: float) -> int:
-    """The smallest border that a bound allows, with a margin for floating point."""
-    return math.ceil(bound - _ROUNDING)
 
 
 class GenerationLoop:
@@ -60,19 +56,23 @@ class GenerationLoop:
 
     @property
     def lp_bound(self) -> float:
+        """The best proved bound on the LP's optimum."""
         return 0.0 if self._master.phase_one else self._lower
 
     @property
     def master_value(self) -> float:
+        """The master's value, which the LP's optimum cannot exceed."""
         return math.inf if self._master.phase_one else self._upper
 
     @property
     def converged(self) -> bool:
+        """Whether the LP is solved."""
         return self.master_value - self.lp_bound <= GAP
 
     @property
     def lower_bound(self) -> int:
-        return rounded_up(self.lp_bound)
+        """The proved bound on the border size."""
+        return whole_lines(self.lp_bound)
 
     def border_floors(self) -> Floats:
         """For each pattern, a bound on the border if it and other patterns of the pool are used."""
@@ -172,7 +172,7 @@ class GenerationLoop:
         """Prove the centre's estimate in steps, since low bounds are far cheaper than high ones."""
         while not self._finished():
             estimate = self._dual.estimate(self._centre)
-            proved, hoped = rounded_up(self._lower), rounded_up(estimate - GAP)
+            proved, hoped = whole_lines(self._lower), whole_lines(estimate - GAP)
             if self._master.phase_one:
                 goal = min(estimate, 2 * GAP) - self.blocks * TOLERANCE
                 if estimate <= 2 * _ROUNDING and not settled:
@@ -222,5 +222,5 @@ class GenerationLoop:
         self._context.report(
             f"{size}: LP between {self._lower:.3f} and {self._upper:.3f}",
             fraction=min(self._lower / max(self._upper, GAP), 1.0),
-            lower_bound=rounded_up(self._lower),
+            lower_bound=whole_lines(self._lower),
         )

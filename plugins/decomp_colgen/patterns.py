@@ -26,7 +26,7 @@ def stack(problem: Problem, patterns: Any) -> Masks:
     return np.asarray(patterns, dtype=bool).reshape(-1, sum(problem.matrix.shape))
 
 
-def loose(problem: Problem) -> bool:
+def has_loose_loads(problem: Problem) -> bool:
     """Whether the load bounds ask for no more than a row and a column in each block."""
     load, (rows, columns) = problem.load, problem.matrix.shape
     return max(load[::2]) <= 1 and load.max_rows >= rows and load.max_columns >= columns
@@ -70,10 +70,12 @@ def weigh(masks: Masks, weights: Floats) -> Floats:
 
 
 def patterns_of(decomposition: Decomposition) -> Masks:
+    """One pattern for each block."""
     masks: Masks = decomposition.line_blocks == np.arange(decomposition.blocks)[:, None]
     return masks
 
 
 def decomposition_of(problem: Problem, patterns: Masks) -> Decomposition:
+    """The reverse of `patterns_of`: a line in no pattern is in the border."""
     labels = np.where(patterns.any(axis=0), patterns.argmax(axis=0), BORDER)
     return Decomposition.from_lines(problem.matrix, labels, len(patterns))

@@ -42,6 +42,7 @@ class PatternPool:
         return indices
 
     def patterns(self, indices: Any) -> Masks:
+        """The patterns at these indices."""
         return np.unpackbits(self._packed[indices, 0], axis=1, count=self._lines).view(bool)
 
     def usage(self, indices: Any) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from decomp_framework import Context
 
-from .patterns import loose, remainders, stack
+from .patterns import has_loose_loads, remainders, stack
 from .pricing import Priced, Pricer, Pricing, best_by_gain
 
 _PATIENCE = 200
@@ -51,7 +51,7 @@ class MinimumCut(Pricer):
         from .cut_search import search
         from .tabu import TabuSearch
 
-        if loose(pricing.problem):  # then the search is polynomial
+        if has_loose_loads(pricing.problem):  # then the search is polynomial
             budget = np.inf if pricing.wants_proof else _QUICK_LOOSE_ARCS
         else:
             budget = _PROOF_ARCS if pricing.wants_proof else _QUICK_ARCS

@@ -28,12 +28,11 @@ from decomp_framework import (
     registry,
 )
 from decomp_framework.toolkit.files import write_whole
+from decomp_framework.toolkit.lines import whole_lines
 
 from .best_known import BestKnown
 from .formulation import MODEL_PREFIX, Formulation
 from .jobs import Checkpoint, Job
-
-_TOLERANCE = 1e-4
 
 
 def solve_integer_program(
@@ -59,7 +58,7 @@ def solve_integer_program(
     reached = _solve(portable, backend or solver, known.best, context) or Checkpoint()
     if reached.found:
         _offer(reached.found, formulation, known, context)
-    bound = reached.bound if math.isinf(reached.bound) else _rounded_up(reached.bound)
+    bound = reached.bound if math.isinf(reached.bound) else whole_lines(reached.bound)
     if known.best and bound > known.ceiling:
         refuted = f"The solver {solver!r} claimed a proof that this decomposition refutes."
         return known.result(refuted)
@@ -102,10 +101,6 @@ def _write_model(formulation: Formulation, path: Path, context: Context) -> None
         note = f"{path} was not written, because the run stopped before the model was built."
         warnings.warn(note, DecompWarning, stacklevel=1)
         raise
-
-
-def _rounded_up(bound: float) -> int:
-    return math.ceil(bound - _TOLERANCE)
 
 
 def _caveat(formulation: Formulation, context: Context) -> str:

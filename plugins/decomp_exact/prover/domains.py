@@ -21,11 +21,13 @@ from .state import (
 
 @subroutine
 def is_undecided(labels: int) -> bool:
+    """Whether a set of labels has more than one. Bit 0 is the border, and bit b is block b."""
     return labels & (labels - 1) != 0
 
 
 @subroutine
 def first_blocks(count: int) -> int:
+    """The set of the blocks 1 to `count`."""
     return ((1 << count) - 1) << 1
 
 

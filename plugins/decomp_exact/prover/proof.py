@@ -1,9 +1,9 @@
-"""Closes the gap from both ends.
+"""Closes the gap from both ends, with three kinds of search that take turns.
 
-One search tries to beat the best border, and ends the run if it cannot. It proves nothing until
-then, so a ladder of searches with smaller budgets raises the lower bound meanwhile. The ladder's
-low rungs are also a race between the two branching rules, which differ by orders of magnitude.
-A third rule only looks for better decompositions, for as long as that pays.
+A *closer* tries to beat the best border, and ends the run if it cannot. It proves nothing until
+then, so a *ladder* of searches with smaller budgets, its *rungs*, raises the lower bound meanwhile.
+The low rungs try both branching rules, which differ by orders of magnitude, and keep the faster.
+A *dive* uses a third rule that only finds better decompositions, for as long as that pays.
 """
 
 from __future__ import annotations
@@ -36,6 +36,7 @@ class Proof:
         self._step, self._last_cost, self._ladder_credit = 1, 0, 0.0
 
     def run(self) -> None:
+        """Give the searches turns, each by its share of the work."""
         known = self._known
         while not known.closed and not self._context.stopped:
             self._rung = self._rung or self._next_rung()

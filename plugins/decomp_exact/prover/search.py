@@ -46,6 +46,7 @@ class Search:
 
     @property
     def exhausted(self) -> bool:
+        """Whether the whole tree has been searched."""
         return not self._busy
 
     def run_round(self) -> list[Array]:

@@ -140,6 +140,8 @@ class Filling(NamedTuple):
 
 
 class SearchState(NamedTuple):
+    """All that one lane of a search reads and writes."""
+
     instance: Instance
     node: Node
     branches: Branches
@@ -152,6 +154,7 @@ class SearchState(NamedTuple):
 
 
 def instance_of(problem: Problem, blocks: int) -> Instance:
+    """The problem as the arrays that the search reads."""
     matrix, load, form = problem.matrix, problem.load, problem.form
     return Instance(
         *matrix.adjacency(),
@@ -165,6 +168,7 @@ def instance_of(problem: Problem, blocks: int) -> Instance:
 
 
 def root_state(instance: Instance, budget: int) -> SearchState:
+    """A lane at the root of the tree, where every line may still take every label."""
     lines, entries, labels = int(instance.sides[2]), len(instance.neighbours), instance.blocks + 1
     domain = np.repeat((1 << labels) - 2 + instance.may_border, np.diff(instance.sides))
     changes, points, slots = lines * instance.blocks, 2 * lines + 1, 2 << lines.bit_length()
