@@ -17,6 +17,7 @@ import pygcgopt
 import pyscipopt
 
 SECONDS = 60
+NO_PRESOLVE = "preprocessing presolve 0"
 
 
 def loaded(client, files, settings=()):
@@ -74,12 +75,12 @@ def in_cplex(files, settings):
     try:
         solver.solve()
     except cplex.exceptions.CplexSolverError as error:
-        if error.args[2] != cplex.exceptions.error_codes.CPXERR_BAD_DECOMPOSITION:
+        is_refusal = error.args[2] == cplex.exceptions.error_codes.CPXERR_BAD_DECOMPOSITION
+        if not is_refusal or NO_PRESOLVE in settings:
             raise
         # As docs/handover.md advises for a model whose master columns presolve has all fixed.
-        print(f"    CPLEX tries {files[0]} again without presolve", flush=True)
-        solver.parameters.preprocessing.presolve.set(0)
-        solver.solve()
+        print(f"    CPLEX reads {files[0]} again, to solve it without presolve", flush=True)
+        return in_cplex(files, [NO_PRESOLVE, *settings])
     assert "optimal" in (status := solver.solution.get_status_string()), status
     return solver.solution.get_objective_value()
 

@@ -38,7 +38,7 @@ TEXTS = {
     "csv": CSV,
     "csv with semicolons": "sep=;\nPlants;;;\n" + CSV.replace(",", ";") + ";;;\n",
     "csv with tabs": CSV.replace(",", "\t").replace("kind", "Kind").replace("row", "ROW"),
-    "csv by name": 'block,name,kind\n1,south,row\n0.0,"mix",row\n0,north,row\n−1,budget,row\n',
+    "csv by name": 'block,name,kind\n1E+00,south,row\n0.0,"mix",row\n0,north,row\n−1,budget,row\n',
 }
 SAVINGS = {
     "crlf": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),

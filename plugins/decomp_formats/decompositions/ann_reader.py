@@ -29,7 +29,7 @@ def read_annotations(source: Source, matrix: Matrix) -> Result:
                 index = naming.index(entry["name"], line)
             elif (index := _number(entry, "index", line)) >= matrix.columns:
                 raise Fault(
-                    line, f"{matrix.name} has no column {index}. Is this for another model?"
+                    line, f"{matrix.name} has no column {index}. The file may be for another model"
                 )
             labelling.put("column", index, _number(entry, "value", line) - 1, line)
     labelling.columns[labelling.columns == UNSET] = default

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import math
 import re
 from collections.abc import Iterator, Sequence
 
@@ -13,7 +14,7 @@ from .labelling import Labelling
 from .naming import places, side_names
 
 _SEPARATORS = ",;\t|"
-_WHOLE = re.compile(r"(-1|\+?[0-9]{1,9})(?:[.,]0*)?")
+_NUMBER = re.compile(r"[-+]?[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?")
 _NUMBER_OR_DATE = re.compile(r"[-+.\d][-+.,/:\deE ]*|true|false", re.IGNORECASE)
 
 
@@ -29,7 +30,7 @@ def read_table(source: Source, matrix: Matrix) -> Result:
             if index is None:
                 which = shown(record.get("name", record.get("index", "")))
                 raise Fault(
-                    line, f"{matrix.name} has no {side} {which}. Is this for another model?"
+                    line, f"{matrix.name} has no {side} {which}. The file may be for another model"
                 )
             if record["block"].strip():
                 labelling.put(side, index, _whole(record, "block", line), line)
@@ -68,9 +69,12 @@ def _records(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
 
 
 def _whole(record: dict[str, str], field: str, line: int) -> int:
-    if not (found := _WHOLE.fullmatch(record[field].strip().replace("\N{MINUS SIGN}", "-"))):
+    text = record[field].strip().replace("\N{MINUS SIGN}", "-").replace(",", ".")
+    number = float(text) if _NUMBER.fullmatch(text) else math.nan
+    # 1,000 and 1.000 may be a thousand.
+    if not (number.is_integer() and -1 <= number < 1e9) or re.fullmatch(r"[1-9]\d*\.000", text):
         raise Fault(line, f"expected a whole number as the {field}, not {shown(record[field])}")
-    return int(found[1])
+    return int(number)
 
 
 def _index(

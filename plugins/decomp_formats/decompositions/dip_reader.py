@@ -52,7 +52,9 @@ def _result(source: Source, members: list[Member], matrix: Matrix) -> Result:
         row = int(word) if by_index else named.get(word, matrix.rows)
         if row >= matrix.rows:
             hint = (
-                f"Its {matrix.rows} rows count from 0" if by_index else "Is this for another model?"
+                f"Its {matrix.rows} rows count from 0"
+                if by_index
+                else "The file may be for another model"
             )
             raise Fault(line, f"{matrix.name} has no row {shown(word)}. {hint}")
         if labelling.rows[row] != UNSET:

@@ -44,7 +44,9 @@ class Naming:
             outputs = [Path(f"result{each}") for each in (suffix, *others)]
             yield side_names(Handover.of(whole, outputs).found.matrix, self.side)
 
-    def index(self, name: str, line: int, hint: str = "Is this for another model?") -> int | None:
+    def index(
+        self, name: str, line: int, hint: str = "The file may be for another model"
+    ) -> int | None:
         """None stands for a row or column that only a solver's statement of the model has."""
         if (index := self._places.get(name)) is not None:
             return index if index < self.count else None
