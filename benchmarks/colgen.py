@@ -1,21 +1,20 @@
 """How often `colgen` converges for two blocks, and how much of the gap its bound closes.
 
-    python benchmarks/colgen.py INSTANCES CASES.csv --time-limit 10
+    python benchmarks/colgen.py FOLDER --time-limit 10
 
-CASES.csv has the columns file, blocks, load, min_rows, max_rows, min_columns, max_columns and
-border: the best known, or "none". The exit status is 1 if a bound exceeds such a border.
+FOLDER holds the MIPLIB models of section 6.2 of the thesis. The known border of a case is the best
+that `exact` or `colgen` finds in the same time. The exit status is 1 if a bound exceeds it.
 """
 
-import argparse
-import csv
 import math
 import statistics
 import sys
 import time
-from pathlib import Path
 from typing import NamedTuple
 
-from decomp_framework import Load, Result, Status, decompose
+from small_cases import Case, bounds, cases, parser_for
+
+from decomp_framework import Result, Status
 
 
 class Run(NamedTuple):
@@ -29,23 +28,21 @@ class Run(NamedTuple):
 
     @property
     def bound(self) -> float:
-        return math.inf if self.infeasible else self.result.lower_bound or 0
+        return bounds(self.result)[0]
 
     @property
     def converged(self) -> bool:
         return bool(self.result.details.get("converged"))
 
 
-def run(folder: Path, case: dict[str, str], seconds: float) -> Run:
-    load = {name: int(case[name]) for name in Load._fields}
+def run(case: Case, seconds: float) -> Run:
+    exact = case.solve(method="exact", time_limit=seconds)
     began = time.process_time()
-    result = decompose(
-        folder / case["file"], 2, method="colgen", time_limit=seconds, threads=1, **load
-    )
-    done = Run(case["load"], math.inf if case["border"] == "none" else int(case["border"]), result)
+    result = case.solve(method="colgen", time_limit=seconds, threads=1)
+    done = Run(case.load, min(bounds(exact)[1], bounds(result)[1]), result)
     print(
-        f"{case['file']} {done.load}: {result.status}, border {result.border_size}, "
-        f"known {case['border']}, LP bound {result.details.get('lp_bound') or 0:.3f}, "
+        f"{case.name} {done.load}: {result.status}, border {result.border_size}, "
+        f"known {done.known}, LP bound {result.details.get('lp_bound') or 0:.3f}, "
         f"{'converged' if done.converged else 'open'}, "
         f"{result.seconds:.1f} s ({time.process_time() - began:.1f} s CPU)",
         flush=True,
@@ -67,14 +64,8 @@ def summary(label: str, runs: list[Run]) -> str:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("instances", type=Path)
-    parser.add_argument("cases", type=Path)
-    parser.add_argument("--time-limit", type=float, default=120.0)
-    arguments = parser.parse_args()
-    with arguments.cases.open(newline="") as file:
-        cases = [case for case in csv.DictReader(file) if case["blocks"] == "2"]
-    runs = [run(arguments.instances, case, arguments.time_limit) for case in cases]
+    arguments = parser_for(__doc__).parse_args()
+    runs = [run(case, arguments.time_limit) for case in cases(arguments, (2,))]
     for load in dict.fromkeys(one.load for one in runs):
         print(summary(load, [one for one in runs if one.load == load]))
     print(summary("all", runs))

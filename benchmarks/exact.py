@@ -1,20 +1,19 @@
 """`exact` beside the integer programs IP_A, IP_AR and IP_AC, on the same cases and starts.
 
-    python benchmarks/exact.py INSTANCES CASES.csv --every 14 --time-limit 10
+    python benchmarks/exact.py FOLDER --every 14 --time-limit 10
+    python benchmarks/exact.py FOLDER --alone --time-limit 60
 
-CASES.csv has the columns file, blocks, load, min_rows, max_rows, min_columns and max_columns.
-The exit status is 1 if one method's bound exceeds another's border.
+FOLDER holds the MIPLIB models of section 6.2 of the thesis. With --alone, only `exact` runs, as a
+user would run it. The exit status is 1 if one method's bound exceeds another's border.
 """
 
-import argparse
-import csv
 import math
 import sys
-from pathlib import Path
 
 import numpy as np
+from small_cases import Case, bounds, cases, parser_for
 
-from decomp_framework import Load, Result, Status, decompose, read_matrix
+from decomp_framework import Result, Status, decompose
 
 METHODS = {
     "`exact`": {"method": "exact"},
@@ -24,27 +23,23 @@ METHODS = {
 }
 
 
-def compare(folder: Path, case: dict[str, str], seconds: float) -> list[Result]:
+def compare(case: Case, seconds: float) -> list[Result]:
     """Each method gets the decomposition from `auto`, but not its bound, and all of the time."""
-    matrix = read_matrix(folder / case["file"])
-    asked = {name: int(case[name]) for name in ("blocks", *Load._fields)} | {"threads": 1}
-    start = decompose(matrix, **asked).decomposition
-    results = []
+    start, results = case.solve(threads=1).decomposition, []
     for method in METHODS.values():
         decompose(np.eye(2), 2, refine="none", **method)  # loads code and worker off the clock
         results.append(
-            decompose(matrix, start=start, refine="none", time_limit=seconds, **asked, **method)
+            case.solve(start=start, refine="none", time_limit=seconds, threads=1, **method)
         )
     return results
 
 
+def alone(case: Case, seconds: float) -> list[Result]:
+    return [case.solve(method="exact", time_limit=seconds)]
+
+
 def is_closed(result: Result) -> bool:
     return result.status in (Status.OPTIMAL, Status.INFEASIBLE)
-
-
-def bounds(result: Result) -> tuple[float, float]:
-    lower = math.inf if result.status is Status.INFEASIBLE else result.lower_bound or 0
-    return lower, math.inf if result.border_size is None else result.border_size
 
 
 def cell(result: Result) -> str:
@@ -57,26 +52,22 @@ def print_row(*cells: object) -> None:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("instances", type=Path)
-    parser.add_argument("cases", type=Path)
-    parser.add_argument("--every", type=int, default=14, help="take each Nth case")
-    parser.add_argument("--time-limit", type=float, default=10)
+    parser = parser_for(__doc__)
+    parser.add_argument("--alone", action="store_true", help="run only `exact`, on all cores")
     arguments = parser.parse_args()
-    with arguments.cases.open(newline="") as file:
-        cases = list(csv.DictReader(file))[arguments.every - 1 :: arguments.every]
-    print_row("Model", "k", "Load", "Best border", *METHODS)
-    print("|---" * (4 + len(METHODS)) + "|")
-    closed, contradicted = np.zeros(len(METHODS), dtype=int), False
-    for case in cases:
-        results = compare(arguments.instances, case, arguments.time_limit)
+    chosen = cases(arguments, (2, 4))
+    run, methods = (alone, [*METHODS][:1]) if arguments.alone else (compare, [*METHODS])
+    print_row("Model", "k", "Load", "Best border", *methods)
+    print("|---" * (4 + len(methods)) + "|")
+    closed, contradicted = np.zeros(len(methods), dtype=int), False
+    for case in chosen:
+        results = run(case, arguments.time_limit)
         lowers, uppers = zip(*map(bounds, results), strict=True)
         contradicted |= max(lowers) > min(uppers)
         closed += [is_closed(result) for result in results]
-        name, best = Path(case["file"]).name.partition(".")[0], min(uppers)
-        border = "none" if best == math.inf else best
-        print_row(name, case["blocks"], case["load"], border, *map(cell, results))
-    print_row("Closed", "", "", "", *closed)
+        border = "none" if min(uppers) == math.inf else min(uppers)
+        print_row(case.name, case.blocks, case.load, border, *map(cell, results))
+    print_row(f"Closed, of {len(chosen)}", "", "", "", *closed)
     return int(contradicted)
 
 
