@@ -35,8 +35,12 @@ class Naming:
         self.count = len(own := side_names(matrix, side))
         self._places = places(own)
         if unknown := {name for name in listed if name not in self._places}:
-            others = map(places, self._handed_over(suffix))
-            self._places = max(others, key=lambda other: len(unknown & other.keys())) | self._places
+            best: dict[str, int] = {}
+            for other in map(places, self._handed_over(suffix)):
+                best = max(best, other, key=lambda names: len(unknown & names.keys()))
+                if unknown <= best.keys():
+                    break
+            self._places = best | self._places
 
     def _handed_over(self, suffix: str) -> Iterator[Sequence[str]]:
         whole = Decomposition.from_lines(self.matrix, np.full(sum(self.matrix.shape), BORDER))

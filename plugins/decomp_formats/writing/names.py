@@ -40,6 +40,8 @@ def legal(names: Iterable[str], *rules: Rule) -> list[str]:
     characters = re.compile("|".join(rule.characters for rule in rules))
     starts = re.compile("|".join(["$", *(rule.starts for rule in rules)]), re.IGNORECASE)
     result = [str(name) for name in names]
+    if _are_legal(result, characters, starts):
+        return result
     taken: set[str] = set()
     broken = []
     for index, name in enumerate(result):
@@ -53,6 +55,16 @@ def legal(names: Iterable[str], *rules: Rule) -> list[str]:
         result[index] = fresh("_" * bool(starts.match(name)) + name, taken)
         taken.add(result[index])
     return result
+
+
+def _are_legal(names: list[str], characters: re.Pattern[str], starts: re.Pattern[str]) -> bool:
+    """The usual case, without a loop over the names."""
+    return (
+        max(map(len, names), default=0) <= _LONGEST
+        and len(set(names)) == len(names)
+        and not characters.search("".join(names))
+        and not any(map(starts.match, names))
+    )
 
 
 def renaming(old: Iterable[str], new: Iterable[str]) -> str | None:
