@@ -6,32 +6,71 @@ import scipy.sparse as sp
 from decomp_framework import BORDER, Context, Hypergraph
 from decomp_framework.toolkit.lines import LineGraph
 
+from .bisection import MOST_AT_ONCE, bisected
 from .coarsening import line_labels, masses
-from .goal import Goal, Ints
-from .multilevel import Style, block_shares, first_level, ranks
+from .goal import Flag, Goal, Ints
+from .line_annealer import anneal_lines
+from .multilevel import Style, block_shares, cycle, first_level, ranks
 
 # How finely a partitioner's whole vertex weights follow the cells' masses.
 _WEIGHT_STEPS = 4
 # The values of `Style.row_bias` that give every nonzero to its row, or to its column.
 _ROWS, _COLUMNS = 1e9, 1e-9
-_DAMPINGS = 0.0, None, 1.0
+# The damping of communities, and whether to bisect. Each helps some matrices much and misleads on
+# others, so starts take turns. The first two are the cheapest.
+_TURNS = (None, False), (None, False), (0.0, False), (None, True), (1.0, False), (0.0, True)
+_CELL_HEATS = 0.2, 1.2
 
 
-def random_style(goal: Goal, rng: np.random.Generator, number: int = 2) -> Style:
-    """A large matrix gets few attempts, so the first two differ as much as they can.
-
-    One takes the medium-grain model, and one the lines of the shorter side as its cells.
-    Communities help some matrices much and mislead on others, so later attempts take turns.
-    """
-    first = 1.0, _ROWS if goal.lines[0] <= goal.lines[1] else _COLUMNS
-    later = 1.0, 1.0, 0.3, 3.0, _COLUMNS, _ROWS
+def random_style(rng: np.random.Generator) -> Style:
+    """A cycle into all blocks at once, without communities."""
     return Style(
-        row_bias=first[number] if number < len(first) else float(rng.choice(later)),
+        row_bias=float(rng.choice([1.0, 1.0, 0.3, 3.0, _COLUMNS, _ROWS])),
         cells_per_block=float(rng.choice([2, 4, 8, 20])),
         penalty=float(rng.choice([0.5, 1.0])),
-        heat=float(rng.uniform(0.1, 0.4)),
-        damping=None if number < len(first) else _DAMPINGS[number % len(_DAMPINGS)],
+        heat=random_heat(rng, *_CELL_HEATS),
+        slack=float(rng.choice([0.3, 1.0])),
     )
+
+
+def style_of_start(goal: Goal, number: int, best: Style | None, rng: np.random.Generator) -> Style:
+    """The style of a search's start of this `number`, given that of the `best` start so far.
+
+    A large matrix gets few, so the first two differ in what matters most: one takes the
+    medium-grain model, and one the lines of the shorter side as its cells. The next two follow the
+    better. Once each kind has had its turn, every other start is of the best one's kind.
+    """
+    style = random_style(rng)
+    bias, (damping, bisects) = style.row_bias, _TURNS[number % len(_TURNS)]
+    if number < 2:
+        bias = (1.0, _ROWS if goal.lines[0] <= goal.lines[1] else _COLUMNS)[number]
+    elif number < 4:
+        bias = best.row_bias if best else 1.0
+    elif number >= len(_TURNS):
+        damping, bisects = _TURNS[1 + number // 2 % (len(_TURNS) - 1)]
+        if best and number % 2 == 0:
+            bias, damping, bisects = best.row_bias, best.damping, best.bisects
+    return style._replace(row_bias=bias, damping=damping, bisects=bisects)
+
+
+def random_heat(rng: np.random.Generator, coolest: float, hottest: float) -> float:
+    """The best heat differs severalfold between matrices, so each ratio is equally likely."""
+    return float(coolest * (hottest / coolest) ** rng.random())
+
+
+def multilevel_start(
+    graph: LineGraph, goal: Goal, style: Style, work: int, rng: np.random.Generator, stop: Flag
+) -> Ints:
+    """One cycle into all blocks at once, or one for each bisection."""
+
+    def divide(graph: LineGraph, goal: Goal, work: int) -> Ints:
+        labels = cycle(graph, goal, style, [], work // 2, rng, stop)
+        heat, seed = random_heat(rng, 0.2, 0.6), int(rng.integers(2**62))
+        return anneal_lines(graph, goal, labels, work // 2, heat, seed, stop)
+
+    if style.bisects and goal.blocks > MOST_AT_ONCE:
+        return bisected(graph, goal, work, divide)
+    return cycle(graph, goal, style, [], work, rng, stop)
 
 
 def empty_start(graph: LineGraph, goal: Goal, rng: np.random.Generator) -> Ints:

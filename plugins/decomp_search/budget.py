@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 from decomp_framework import Matrix
 
-_EFFORT = {"fast": 0.2, "normal": 0.8, "thorough": 9.0}
+# What each effort adds on a tiny, a middling and a large matrix. The middle is where more attempts
+# gain most for the time that they add to the start of the program.
+_SCALES = {"fast": (0.2, 0.2, 0.15), "normal": (0.8, 1.7, 0.35), "thorough": (9.0, 9.0, 9.0)}
 # From this size on the arrays outgrow the processor's caches, and each visit costs more.
 _HUGE = 1e6
-_PLENTY, _WORK_PER_BORDER_LINE = 30_000_000, 50_000
+_PLENTY, _WORK_PER_BORDER_LINE = 8_000_000, 12_000
 
 
 class Stage(NamedTuple):
@@ -19,19 +21,23 @@ class Stage(NamedTuple):
 
 
 def stages_for(matrix: Matrix, effort: str, share: float = 1.0) -> list[Stage]:
-    """The stage of each effort up to this one."""
+    """The stage of each effort up to this one, for a search that gets this `share` of the work."""
     size = matrix.nonzeros + 2 * sum(matrix.shape)
-    efforts = list(_EFFORT)[: list(_EFFORT).index(effort) + 1]
-    return [_stage(name, size, _EFFORT[name] * share) for name in efforts]
+    efforts = list(_SCALES)[: list(_SCALES).index(effort) + 1]
+    return [_stage(name, size, *(share * scale for scale in _SCALES[name])) for name in efforts]
 
 
-def _stage(effort: str, size: int, scale: float) -> Stage:
+def _stage(effort: str, size: int, tiny: float, middling: float, large: float) -> Stage:
     """Small matrices get many short attempts, large ones a few; the total grows sublinearly."""
     growth = size**0.85 * min(1, _HUGE / size) ** 0.25
-    total = scale * min(7e4 * size, 1.2e7 + 1300 * size, 4e7 + 2500 * growth)
-    work = min(300 * size, 6000 * size**0.7) * min(scale, scale**0.25)
+    total = min(
+        tiny * 7e4 * size,
+        tiny * 1.2e7 + middling * 1300 * size,
+        middling * 6e7 + large * 2500 * growth,
+    )
+    work = min(300 * size, 6000 * size**0.7) * min(tiny, tiny**0.25)
     # Coarsening is not counted as work, so a short attempt is charged for it here.
-    rounds = max(1, min(round(total / max(work, 110 * size)), round(40 * scale)))
+    rounds = max(1, min(round(total / max(work, 110 * size)), round(40 * tiny)))
     return Stage(effort, rounds, max(int(total / rounds), 20_000))
 
 

@@ -131,4 +131,4 @@ class _Draft:
 
     def _blocks_beside(self, line: int) -> Ints:
         near = self.labels[self._neighbours(line)]
-        return near[near != BORDER]
+        return near[np.flatnonzero(near != BORDER)]

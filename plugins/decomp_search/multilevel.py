@@ -26,8 +26,12 @@ class Style(NamedTuple):
     cells_per_block: float
     penalty: float
     heat: float
-    damping: float | None
+    slack: float
+    """The share of a block's room above the average that the coarsest level may use."""
+    damping: float | None = None
     """Without parents, cells merge within the `communities` of this damping; if None, freely."""
+    bisects: bool = False
+    """Whether a start from scratch halves the matrix again and again, with a cycle each time."""
 
 
 def first_level(graph: LineGraph, goal: Goal, rank: Floats) -> tuple[Level, Ints, Ints]:
@@ -84,7 +88,10 @@ def cycle(
         spans = np.diff(level.net_starts)
         lines_per_cell = (level.net_lines.sum(axis=1) @ np.minimum(spans, 8)) / len(start)
         heat = warmth * style.heat * float(np.sqrt(max(lines_per_cell, 1.0)))
-        return anneal_cells(level, goal, start, share, heat, int(rng.integers(2**62)), stop)
+        slack = 1 - (1 - style.slack) * min(1, 2 * len(levels) / len(sizes))
+        return anneal_cells(
+            level, _narrowed(goal, slack), start, share, heat, int(rng.integers(2**62)), stop
+        )
 
     level, share = levels.pop(), shares.pop()
     if parents:
@@ -101,6 +108,12 @@ def cycle(
     while levels:
         labels, _ = anneal(levels.pop(), labels[merges.pop()], shares.pop(), 1.0)
     return line_labels(graph, entry_cells, labels)
+
+
+def _narrowed(goal: Goal, slack: float) -> Goal:
+    """Blocks that fill up on a coarse level leave the finer ones no room to move."""
+    spare = np.maximum(goal.most - goal.lines / goal.blocks, 0)
+    return goal._replace(most=goal.most - ((1 - slack) * spare).astype(np.int64))
 
 
 def block_shares(goal: Goal) -> Floats:

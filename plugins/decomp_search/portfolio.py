@@ -4,16 +4,22 @@ Attempts are planned between rounds from seeded generators, so threads never cha
 finishing in another order. A higher effort first repeats the lower ones, and so never ends worse.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Context, Decomposition, Partitioner, Problem, Stopped, registry
 
-from .attempts import empty_start, partitioner_start, random_style
+from .attempts import (
+    empty_start,
+    multilevel_start,
+    partitioner_start,
+    random_heat,
+    random_style,
+    style_of_start,
+)
 from .budget import Stage, stages_for, useful_work
 from .climbing import climb
 from .goal import (
@@ -29,23 +35,19 @@ from .goal import (
     split_measure,
 )
 from .line_annealer import anneal_lines, take_stock
-from .multilevel import cycle
+from .multilevel import Style, cycle
 from .peeling import peeled_start
+from .population import Population
 from .settling import best_caps, settle
 
 Rng = np.random.Generator
 
-_POPULATION = 6
-_FRESH_SHARE = 0.45
+_FRESH_SHARE = 0.5
 _REFINING_SHARE = 0.3
 _REPAIR_TRIES = 6
 _PEELING_PARTS = 16
-
-
-class Candidate(NamedTuple):
-    score: float
-    decomposition: Decomposition
-
+_LINE_HEATS = 0.25, 1.0
+_EMPTY_HEATS = 0.6, 1.6
 
 Attempt = Callable[[Goal, int, Rng], Ints]
 
@@ -63,14 +65,14 @@ class Portfolio:
         self.goal = goal_of(self._problem, blocks, weights)
         self.attempts = self._starts = 0
         self._lanes = max(2, self._settings.threads)
-        self._population: list[Candidate] = []
+        self._population = Population(problem.measure, self._settings.top)
 
     def explore(self, bound: int) -> list[Decomposition]:
         """Distinct decompositions, the best first. Stops early at a border of `bound`."""
         stages = stages_for(self._matrix, self._settings.effort)
         if start := self._context.start:
-            self._admit_start(start, stages[0].work)
-        peeled = self._peel(stages[0].work // _PEELING_PARTS)
+            self._admit_given(start, stages[0].work)
+        self._peel(stages[0].work // _PEELING_PARTS)
         done, total = 0, sum(stage.rounds * stage.work for stage in stages)
         for stage in stages:
             self._begin(stage)
@@ -80,65 +82,68 @@ class Portfolio:
                     break
                 if number >= stage.rounds and self._population:
                     break  # the rounds past these are overtime, while nothing is feasible
+                if number and self._is_easy(stage):
+                    break
                 self._advance(stage.work, fresh=number < fresh)
-                if not done:  # a peeled start that is already beaten would be a poor parent
-                    self._population[1:] = [c for c in self._population[1:] if c not in peeled]
+                if not done:
+                    self._population.drop_beaten_peels()
                 done += stage.work
                 self._context.report("searching", fraction=min(done / total, 1))
             self._climb()
-        return [candidate.decomposition for candidate in self._population]
+        return self._population.ranked()
 
     def improve(self, start: Decomposition) -> Decomposition | None:
         """The best that a shorter search finds from `start`."""
         stages = stages_for(self._matrix, self._settings.effort, _REFINING_SHARE)
-        self._admit_start(start, stages[0].work)
+        self._admit_given(start, stages[0].work)
         for stage in stages:
             self._begin(stage)
             for _ in range(stage.rounds):
                 if not self._context.stopped:
                     self._advance(stage.work, fresh=False)
             self._climb()
-        return self._population[0].decomposition if self._population else None
+        return self._population[0] if self._population else None
 
     def repair(self, start: Decomposition) -> Decomposition | None:
         """`start` within the load bounds, if a short search gets it there."""
-        self._admit_start(start, stages_for(self._matrix, "fast", _REFINING_SHARE)[0].work)
-        return self._population[0].decomposition if self._population else None
+        self._admit_given(start, stages_for(self._matrix, "fast", _REFINING_SHARE)[0].work)
+        return self._population[0] if self._population else None
 
     def _begin(self, stage: Stage) -> None:
-        """Run as that effort would. The last stage's lesser results make room for new starts."""
+        """Run as that effort would."""
         self._context = self._context.using(effort=stage.effort)
         if stage.effort != "fast":
-            del self._population[self._settings.top :]
+            self._population.make_room()
 
     def _advance(self, work: int, *, fresh: bool) -> None:
         """One round of attempts, from scratch or from the best so far."""
-        if fresh or not self._population:
-            attempts = [self._fresh(self._starts + lane) for lane in range(self._lanes)]
-            self._starts += self._lanes
-        else:
-            attempts = [self._offspring(lane) for lane in range(self._lanes)]
-        self._round(attempts, work)
+        if self._population and not fresh:
+            self._round([self._offspring(lane) for lane in range(self._lanes)], work)
+            return
+        numbers, best = (
+            range(self._starts, self._starts + self._lanes),
+            self._population.best_style(),
+        )
+        rng = np.random.default_rng([self._settings.seed, self._starts, 1])
+        styles = [style_of_start(self.goal, number, best, rng) for number in numbers]
+        self._round(list(map(self._fresh, numbers, styles)), work, styles)
+        self._starts += self._lanes
 
-    def _peel(self, work: int) -> list[Candidate]:
-        """Admit a peeled start for each kind of border that the form allows, and return them."""
+    def _peel(self, work: int) -> None:
+        """Admit a peeled start for each kind of border that the form allows."""
 
         def attempt(sides: NDArray[np.bool_], goal: Goal, work: int, rng: Rng) -> Ints:
             return self._reheat(peeled_start(self.graph, goal, sides), 0.3, goal, work, rng)
 
-        earlier, allowed = self._population, self.goal.may_border
-        kinds = (
-            [allowed, *np.eye(2, dtype=bool)]
-            if allowed.all() and self.goal.sides == 2
-            else [allowed]
-        )
-        self._round([partial(attempt, sides) for sides in kinds], work)
-        return [candidate for candidate in self._population if candidate not in earlier]
+        kinds = [self.goal.may_border]
+        if self.goal.may_border.all() and self.goal.sides == 2:
+            kinds += list(np.eye(2, dtype=bool))
+        self._round([partial(attempt, sides) for sides in kinds], work, [None] * len(kinds))
 
-    def _admit_start(self, start: Decomposition, work: int) -> None:
+    def _admit_given(self, start: Decomposition, work: int) -> None:
         """Take a given decomposition in, after ever hotter repairs if it breaks the loads."""
         if not self._problem.violation(start):
-            self._admit(start)
+            self._population.admit(start)
         for heat in np.geomspace(0.15, 1.0, _REPAIR_TRIES // 2):
             if not self._population:
                 self._round([partial(self._reheat, labels_of(self.graph, start), heat)] * 2, work)
@@ -147,17 +152,26 @@ class Portfolio:
         counts_lines = (
             self.goal.weights[NUMBER] == 1 and len(self._population) >= self._settings.top
         )
-        return bool(counts_lines and self._population[0].decomposition.border_size <= bound)
+        return bool(counts_lines and self._population[0].border_size <= bound)
+
+    def _is_easy(self, stage: Stage) -> bool:
+        """Whether so many starts agree on the best that `normal` expects no better one."""
+        enough = max(2, stage.rounds * self._lanes // 4)
+        return stage.effort == "normal" and self._population.agreement() >= enough
 
     def _climb(self) -> None:
         """Improve the best on a measure that the annealers could only guess at."""
         if self._population and self._opaque and self._settings.refine != "none":
-            best = self._population[0].decomposition
+            best = self._population[0]
             problem = self._asked.with_blocks(best.blocks)
             goal = goal_of(problem, best.blocks, self.goal.weights)
-            self._admit(climb(problem, self.graph, goal, best, self._context))
+            self._population.admit(climb(problem, self.graph, goal, best, self._context))
 
-    def _round(self, attempts: list[Attempt], work: int) -> None:
+    def _round(
+        self, attempts: list[Attempt], work: int, styles: Sequence[Style | None] = ()
+    ) -> None:
+        """Make the attempts side by side. Those from scratch come with their `styles`."""
+
         def run(lane: int) -> Decomposition | None:
             number = self.attempts + lane
             rng = np.random.default_rng([self._settings.seed, number])
@@ -170,17 +184,12 @@ class Portfolio:
                 self._context.offer(found)
             return found
 
-        for found in self._context.map(run, range(len(attempts))):
-            if found:
-                self._admit(found)
+        for lane, found in enumerate(self._context.map(run, range(len(attempts)))):
+            if found and styles:
+                self._population.admit_start(found, styles[lane])
+            elif found:
+                self._population.admit(found)
         self.attempts += len(attempts)
-
-    def _admit(self, found: Decomposition) -> None:
-        """Keep the best few. An equal one replaces its like, which lets the search drift."""
-        new = Candidate(self._asked.measure(found), found)
-        others = [old for old in self._population if old.score != new.score]
-        ranked = sorted([new, *others], key=lambda candidate: -candidate.score)
-        self._population = ranked[: max(_POPULATION, self._settings.top)]
 
     def _goal_for(self, number: int, rng: Rng) -> Goal:
         """A measure that we cannot follow move by move is stood in for by random mixtures."""
@@ -191,16 +200,17 @@ class Portfolio:
             guess = rng.dirichlet(np.full(len(INCREMENTAL), 0.5))
         return self.goal._replace(weights=self.goal.weights + self._opaque * guess)
 
-    def _fresh(self, number: int) -> Attempt:
+    def _fresh(self, number: int, style: Style) -> Attempt:
         def attempt(goal: Goal, work: int, rng: Rng) -> Ints:
-            graph, style = self.graph, random_style(goal, rng, number)
-            if not len(self.graph.neighbours) or (number % 6 == 5):
-                return self._reheat(empty_start(graph, goal, rng), 0.7, goal, work, rng)
+            graph, stop = self.graph, self._context.stop_flag
+            if not len(self.graph.neighbours) or number % 12 == 7:
+                heat = random_heat(rng, *_EMPTY_HEATS)
+                return self._reheat(empty_start(graph, goal, rng), heat, goal, work, rng)
             if self._uses_partitioner(number):
                 labels = partitioner_start(graph, goal, style, rng, self._context)
             else:
-                labels = cycle(graph, goal, style, [], work // 2, rng, self._context.stop_flag)
-            return self._reheat(labels, rng.uniform(0.2, 0.6), goal, work // 2, rng)
+                labels = multilevel_start(graph, goal, style, work // 2, rng, stop)
+            return self._reheat(labels, random_heat(rng, *_LINE_HEATS), goal, work // 2, rng)
 
         return attempt
 
@@ -211,12 +221,12 @@ class Portfolio:
         return self._context.settings.effort == "thorough" and number % 6 == 4 and installed
 
     def _offspring(self, lane: int) -> Attempt:
-        population = [candidate.decomposition for candidate in self._population]
+        population = self._population.ranked()
 
         def attempt(goal: Goal, work: int, rng: Rng) -> Ints:
             first = min(rng.integers(len(population), size=3)) if lane % 2 else 0
             parent, mate = population[first], population[rng.integers(len(population))]
-            labels, heat = labels_of(self.graph, parent), rng.uniform(0.2, 0.6)
+            labels, heat = labels_of(self.graph, parent), random_heat(rng, *_LINE_HEATS)
             goal = goal._replace(blocks=parent.blocks)
             if rng.random() < 0.6 and len(self.graph.neighbours):
                 parents = (
@@ -224,7 +234,7 @@ class Portfolio:
                     if mate.blocks == parent.blocks
                     else [labels]
                 )
-                style, work = random_style(goal, rng), work // 2
+                style, work = random_style(rng), work // 2
                 labels = cycle(self.graph, goal, style, parents, work, rng, self._context.stop_flag)
             return self._reheat(labels, heat, goal, work, rng)
 

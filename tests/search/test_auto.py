@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 
 from decomp_framework import (
     Context,
@@ -30,7 +30,6 @@ def labels(result):
 @given(requests(5, 5, 3))
 def test_finds_the_optimum_of_tiny_matrices(request):
     dense, keywords = request
-    assume(keywords["blocks"] <= sum(dense.shape))
     result, optimum = decompose(dense, **keywords), smallest_border(dense, keywords)
     assert result.border_size == optimum
     if optimum is not None:
@@ -43,7 +42,6 @@ def test_finds_the_optimum_of_tiny_matrices(request):
 @given(requests(30, 30, 6))
 def test_any_measure_gives_a_feasible_answer(request):
     dense, keywords = request
-    assume(keywords["blocks"] <= sum(dense.shape))
     for measure in ("ferris_horn", "white", "foreseeing_white"):
         result = decompose(dense, measure=measure, effort="fast", **keywords)
         if result.decomposition:

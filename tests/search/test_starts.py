@@ -1,0 +1,41 @@
+"""Recursive bisection, and the kinds of matrix that only some starts get right."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from decomp_framework import BORDER, decompose, make_problem
+from decomp_search.attempts import multilevel_start, random_style
+from decomp_search.goal import decomposition_of, goal_of, graph_of, split_measure
+
+
+@pytest.mark.parametrize("blocks", [4, 5, 7, 16])
+@pytest.mark.parametrize(
+    "asked", [{"form": "bordered"}, {"form": "arrowhead"}, {"symmetric": True}]
+)
+def test_bisection_cuts_a_path_once_for_each_further_block(blocks, asked):
+    problem = make_problem(sp.eye_array(480) + sp.eye_array(480, k=1), blocks, **asked)
+    graph, goal = graph_of(problem), goal_of(problem, blocks, split_measure(problem.measure)[0])
+    rng = np.random.default_rng(0)
+    style = random_style(rng)._replace(bisects=True)
+    labels = multilevel_start(graph, goal, style, 3_000_000, rng, np.zeros(1, np.uint8))
+    found = decomposition_of(problem.matrix, labels, blocks)
+    assert problem.violation(found, loads=False) is None
+    assert 0 < found.rows_per_block.min() <= found.rows_per_block.max() <= 1.5 * 480 / blocks
+    assert (labels == BORDER).sum() <= 1.25 * (blocks - 1)
+
+
+def test_long_rows_stay_whole_where_short_ones_are_the_better_border():
+    """Eight dense blocks, whose columns are tied across the blocks by fewer, shorter rows."""
+    dense = sp.block_diag([np.random.default_rng(at).random((100, 48)) < 0.7 for at in range(8)])
+    ties = sp.hstack([sp.eye_array(48)] * 8)
+    assert decompose(sp.vstack([dense, ties]).astype(float), 8).border_size <= 48
+
+
+def test_a_search_ends_early_once_its_starts_agree():
+    rng = np.random.default_rng(0)
+    clear = sp.vstack([sp.block_diag([np.ones((6, 8))] * 4), np.ones((3, 32))])
+    vague = (rng.random((60, 80)) < 0.1).astype(float)
+    easy, hard = (decompose(matrix, 4, threads=2) for matrix in (clear, vague))
+    assert easy.border_size == 3
+    assert easy.details["attempts"] < hard.details["attempts"] / 2
