@@ -19,7 +19,7 @@ def lines_named(matrix: Matrix, items: Sequence[Any]) -> Iterator[NDArray[np.int
     by_key: dict[object, list[int]] = {}
     live = [*matrix.constraints, *matrix.variables]
     for line, (name, part) in enumerate(zip(names, live, strict=True)):
-        by_key.setdefault(name if isinstance(part, str) else id(part), []).append(line)
+        by_key.setdefault(name if isinstance(part, str) else _key(part), []).append(line)
     for item in items:
         if isinstance(item, str):
             lines = np.flatnonzero(np.fromiter(map(_matcher(item), names), bool, len(names)))
@@ -28,15 +28,25 @@ def lines_named(matrix: Matrix, items: Sequence[Any]) -> Iterator[NDArray[np.int
                 "regular expression."
             )
         else:
-            lines = np.array([i for m in _members(item) for i in by_key.get(id(m), ())], np.intp)
+            lines = np.array([i for m in _members(item) for i in by_key.get(_key(m), ())], np.intp)
             advice = "Give a pattern, or a constraint or variable that the live model uses."
         if not len(lines):
             raise InputError(f"--border {str(item)!r} matches no row or column. {advice}")
         yield lines
 
 
+def _key(part: Any) -> object:
+    """Some libraries make a new object each time for the variable or constraint at an index."""
+    index = getattr(part, "index", None)
+    return (type(part), index) if isinstance(index, int) and index >= 0 else id(part)
+
+
 def _members(component: Any) -> list[Any]:
-    """A component itself, and the members of an indexed one."""
+    """A component itself, and the members of an indexed one or of an array of any depth."""
+    if hasattr(component, "tolist"):
+        return _members(component.tolist())
+    if isinstance(component, list):
+        return [member for item in component for member in _members(item)]
     values = getattr(component, "values", None)
     return [component, *(values() if callable(values) else ())]
 

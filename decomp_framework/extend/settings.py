@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
@@ -169,7 +169,7 @@ def _checked(name: str, flag: Flag, value: Any) -> Any:
         raise registry().unknown(name, value, flag.choices)
     if flag.type is list:
         # A live model's component can be iterable, and is one item all the same.
-        is_one = isinstance(value, str) or hasattr(value, "name")
+        is_one = isinstance(value, str) or not isinstance(value, Iterable) or hasattr(value, "name")
         return (value,) if is_one else tuple(value)
     if flag.type is int and not (isinstance(value, Integral) and int(value) >= flag.least):
         raise refusal(f"a whole number of at least {flag.least}")

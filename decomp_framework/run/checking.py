@@ -59,7 +59,9 @@ def check(
         if purpose := purpose_for(asked):
             result = judged(purpose, problem, asked, found, clock, watcher, search=False)
             # No run with these settings would repeat labels that came from elsewhere.
-            return replace(stamped(result, source, began, clock), settings=None)
+            result = stamped(result, source, began, clock)
+            details = {**result.details, "purpose": purpose.name}
+            return replace(result, settings=None, details=details)
     # A stored proof cannot be checked from the labels, so it is not repeated.
     result = stamped(Result(Status.FEASIBLE, found, problem=problem), source, began, clock)
     return replace(result, seconds=0.0, stopped=None)

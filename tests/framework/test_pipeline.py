@@ -213,3 +213,13 @@ def test_a_partial_start_is_completed_and_one_without_blocks_is_dropped(tmp_path
     none = Decomposition(Matrix(PATH), [-1] * 12, [-1] * 12)
     with pytest.warns(DecompWarning, match="no blocks, so it is not used"):
         assert decompose(PATH, 2, start=none).border_size == 1
+
+
+def test_the_variables_and_rows_of_a_highs_model_pin_their_lines():
+    import highspy
+
+    solver = highspy.Highs()
+    x = solver.addVariables(2, 4)
+    rows = [solver.addConstr(x[i, j] + x[i, j + 1] <= 1) for i in range(2) for j in range(3)]
+    for border, lines in [(rows[1], [1]), (x[1, 0], [10]), ([rows[0], x[:, :1]], [0, 6, 10])]:
+        assert np.flatnonzero(make_problem(solver, border=border).pinned).tolist() == lines

@@ -162,7 +162,10 @@ def test_check_has_it_judge_one_decomposition(widest, command):
     done = command("check", "path.mtx", "given.json", "--for", "widest", "--json", "-o", "a.wide")
     verdict = json.loads(done.stdout)
     assert (verdict["valid"], verdict["border_size"], len(widest.seen[1])) == (True, 2, 1)
-    assert verdict["objective_bound"]["value"] == "-inf"
+    assert (verdict["objective_bound"]["value"], verdict["details"]["purpose"]) == (
+        "-inf",
+        "widest",
+    )
     assert Path("a.wide").read_text() == "Wide."
     with pytest.raises(InvalidDecomposition, match="r3 is in a block"):
         check(matrix, "given.json", purpose="widest", border="r3")
