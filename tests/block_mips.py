@@ -91,13 +91,16 @@ def points_of(model, rows=slice(None), columns=slice(None)):
 def solved(model, *, relaxed=False, costs=None):
     """The optimum in the model's own sense; with `costs`, their minimum."""
     sign = -1 if model.maximize and costs is None else 1
-    found = milp(
-        sign * model.objective if costs is None else costs,
-        constraints=LinearConstraint(model.coefficients, model.row_lower, model.row_upper),
-        bounds=Bounds(model.column_lower, model.column_upper),
-        integrality=model.integer & (not relaxed),
-        options={"mip_rel_gap": 0, "presolve": False},
-    )
+    for presolve in (False, True):  # SciPy's HiGHS now and then fails in one of the two
+        found = milp(
+            sign * model.objective if costs is None else costs,
+            constraints=LinearConstraint(model.coefficients, model.row_lower, model.row_upper),
+            bounds=Bounds(model.column_lower, model.column_upper),
+            integrality=model.integer & (not relaxed),
+            options={"mip_rel_gap": 0, "presolve": presolve},
+        )
+        if found.status == 0:
+            break
     assert found.status == 0, found.message
     return sign * found.fun + (model.offset if costs is None else 0)
 

@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from block_mips import INF, Case, bin_packing, cases, hull_bound, lagrangian, mip, solved
+from block_mips import (
+    INF,
+    Case,
+    bin_packing,
+    cases,
+    hull_bound,
+    lagrangian,
+    mip,
+    random_case,
+    solved,
+)
 from decomp_framework import BORDER, check, decompose
 from decomp_purposes.dantzig_wolfe import budget
 from decomp_purposes.dantzig_wolfe.pricing import pricer
@@ -56,6 +66,15 @@ def test_a_trial_that_is_cut_short_has_a_valid_bound(monkeypatch, work):
     case = bin_packing([51, 52, 53, 26, 27, 28, 23], 100, 4)
     result = judged(case, effort="fast")
     assert result.details["candidates"][0]["outcome"] != "converged"
+    assert_between_lp_and_optimum(case, result.objective_bound)
+
+
+@pytest.mark.parametrize("seed", [12, 39, 141])
+def test_the_lp_s_duals_prove_its_bound_for_twins_that_share_a_column(monkeypatch, seed):
+    monkeypatch.setattr(budget.Budget, "left", 0.0)
+    case = random_case(seed)
+    result = judged(case)
+    assert result.details["identical_blocks"]
     assert_between_lp_and_optimum(case, result.objective_bound)
 
 

@@ -44,6 +44,12 @@ def test_the_solvers_agree_with_scipy_and_leave_little_to_the_border(run, name, 
     assert int(re.search(r"(\d+) of the", printed)[1]) <= most
 
 
+def test_the_cuts_raise_the_bound_and_keep_the_optimum(run):
+    printed = run("tighten_pyomo.py")
+    assert "from 3.42 to 4.5" in printed
+    assert printed.endswith("5 bins\n")
+
+
 def test_block_lu_copes_with_zeros_on_the_diagonal():
     rng = np.random.default_rng(0)
     band = sp.diags_array([rng.normal(size=60 - abs(at)) for at in (-1, 0, 1)], offsets=[-1, 0, 1])

@@ -44,6 +44,7 @@ class Reformulation:
         firsts = [group[0] for group in alignment.groups]
         none = np.zeros(0, np.int64)
         self._rows = [alignment.rows[piece] for piece in firsts]
+        self._twin_rows = [[alignment.rows[piece] for piece in group] for group in alignment.groups]
         self.blocks = [
             [int(labels[alignment.rows[piece][0]]) for piece in group] for group in alignment.groups
         ]
@@ -116,7 +117,9 @@ class Reformulation:
 
     def prices_from(self, duals: Floats) -> Floats:
         """The master's prices that are at least as good as these duals of the whole LP."""
-        inner = duals[np.concatenate([np.zeros(0, np.int64), *self._rows])]
+        # Identical pieces can swap their duals, so the mean is optimal too, and suits them all.
+        means = (duals[np.array(twins)].mean(axis=0) for twins in self._twin_rows)
+        inner = np.concatenate([np.zeros(0), *means])
         shares = self._stacked.coefficients.T @ inner
         return self.signed(np.r_[duals[self.master_rows], shares[self._linked]])
 

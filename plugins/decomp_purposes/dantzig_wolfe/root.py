@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from decomp_framework import Context, Model, Outcome, Solution
 
+from .work import Stopwatch
+
 
 class RootBound(NamedTuple):
     """Values of the minimisation."""
@@ -36,11 +38,12 @@ class Root:
         context = self._context
         try:
             solver = context.backend().load(model)
+            watch = Stopwatch(seconds, context)
             found = solver.solve(
-                min(seconds, context.remaining),
+                watch.wall_limit,
                 nodes=1,
                 gap=1e-6,
-                stopped=lambda: context.stopped or self._is_dismissed,
+                stopped=lambda: watch.is_up() or self._is_dismissed,
                 progress=self._note,
             )
             self._note(found)

@@ -1,6 +1,8 @@
 """Effort, counted so that a seed repeats. One unit is about a second of one core."""
 
-from decomp_framework import Model, Solution
+import time
+
+from decomp_framework import Context, Model, Solution
 
 PER_ENTRY = 0.9e-9
 """For each entry that compiled code touches."""
@@ -16,6 +18,22 @@ def of_mip(found: Solution, model: Model) -> float:
     return 2e-3 + 8e-6 * size + 2e-4 * found.nodes + found.iterations * (1e-4 + 1.5e-8 * size)
 
 
-def longest_seconds(allowed: float) -> float:
-    """A MIP solver's root cannot be limited by work, so the clock ends one that is far too long."""
-    return 1.0 + 3 * allowed
+def of_overrun(estimate: float, seconds: float) -> float:
+    """A MIP solver's cuts and heuristics go uncounted, so a slow solve pays by the clock."""
+    return seconds if seconds > 0.3 + 3 * estimate else estimate
+
+
+class Stopwatch:
+    """This thread's CPU time, which the machine's load hardly changes, against an allowance."""
+
+    def __init__(self, allowed: float, context: Context) -> None:
+        self._began, self._allowed, self._context = time.thread_time(), allowed, context
+        self.wall_limit = min(3 * allowed, context.remaining)
+        """For the stretches in which a solver does not ask whether it is to stop."""
+
+    @property
+    def seconds(self) -> float:
+        return time.thread_time() - self._began
+
+    def is_up(self) -> bool:
+        return self._context.stopped or self.seconds > self._allowed

@@ -80,14 +80,15 @@ class BlockPricer:
             self._solver = context.backend().load(self._block, repeated=True, precise=True)
         scale = float(abs(costs).max()) / 1000 or 1.0  # the solver's tolerances are absolute
         self._solver.set_costs(costs / scale)
+        watch = work.Stopwatch(0.5 + 2 * most_work, context)  # work cannot limit a root node
         found = self._solver.solve(
-            min(context.remaining, work.longest_seconds(most_work)),
+            watch.wall_limit,
             nodes=max(int(most_work * 500), 1),
             gap=1e-8,
             start=start,
-            stopped=lambda: context.stopped,
+            stopped=watch.is_up,
         )
-        spent = work.of_mip(found, self._block)
+        spent = work.of_overrun(work.of_mip(found, self._block), watch.seconds)
         self._back_end_work = (self._back_end_work + spent) / 2
         points = [*found.earlier[-2:], found.values] if found.values is not None else []
         whole = [np.where(self._block.integer, point.round(), point) for point in points]
