@@ -36,16 +36,16 @@ def random_style(rng: np.random.Generator) -> Style:
 def style_of_start(goal: Goal, number: int, best: Style | None, rng: np.random.Generator) -> Style:
     """The style of a search's start of this `number`, given that of the `best` start so far.
 
-    A large matrix gets few, so the first two differ in what matters most: one takes the
-    medium-grain model, and one the lines of the shorter side as its cells. The next two follow the
-    better. Once each kind has had its turn, every other start is of the best one's kind.
+    A large matrix gets few, so the first ones differ in what matters most: the medium-grain model
+    or the lines of the shorter side as cells, and communities or none. Once each kind has had its
+    turn, every other start is of the best one's kind.
     """
     style = random_style(rng)
     bias, (damping, bisects) = style.row_bias, _TURNS[number % len(_TURNS)]
-    if number < 2:
-        bias = (1.0, _ROWS if goal.lines[0] <= goal.lines[1] else _COLUMNS)[number]
-    elif number < 4:
-        bias = best.row_bias if best else 1.0
+    if number in (1, 2):
+        bias = _ROWS if goal.lines[0] <= goal.lines[1] else _COLUMNS
+    elif number in (0, 3, 4):
+        bias = best.row_bias if best and number == 3 else 1.0
     elif number >= len(_TURNS):
         damping, bisects = _TURNS[1 + number // 2 % (len(_TURNS) - 1)]
         if best and number % 2 == 0:

@@ -37,7 +37,8 @@ def _stage(effort: str, size: int, tiny: float, middling: float, large: float) -
     )
     work = min(300 * size, 6000 * size**0.7) * min(tiny, tiny**0.25)
     # Coarsening is not counted as work, so a short attempt is charged for it here.
-    rounds = max(1, min(round(total / max(work, 110 * size)), round(40 * tiny)))
+    rounds = min(round(total / max(work, 110 * size)), round(40 * tiny))
+    rounds = max(rounds, 2 if tiny > 0.5 else 1)  # the second recombines
     return Stage(effort, rounds, max(int(total / rounds), 20_000))
 
 
