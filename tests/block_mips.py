@@ -1,6 +1,7 @@
 """Small MIPs with blocks, and their bounds by enumeration and by SciPy."""
 
 import itertools
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +74,11 @@ def random_case(seed, *, mixed=False):
     more = {"offset": float(random.integers(-5, 6)), "maximize": bool(random.integers(2))}
     matrix = mip(a, costs, lower, upper, highest, lowest=lowest, integer=integer, **more)
     return Case(matrix, np.r_[np.repeat(np.arange(blocks), height), BORDER, BORDER])
+
+
+def with_costs(case, costs):
+    model = replace(case.model, objective=costs)
+    return Case(Matrix(model.coefficients, model=model), case.labels)
 
 
 def cases(**kinds):

@@ -9,7 +9,7 @@ from rich.text import Text
 
 from ..data.decomposition import BORDER, Decomposition
 from ..data.matrix import Matrix
-from ..extend.result import Result, Status
+from ..extend.result import Result, Status, trial_bound
 from ..toolkit.text import counted, printable
 
 _WIDTH, _HEIGHT = 48, 18
@@ -107,11 +107,14 @@ def _alternatives(result: Result) -> Table:
     assert result.problem
     measure = result.problem.measure
     table = Table(box=None, pad_edge=False)
-    for heading in ("alternative", "blocks", "border rows", "border columns", measure.name):
+    bounds = [trial_bound(result, rank + 1) for rank in range(len(result.alternatives))]
+    headings = "alternative", "blocks", "border rows", "border columns", measure.name
+    for heading in (*headings, *["objective bound"] * any(bound is not None for bound in bounds)):
         table.add_column(heading, justify="right")
-    for rank, other in enumerate(result.alternatives, 1):
+    for rank, (other, bound) in enumerate(zip(result.alternatives, bounds, strict=True), 1):
         counts = (rank, other.blocks, len(other.border_rows), len(other.border_columns))
-        table.add_row(*(f"{count:,}" for count in counts), f"{measure(other):.4f}")
+        proved = [] if bound is None else [f"{bound:.8g}"]
+        table.add_row(*(f"{count:,}" for count in counts), f"{measure(other):.4f}", *proved)
     return table
 
 

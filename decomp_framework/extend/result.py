@@ -110,12 +110,17 @@ class Result:
                 f"There is no alternative {number}: the result has {len(self.alternatives)}. "
                 "--top N asks for up to N - 1 of them."
             )
-        found = self.alternatives[number - 1]
+        found, message = (
+            self.alternatives[number - 1],
+            f"This is alternative {number} of {len(self.alternatives)}.",
+        )
+        if (bound := trial_bound(self, number)) is not None:
+            message += f" Its bound in the trial was {bound:.8g}; `decomp check --for` judges it."
         return replace(
             self,
             status=Status.OPTIMAL if found.border_size == self.lower_bound else Status.FEASIBLE,
             decomposition=found,
-            message=f"This is alternative {number} of {len(self.alternatives)}.",
+            message=message,
             details={"alternative": number},
             alternatives=(),
             measures=self.scores(found),
@@ -197,6 +202,14 @@ class Result:
             raise InputError(f"This is not a decomp result: it lacks the key {error}.") from None
         except (TypeError, ValueError, AttributeError, OverflowError) as error:
             raise InputError(f"This result cannot be used: {error}.") from None
+
+
+def trial_bound(result: Result, number: int) -> float | None:
+    """The bound on the objective that a purpose lists for alternative `number`, if it does."""
+    listed = result.details.get("candidates")
+    entry = listed[number] if isinstance(listed, list) and number < len(listed) else None
+    bound = entry.get("bound") if isinstance(entry, Mapping) else None
+    return bound if isinstance(bound, float) else None
 
 
 def neighbour_links(decomposition: Decomposition) -> int:

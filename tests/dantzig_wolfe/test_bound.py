@@ -101,6 +101,14 @@ def test_blocks_with_one_pattern_and_other_numbers_are_not_identical(change):
     assert judged(case).details["identical_blocks"] == [[1, 2]]
 
 
+@pytest.mark.parametrize("scale", [1, 1e-8])
+def test_a_large_penalty_does_not_hide_the_cost_of_a_free_column(scale):
+    # The optimum has y = 3 and x = −3, the least whole number with 5x + 2y ≥ −10.5.
+    bounds = {"lowest": [-INF, 0, 0], "integer": [True, False, False]}
+    matrix = mip([[5, 2, 1]], np.array([0.5, -6, 1e9]) * scale, -10.5, INF, [INF, 3, INF], **bounds)
+    assert judged(Case(matrix, np.array([0]))).objective_bound.value / scale == pytest.approx(-19.5)
+
+
 def test_unbounded_blocks_are_priced_by_rays():
     # In each block 2x ≤ 2y + 1, which whole numbers make x ≤ y. Only the border bounds them.
     a = [[2, -2, 0, 0], [0, 0, 2, -2], [0, 1, 0, 1]]

@@ -49,6 +49,7 @@ def test_the_knapsacks_are_the_blocks_whatever_the_order_and_the_threads():
         (3.0, False, True, "LP 2.59; these blocks 3.5; HiGHS's cuts 3. Decomposing looks worth"),
         (3.6, False, None, "5 identical blocks"),
         (4.5, False, False, "own cuts do better"),
+        (-INF, False, None, "no time to try its cuts"),
         (4.0, True, False, "without branching"),
     ],
 )
@@ -81,6 +82,7 @@ def test_alternatives_come_in_the_order_of_the_candidates():
     found = [(d.blocks, len(d.border_rows)) for d in (result.decomposition, *result.alternatives)]
     assert len(found) > 1
     assert found == listed[: len(found)]
+    assert f"{result.details['candidates'][1]['bound']:.8g}" in result.alternative(1).message
     stored = Result.from_dict(json.loads(json.dumps(result.to_dict())), PACKING.matrix)
     assert stored.objective_bound.value == result.objective_bound.value
 

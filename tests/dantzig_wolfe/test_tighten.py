@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from block_mips import INF, bin_packing, cases, hull_bound, mip, points_of, solved
+from block_mips import INF, bin_packing, cases, hull_bound, mip, points_of, solved, with_costs
 from decomp_framework import InputError, read_matrix
 from decomp_framework.toolkit.files import write_matrix
 from decomp_purposes.dantzig_wolfe import tighten
@@ -37,6 +37,25 @@ def test_no_point_is_cut_off_and_the_lp_has_the_reported_bound(case):
     assert (points_of(case.model) @ rows.T >= sides).all()
     assert solved(tight.matrix.model, relaxed=True) == pytest.approx(tight.bound, abs=1e-6)
     assert tight.bound == pytest.approx(hull_bound(case), abs=1e-3)
+
+
+@settings(max_examples=60)
+@given(cases(), st.integers(0, 2**32))
+def test_costs_of_very_different_sizes_give_valid_cuts_and_a_valid_bound(case, seed):
+    powers = np.random.default_rng(seed).integers(-7, 8, case.matrix.columns)
+    case = with_costs(case, case.model.objective * 10.0**powers)
+    tight, points = forced(case), points_of(case.model)
+    rows, sides = cuts_of(tight)
+    assert (points @ rows.T >= sides).all()
+    least = (case.sign * points @ case.model.objective).min()
+    bound = case.sign * (tight.result.objective_bound.value - case.model.offset)
+    assert bound <= least + 1e-9 * (abs(least) + 1) + 1e-13 * abs(case.model.objective).max()
+
+
+def test_the_reported_bounds_are_those_of_fractional_bounds_on_integer_columns():
+    matrix = mip([[5, 4, 0]], [6, 5, 1], -INF, 7, [1, 1, 2.5], maximize=True)
+    tight = tighten(matrix, always=True, threads=1)
+    assert (tight.lp_bound, tight.bound, tight.stopped) == (pytest.approx(11.1), 8.5, None)
 
 
 @settings(max_examples=15)

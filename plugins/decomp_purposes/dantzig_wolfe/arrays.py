@@ -21,6 +21,11 @@ def box_minimum(slope: Floats, lower: Floats, upper: Floats, noise: float = NEGL
     return float(slope[counted] @ side[counted])
 
 
+def smallest_size(values: Floats) -> float:
+    """The least absolute value that is not zero; infinite if there is none."""
+    return float(abs(values[values != 0]).min(initial=np.inf))
+
+
 def entry_rows(array: sp.csr_array) -> Ints:
     """The row of each stored entry."""
     return np.repeat(np.arange(array.shape[0]), np.diff(array.indptr))

@@ -14,7 +14,7 @@ from .trial import Trial
 from .verdict import Verdict, number
 
 _PATTERN_CANDIDATES = 8
-_BY_PATTERN = "The blocks follow the pattern alone."
+BY_PATTERN = "The blocks follow the pattern alone."
 
 
 def candidates_for(problem: Problem, context: Context) -> list[Candidate]:
@@ -71,20 +71,20 @@ def _relaxed(problem: Problem, context: Context) -> Relaxation | None:
 def _without_trial(relaxation: Relaxation | None) -> Verdict | None:
     """The verdict on a model whose candidates have no bounds to be ranked by."""
     if not relaxation:
-        return Verdict(None, f"The model is not linear, so there is no bound. {_BY_PATTERN}")
+        return Verdict(None, f"The model is not linear, so there is no bound. {BY_PATTERN}")
     outcome = relaxation.lp.outcome
     if outcome is Outcome.INFEASIBLE:
-        return Verdict(False, f"The model is infeasible, since its LP is. {_BY_PATTERN}")
+        return Verdict(False, f"The model is infeasible, since its LP is. {BY_PATTERN}")
     if outcome is Outcome.UNBOUNDED:
         text = "The LP is unbounded, so the model is unbounded or infeasible."
-        return Verdict(False, f"{text} {_BY_PATTERN}")
+        return Verdict(False, f"{text} {BY_PATTERN}")
     if outcome is not Outcome.OPTIMAL:
         why = "in time; a longer --time-limit may do" if outcome is Outcome.LIMIT else "accurately"
-        return Verdict(None, f"There is no bound, as the LP was not solved {why}. {_BY_PATTERN}")
+        return Verdict(None, f"There is no bound, as the LP was not solved {why}. {BY_PATTERN}")
     if not relaxation.model.integer.any():
-        value = number(relaxation.sign * relaxation.lp.bound)
+        value = number(relaxation.factor * relaxation.lp.bound)
         text = f"Decomposing does not look worthwhile: this is an LP, solved already, at {value}."
-        return Verdict(False, f"{text} {_BY_PATTERN}")
+        return Verdict(False, f"{text} {BY_PATTERN}")
     return None
 
 
@@ -93,6 +93,6 @@ def _untried(
 ) -> Result:
     if not relaxation or relaxation.lp.outcome is not Outcome.OPTIMAL:
         return judged(candidates, verdict)
-    parts, sign = Reformulation(relaxation.model, candidates[0].row_blocks), relaxation.sign
-    bound = parts.certificate(parts.prices_from(relaxation.duals), relaxation.lp.bound, sign)
+    parts, factor = Reformulation(relaxation.model, candidates[0].row_blocks), relaxation.factor
+    bound = parts.certificate(parts.prices_from(relaxation.duals), relaxation.lp.bound, factor)
     return judged(candidates, verdict, bound, lp_bound=bound.value, root_bound=bound.value)

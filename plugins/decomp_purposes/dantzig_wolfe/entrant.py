@@ -60,8 +60,8 @@ class Entrant:
         if self.ending == "infeasible":
             return None
         if self.generation and self.gain > 0:
-            return parts.certificate(self.generation.best.prices, self.bound, relaxation.sign)
-        return parts.certificate(parts.prices_from(relaxation.duals), self._lp, relaxation.sign)
+            return parts.certificate(self.generation.best.prices, self.bound, relaxation.factor)
+        return parts.certificate(parts.prices_from(relaxation.duals), self._lp, relaxation.factor)
 
     @property
     def ending(self) -> str | None:

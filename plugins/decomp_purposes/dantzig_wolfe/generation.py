@@ -13,7 +13,7 @@ import numpy as np
 
 from decomp_framework import Context
 
-from .arrays import Floats
+from .arrays import Floats, smallest_size
 from .master import Column, Master, Optimum
 from .pricing.pricer import BlockPricer, Priced
 from .reformulation import Reformulation
@@ -37,7 +37,8 @@ class Evaluation(NamedTuple):
 class ColumnGeneration:
     def __init__(self, parts: Reformulation, duals: Floats, context: Context) -> None:
         self.parts, self._context = parts, context
-        self._pricers = [BlockPricer(each.model, context) for each in parts.subproblems]
+        unit = smallest_size(parts.model.objective)
+        self._pricers = [BlockPricer(each.model, unit, context) for each in parts.subproblems]
         self._master = Master(parts, context)
         sizes = np.array([each.model.coefficients.nnz for each in parts.subproblems], float)
         self._shares = np.minimum(3 * sizes / max(sizes.sum(), 1), 1)  # few blocks use all theirs

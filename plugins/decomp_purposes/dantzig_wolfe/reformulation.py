@@ -143,8 +143,8 @@ class Reformulation:
             + box_minimum(left, master.column_lower, master.column_upper, _DUAL_TOLERANCE)
         )
 
-    def certificate(self, prices: Floats, value: float, sign: float) -> ObjectiveBound:
-        """The prices in terms of the original rows and blocks, turned by `sign` to their sense."""
+    def certificate(self, prices: Floats, value: float, factor: float) -> ObjectiveBound:
+        """The prices in terms of the original rows and blocks, times `factor`."""
         a, costs = self.model.coefficients, self.costs_at(prices)
         duals = np.zeros(a.shape[0])
         duals[self.master_rows] = prices[: len(self.master_rows)]
@@ -157,9 +157,9 @@ class Reformulation:
             for columns, block in zip(subproblem.members, blocks, strict=True):
                 shares[np.searchsorted(keys, block * width + columns)] = costs[subproblem.copies]
         shared = copies.reach[copies.column] > 1
-        parts = copies.column[shared], copies.block[shared], sign * shares[shared] + 0.0
+        parts = copies.column[shared], copies.block[shared], factor * shares[shared] + 0.0
         return ObjectiveBound(
-            sign * value,
-            np.where(self.labels == BORDER, sign * duals, 0.0) + 0.0,
+            factor * value,
+            np.where(self.labels == BORDER, factor * duals, 0.0) + 0.0,
             tuple(zip(*(part.tolist() for part in parts), strict=True)),
         )

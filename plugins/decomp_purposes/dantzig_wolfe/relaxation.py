@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,17 +10,18 @@ import numpy as np
 from decomp_framework import Context, Model
 from decomp_framework.toolkit.bounds import with_whole_bounds
 
+from .arrays import smallest_size
 from .budget import seconds_for
 
 
 class Relaxation:
     def __init__(self, model: Model, context: Context) -> None:
-        self.sign = -1.0 if model.maximize else 1.0
-        """Turns a value of `model` back to the user's sense."""
-        costs, offset = self.sign * model.objective, self.sign * model.offset
-        self.model = with_whole_bounds(
-            replace(model, objective=costs, offset=offset, maximize=False)
-        )
+        self.factor = (-1.0 if model.maximize else 1.0) * _cost_scale(model)
+        """Turns a value of `model` back to the user's sense and scale."""
+        costs, offset = model.objective / self.factor, model.offset / self.factor
+        self.stated = replace(model, objective=costs, offset=offset, maximize=False)
+        """With the bounds of the integer columns as they were given."""
+        self.model = with_whole_bounds(self.stated)
         solver = context.backend().load(self.model, relaxed=True)
         self.lp = solver.solve(seconds_for(context, 2.0), stopped=lambda: context.stopped)
         self.duals = np.zeros(model.shape[0]) if self.lp.duals is None else self.lp.duals
@@ -34,3 +36,10 @@ class Relaxation:
         )
         steps = (bound - model.offset) / step
         return max(bound, float(np.ceil(steps - 1e-6 - 1e-9 * abs(steps))) * step + model.offset)
+
+
+def _cost_scale(model: Model) -> float:
+    """A power of two that lifts tiny costs above the solvers' absolute tolerances."""
+    costs = model.objective
+    scale = max(100 * smallest_size(costs), 1e-6 * float(abs(costs).max(initial=0)))
+    return 2.0 ** math.floor(math.log2(scale)) if scale < 0.5 else 1.0

@@ -29,8 +29,8 @@ def standing(trial: Trial) -> Result:
         [entrant.found for entrant in ranked],
         verdict_on(trial, leader),
         leader.certificate(),
-        lp_bound=relaxation.sign * relaxation.lp.bound,
-        root_bound=relaxation.sign * max(root, relaxation.lp.bound)
+        lp_bound=relaxation.factor * relaxation.lp.bound,
+        root_bound=relaxation.factor * max(root, relaxation.lp.bound)
         if math.isfinite(root)
         else None,
         candidates=[
@@ -90,7 +90,7 @@ def _described(found: Decomposition, groups: list[list[int]]) -> str:
 
 
 def _summary(entrant: Entrant, relaxation: Relaxation) -> dict[str, Any]:
-    found, generation, sign = entrant.found, entrant.generation, relaxation.sign
+    found, generation, factor = entrant.found, entrant.generation, relaxation.factor
     progress = generation.progress if generation else []
     kept = np.unique(np.linspace(0, len(progress) - 1, min(_POINTS, len(progress))).round())
     return {
@@ -99,8 +99,8 @@ def _summary(entrant: Entrant, relaxation: Relaxation) -> dict[str, Any]:
         "border_rows": len(found.border_rows),
         "border_columns": len(found.border_columns),
         "largest_share": entrant.largest_share,
-        "bound": sign * entrant.bound if generation or entrant.ending else None,
+        "bound": factor * entrant.bound if generation or entrant.ending else None,
         "rounds": generation.rounds if generation else 0,
         "outcome": entrant.ending or ("cut short" if generation else "not tried"),
-        "progress": [[progress[at][0], sign * progress[at][1]] for at in kept.astype(int)],
+        "progress": [[progress[at][0], factor * progress[at][1]] for at in kept.astype(int)],
     }

@@ -45,15 +45,15 @@ def beats_root(trial: Trial, entrant: Entrant) -> bool:
 
 def bounds_in_words(trial: Trial, entrant: Entrant) -> str:
     relaxation, root = trial.relaxation, trial.root.so_far
-    sign, lp = relaxation.sign, relaxation.lp.bound
-    ours = number(sign * entrant.bound) + (" so far" if entrant.is_open() else "")
-    parts = [f"LP {number(sign * lp)}", f"these blocks {ours}"]
+    factor, lp = relaxation.factor, relaxation.lp.bound
+    ours = number(factor * entrant.bound) + (" so far" if entrant.is_open() else "")
+    parts = [f"LP {number(factor * lp)}", f"these blocks {ours}"]
     if math.isfinite(root.bound):
-        cuts = number(sign * max(root.bound, lp)) + ("" if root.is_complete else " so far")
+        cuts = number(factor * max(root.bound, lp)) + ("" if root.is_complete else " so far")
         parts.append(f"{trial.solver_name}'s cuts {cuts}")
-    text = f"{'Lower' if sign > 0 else 'Upper'} bounds: {'; '.join(parts)}."
+    text = f"{'Lower' if factor > 0 else 'Upper'} bounds: {'; '.join(parts)}."
     if root.incumbent is not None:
-        text += f" The best solution met has {number(sign * root.incumbent)}."
+        text += f" The best solution met has {number(factor * root.incumbent)}."
     return text
 
 
@@ -79,9 +79,9 @@ def _judgement(trial: Trial, entrant: Entrant) -> tuple[bool | None, str]:
     if entrant.is_giant:
         share = f"{entrant.largest_share:.0%}"
         return False, f"a block with {share} of the nonzeros is about as hard as the model"
+    if entrant.parts.subproblems and not math.isfinite(root.bound):
+        return None, f"{name} had no time to try its cuts, so there is no bound to compare with"
     if ahead > _LEAST_LEAD:
-        if not math.isfinite(root.bound):
-            return None, f"the bound beats the LP's, but {name} had no time to try its cuts"
         return True, f"the bound beats {name}'s cuts, and `decomp tighten` takes it to any solver"
     if not entrant.parts.subproblems:
         return False, "each block's LP is already integral, so the bound stays the LP's"

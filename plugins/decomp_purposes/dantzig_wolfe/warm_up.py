@@ -11,6 +11,6 @@ from .pricing.knapsack import as_knapsack
 def warm_pricers() -> None:
     ones = np.ones(2)
     block = Model(-ones, ones[:1], ones[:1], 0 * ones, ones, ones > 0, coefficients=[ones])
-    SmallMip(block).minimise(block.objective, np.inf, 1.0)
+    SmallMip(block).minimise(block.objective, 1.0, np.inf, 1.0)
     if knapsack := as_knapsack(block):
         knapsack.minimiser(block.objective)

@@ -75,11 +75,13 @@ class SmallMip:
         )
 
     def minimise(
-        self, costs: Floats, known: float, most_work: float
+        self, costs: Floats, scale: float, known: float, most_work: float
     ) -> tuple[float, list[Floats], float]:
-        """A bound, the points that beat the value `known` (best last), and the work done."""
+        """A bound, the points that beat the value `known` (best last), and the work done.
+
+        Tolerances are shares of `scale`.
+        """
         tableau, tree = self._tableau, self._tree
-        scale = float(abs(costs).max()) or 1.0
         tableau.costs[:] = costs / scale
         tableau.lower[:], tableau.upper[:] = self._bounds
         bound = scale * _search(tableau, tree, known / scale, most_work)

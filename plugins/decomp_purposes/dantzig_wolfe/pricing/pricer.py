@@ -30,10 +30,13 @@ class Priced(NamedTuple):
 
 
 class BlockPricer:
-    """Solves one block under changing costs, by whatever has been quickest on it."""
+    """Solves one block under changing costs, by whatever has been quickest on it.
 
-    def __init__(self, block: Model, context: Context) -> None:
-        self._block, self._context = block, context
+    `unit` is the smallest cost that matters, which the tolerances must not swallow.
+    """
+
+    def __init__(self, block: Model, unit: float, context: Context) -> None:
+        self._block, self._unit, self._context = block, unit, context
         self._knapsack = as_knapsack(block)
         is_small = not self._knapsack and math.prod(block.shape) <= _MOST_CELLS
         self._small = SmallMip(block) if is_small else None
@@ -55,31 +58,35 @@ class BlockPricer:
                 return Priced(math.inf, [], None, spent)
             return Priced(float(costs @ point), [point], None, spent)
         points = [self._points[(np.array(self._points) @ costs).argmin()]] if self._points else []
-        bound, spent = -math.inf, work.PER_CALL
+        bound, spent, largest = -math.inf, work.PER_CALL, float(abs(costs).max())
+        scale = min(largest, max(1000 * self._unit, 1e-7 * largest)) or 1.0
         if self._small:
             # As much as the back end takes, so that a failure at most doubles the work.
             allowed = self._back_end_work * (1 if self._failures < _PATIENCE else 0.1)
             is_alone = most_work < self._back_end_work
             allowed = most_work if is_alone else allowed
             known = float(costs @ points[0]) if points else math.inf
-            bound, better, entries = self._small.minimise(costs, known, allowed / work.PER_ENTRY)
+            bound, better, entries = self._small.minimise(
+                costs, scale, known, allowed / work.PER_ENTRY
+            )
             points, spent = better or points, spent + work.PER_ENTRY * entries
-            if bound == math.inf or (points and _is_closed(bound, costs, points[-1])):
+            if bound == math.inf or (points and _is_closed(bound, costs, points[-1], scale)):
                 self._failures = 0
                 return Priced(bound, points, None, spent)
             if is_alone and points and bound > -math.inf:
                 return Priced(bound, points, None, spent, is_exact=False)
             self._failures += 1
-        priced = self._by_back_end(costs, points[-1] if points else None, most_work)
+        priced = self._by_back_end(costs, scale / 1000, points[-1] if points else None, most_work)
         bound = max(bound, priced.bound) if priced.ray is None else -math.inf
         return priced._replace(bound=bound, points=points + priced.points, work=spent + priced.work)
 
-    def _by_back_end(self, costs: Floats, start: Floats | None, most_work: float) -> Priced:
+    def _by_back_end(
+        self, costs: Floats, scale: float, start: Floats | None, most_work: float
+    ) -> Priced:
         context = self._context
         if self._solver is None:
             self._solver = context.backend().load(self._block, repeated=True, precise=True)
-        scale = float(abs(costs).max()) / 1000 or 1.0  # the solver's tolerances are absolute
-        self._solver.set_costs(costs / scale)
+        self._solver.set_costs(costs / scale)  # the solver's tolerances are absolute
         watch = work.Stopwatch(0.5 + 2 * most_work, context)  # work cannot limit a root node
         found = self._solver.solve(
             watch.wall_limit,
@@ -96,5 +103,5 @@ class BlockPricer:
         return Priced(scale * found.bound, whole, found.ray, spent, is_exact)
 
 
-def _is_closed(bound: float, costs: Floats, point: Floats) -> bool:
-    return bool(costs @ point - bound <= 1e-7 * (abs(costs) @ abs(point) + abs(costs).max()))
+def _is_closed(bound: float, costs: Floats, point: Floats, scale: float) -> bool:
+    return bool(costs @ point - bound <= 1e-7 * (abs(costs) @ abs(point) + scale))

@@ -13,6 +13,7 @@ from decomp_framework import InputError, Matrix, Result, check, decompose
 from decomp_framework.toolkit.files import write_matrix
 from decomp_framework.toolkit.text import counted
 
+from ..choosing import BY_PATTERN
 from ..verdict import number
 from .live import add_rows
 from .tightener import Finding, Tightener
@@ -38,6 +39,11 @@ class Tightened:
     def __repr__(self) -> str:
         return f"<Tightened: {self.message}>"
 
+    @property
+    def stopped(self) -> str | None:
+        """Why the run was cut short, if it was: "time limit" or "interrupted"."""
+        return self.result.stopped
+
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the model with its cuts to an .mps or .lp file, whole or not at all."""
         write_matrix(self.matrix, path)
@@ -49,8 +55,8 @@ class Tightened:
 
     def to_dict(self) -> dict[str, Any]:
         """The figures as `decomp tighten --json` prints them."""
-        names = "cuts", "lp_bound", "root_bound", "bound", "message", "seconds"
-        return {name: getattr(self, name) for name in names} | {"stopped": self.result.stopped}
+        names = "cuts", "lp_bound", "root_bound", "bound", "message", "seconds", "stopped"
+        return {name: getattr(self, name) for name in names}
 
 
 def tighten(
@@ -75,8 +81,9 @@ def tighten(
     if rows := finding.rows:
         upper = np.full(len(rows.sides), np.inf)
         matrix = matrix.with_rows(rows.coefficients, rows.sides, upper, rows.names)
+        lp = lp if finding.lp_bound is None else finding.lp_bound
     cuts, bound = (len(rows.names), finding.bound) if rows else (0, lp)
-    message = _message(result, finding, cuts)
+    message = _message(result, finding, cuts, lp)
     seconds = round(time.monotonic() - began, 3)
     return Tightened(matrix, cuts, lp, root, bound, message, seconds, result)
 
@@ -92,10 +99,11 @@ def _without_trial(result: Result) -> str:
         return f"the run was cut short ({result.stopped})"
     if not result.decomposition:
         return "the model has no blocks"
-    return "the LP is infeasible, unbounded or too slow, so there are no prices to start from"
+    verdict: str = result.details["verdict"].removesuffix(BY_PATTERN).strip()
+    return verdict[0].lower() + verdict[1:]
 
 
-def _message(result: Result, finding: Finding, cuts: int) -> str:
+def _message(result: Result, finding: Finding, cuts: int, lp: Any) -> str:
     if not cuts:
         return f"No cuts were added: {finding.reason.removesuffix('.')}."
     assert result.decomposition and result.objective_bound
@@ -103,7 +111,8 @@ def _message(result: Result, finding: Finding, cuts: int) -> str:
     after = f"about {number(result.objective_bound.value)}"
     after = after if finding.bound is None else number(finding.bound)
     text = f"With {counted(cuts, 'cut')} from {blocks}, the LP bound goes from "
-    text += f"{number(details['lp_bound'])} to {after}."
+    text += f"{number(lp)} to {after}."
     if details["root_bound"] is not None:
-        text += f" The solver's own cuts reach {number(details['root_bound'])}."
+        so_far = "" if finding.is_root_complete else " in the time that it had"
+        text += f" The solver's own cuts reach {number(details['root_bound'])}{so_far}."
     return text

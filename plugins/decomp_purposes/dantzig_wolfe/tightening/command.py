@@ -48,5 +48,5 @@ def tighten(
     if as_json:
         print(json.dumps(tight.to_dict()))
     else:
-        state = "" if tight.cuts else ", unchanged,"
+        state = "" if tight.cuts else ", without cuts,"
         print(f"{tight.message}\nWrote {printable(str(output))}{state} in {tight.seconds:.1f} s.")

@@ -10,7 +10,7 @@ import numpy as np
 
 from decomp_framework import Context, Model
 
-from ..arrays import Floats, Mask, box_minimum
+from ..arrays import Floats, Mask, box_minimum, smallest_size
 from ..pricing.pricer import BlockPricer
 
 RANGE = 1e6
@@ -25,39 +25,60 @@ class Cut(NamedTuple):
     side: float
 
 
-def lifted(cut: Cut, block: Model, binary: Mask, work: float, context: Context) -> Cut:
-    """The cut after each binary column has taken up the slack that its other value leaves.
+def strongest(cut: Cut, block: Model, binary: Mask, work: float, context: Context) -> Cut | None:
+    """The cut tidied and lifted, with about `work` done. None if it says nothing or is not safe.
 
-    A column that is 0 in one tight point and 1 in another has no slack.
     `binary` goes by the model's own bounds, as the LP lacks those that the block implies.
     """
-    coefficients, side = cut.coefficients.copy(), cut.side
-    pricer, most = BlockPricer(block, context), float(abs(coefficients).max())
-    noise = 1e-7 * (most + abs(side))
-    first = pricer.minimise(coefficients, work / 4)
-    if not (first.is_exact and first.points):
-        return cut
-    spent, tight = first.work, first.points[-1]
-    is_open = binary.copy()
-    for column in np.argsort(-abs(coefficients), kind="stable"):
+    if not (plain := tidied(cut, block)):
+        return None
+    pricer = BlockPricer(block, smallest_size(plain.coefficients), context)
+    priced = pricer.minimise(plain.coefficients, work / 4)
+    if not (priced.is_exact and priced.points and math.isfinite(priced.bound)):
+        # Only the trial's proof is left, which a point must not refute.
+        is_refuted = any(plain.coefficients @ point < plain.side for point in priced.points)
+        return None if is_refuted or priced.ray is not None else plain
+    # Each side is proved anew for the final coefficients, so that no rounding adds up.
+    plain = Cut(plain.coefficients, priced.bound)
+    lifted = _lifted(plain, priced.points[-1], binary, pricer, work, context)
+    if lifted is plain:
+        return tidied(plain, block)
+    if abs(lifted.coefficients).max() * RANGE < abs(plain.coefficients).max():
+        return None  # the columns' bounds imply it
+    if stronger := tidied(lifted, block):
+        pricer = BlockPricer(block, smallest_size(stronger.coefficients), context)
+        priced = pricer.minimise(stronger.coefficients, work / 4)
+    if stronger and priced.is_exact and math.isfinite(priced.bound):
+        return tidied(Cut(stronger.coefficients, priced.bound), block)
+    return tidied(plain, block)
+
+
+def _lifted(
+    cut: Cut, tight: Floats, binary: Mask, pricer: BlockPricer, work: float, context: Context
+) -> Cut:
+    """Each binary column takes up the slack that is left when it differs from the `tight` point.
+
+    A column that is 0 in one tight point and 1 in another has none.
+    """
+    most, is_open, spent = float(abs(cut.coefficients).max()), binary.copy(), 0.0
+    noise = 1e-7 * (most + abs(cut.side))
+    for column in np.argsort(-abs(cut.coefficients), kind="stable"):
         if spent > work or context.stopped:
             break
         if not is_open[column]:
             continue
         # Under this reward the other value wins, unless its slack is greater still.
-        other = 1 - tight[column]
-        reward = np.zeros(len(coefficients))
-        reward[column] = most if other else -most
-        priced = pricer.minimise(coefficients - reward, work / 4)
+        other, step = 1 - tight[column], np.zeros(len(tight))
+        step[column] = 1 if other else -1
+        priced = pricer.minimise(cut.coefficients - most * step, work / 4)
         spent += priced.work
-        slack = min(priced.bound + most * other - side, most)
+        slack = min(priced.bound + most * other - cut.side, most)
         if slack > noise:
-            coefficients -= slack / most * reward
-            side += slack * (1 - other)
+            cut = Cut(cut.coefficients - slack * step, cut.side + slack * (1 - other))
         for point in priced.points:
-            if coefficients @ point <= side + noise:
+            if cut.coefficients @ point <= cut.side + noise:
                 is_open &= point == tight
-    return Cut(coefficients, side)
+    return cut
 
 
 def tidied(cut: Cut, block: Model) -> Cut | None:

@@ -11,7 +11,9 @@ from decomp_framework import Context
 
 from ..arrays import Floats
 from ..entrant import Entrant
-from .cuts import Cut, lifted, tidied
+from .cuts import Cut, strongest
+
+_LEAST_WORK = 0.002
 
 
 class Rows(NamedTuple):
@@ -33,11 +35,8 @@ def rows_for(entrant: Entrant, work: float, context: Context) -> Rows:
     def cut_of(number: int) -> Cut | None:
         block, copies, members = parts.subproblems[number]
         cut = Cut(costs[copies], float(generation.best.minima[number]))
-        if plain := tidied(cut, block):
-            share = work * block.coefficients.nnz / nonzeros
-            stronger = lifted(cut, block, binary[members[0]], share, context)
-            return tidied(stronger, block) or plain
-        return None
+        share = max(work * block.coefficients.nnz / nonzeros, _LEAST_WORK)
+        return strongest(cut, block, binary[members[0]], share, context)
 
     cuts = context.map(cut_of, range(len(parts.subproblems)))
     placed = [

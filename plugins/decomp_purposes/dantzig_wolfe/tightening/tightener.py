@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decomp_framework import Context, Decomposition, Outcome, Problem, Result
+from decomp_framework import Context, Decomposition, Model, Outcome, Problem, Result
 
 from ..budget import seconds_for, work_for
 from ..choosing import choice_among
 from ..entrant import Entrant
 from ..purpose import DantzigWolfe
+from ..relaxation import Relaxation
 from ..trial import Trial
 from ..verdict import beats_root, bounds_in_words, lead
 from .rows import Rows, rows_for
@@ -22,11 +23,13 @@ _LIFTING_SHARE = 0.2
 
 
 class Finding(NamedTuple):
-    """The cuts and the LP's bound with them, in the model's sense; or why there are none."""
+    """The cuts, and the LP bounds before and after in the model's sense; or why there are none."""
 
     reason: str
     rows: Rows | None = None
+    lp_bound: float | None = None
     bound: float | None = None
+    is_root_complete: bool = True
 
 
 class Tightener(DantzigWolfe):
@@ -50,12 +53,16 @@ class Tightener(DantzigWolfe):
         rows = rows_for(leader, work_for(context, _LIFTING_SHARE), context)
         if not rows.names:
             return Finding("no cut with safe coefficients was found")
-        relaxation = trial.relaxation
-        solver = context.backend().load(relaxation.model, relaxed=True)
-        solver.add_rows(rows.coefficients, rows.sides, np.full(len(rows.sides), math.inf))
-        after = solver.solve(seconds_for(context, 2.0), stopped=lambda: context.stopped)
-        bound = relaxation.sign * after.bound if after.outcome is Outcome.OPTIMAL else None
-        return Finding("", rows, bound)
+        relaxation, root = trial.relaxation, trial.root.so_far
+        before, after = relaxation.lp.bound, _lp_bound(relaxation.model, rows, context)
+        to_beat = before if self._always else max(before, root.bound)
+        if after is not None and after <= to_beat:
+            return Finding("with safe coefficients, they would not raise the bound enough")
+        bounds = [before, after]
+        if not _has_whole_bounds(relaxation):
+            bounds = [_lp_bound(relaxation.stated, added, context) for added in (None, rows)]
+        first, last = (None if bound is None else relaxation.factor * bound for bound in bounds)
+        return Finding("", rows, first, last, root.is_complete)
 
     def _objection(self, trial: Trial, leader: Entrant) -> str | None:
         name, root = trial.solver_name, trial.root.so_far
@@ -70,3 +77,17 @@ class Tightener(DantzigWolfe):
             return None
         how = "better" if lead(trial, leader) < 0 else "about as well"
         return f"{name}'s own cuts do {how}, so more rows would only slow it down. {bounds}"
+
+
+def _has_whole_bounds(relaxation: Relaxation) -> bool:
+    stated, whole = relaxation.stated, relaxation.model
+    same = (stated.column_lower == whole.column_lower) & (stated.column_upper == whole.column_upper)
+    return bool(same.all())
+
+
+def _lp_bound(model: Model, rows: Rows | None, context: Context) -> float | None:
+    solver = context.backend().load(model, relaxed=True)
+    if rows:
+        solver.add_rows(rows.coefficients, rows.sides, np.full(len(rows.sides), math.inf))
+    found = solver.solve(seconds_for(context, 2.0), stopped=lambda: context.stopped)
+    return found.bound if found.outcome is Outcome.OPTIMAL else None
