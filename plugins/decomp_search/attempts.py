@@ -27,6 +27,7 @@ def random_style(rng: np.random.Generator) -> Style:
     return Style(
         row_bias=float(rng.choice([1.0, 1.0, 0.3, 3.0, _COLUMNS, _ROWS])),
         cells_per_block=float(rng.choice([2, 4, 8, 20])),
+        decay=float(rng.choice([0.3, 1.0, 1.0, 2.0])),
         penalty=float(rng.choice([0.5, 1.0])),
         heat=random_heat(rng, *_CELL_HEATS),
         slack=float(rng.choice([0.3, 1.0])),
@@ -41,6 +42,8 @@ def style_of_start(goal: Goal, number: int, best: Style | None, rng: np.random.G
     turn, every other start is of the best one's kind.
     """
     style = random_style(rng)
+    if number < 4:
+        style = style._replace(decay=1.0)
     bias, (damping, bisects) = style.row_bias, _TURNS[number % len(_TURNS)]
     if number in (1, 2):
         bias = _ROWS if goal.lines[0] <= goal.lines[1] else _COLUMNS
@@ -50,6 +53,7 @@ def style_of_start(goal: Goal, number: int, best: Style | None, rng: np.random.G
         damping, bisects = _TURNS[1 + number // 2 % (len(_TURNS) - 1)]
         if best and number % 2 == 0:
             bias, damping, bisects = best.row_bias, best.damping, best.bisects
+            style = style._replace(decay=best.decay)
     return style._replace(row_bias=bias, damping=damping, bisects=bisects)
 
 

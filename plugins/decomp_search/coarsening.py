@@ -172,13 +172,19 @@ def _add_shares(cell_starts: Ints, cell_nets: Ints, shares: Floats, mass: Floats
             mass[cell] += shares[cell_nets[at]]
 
 
+def bonds_of(level: Level, prices: Floats, decay: float) -> NDArray[np.float32]:
+    """How tightly each net binds two of its cells: its price, over a power of its other cells."""
+    others = np.diff(level.net_starts) - 1
+    return (_weigh(level.net_lines, prices) / others**decay).astype(np.float32)
+
+
 def cluster(
     level: Level,
     order: Longs,
     mass: Floats,
     most: float,
     families: Longs,
-    prices: Floats,
+    bonds: NDArray[np.float32],
     penalty: float,
     seed: int,
 ) -> tuple[Ints, int]:
@@ -187,7 +193,6 @@ def cluster(
     `penalty`, ½ or 1, is the power of a cluster's mass that its rating is divided by.
     """
     cells = len(mass)
-    bonds = (_weigh(level.net_lines, prices) / (np.diff(level.net_starts) - 1)).astype(np.float32)
     growing = _Clusters(
         leader=np.arange(cells, dtype=np.int32),
         weight=mass.copy(),

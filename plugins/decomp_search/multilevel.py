@@ -10,7 +10,7 @@ from decomp_framework.toolkit.communities import communities
 from decomp_framework.toolkit.lines import LineGraph
 
 from .cell_annealer import anneal_cells
-from .coarsening import Level, cluster, contract, line_labels, masses, owners, pack
+from .coarsening import Level, bonds_of, cluster, contract, line_labels, masses, owners, pack
 from .goal import NUMBER, Flag, Floats, Goal, Ints, Longs
 
 _LEAST_SHRINKING = 0.95
@@ -24,6 +24,8 @@ class Style(NamedTuple):
     row_bias: float
     """A nonzero joins its row if that is shorter than this many times its column."""
     cells_per_block: float
+    decay: float
+    """A net binds its cells with its size to the power of minus this."""
     penalty: float
     heat: float
     slack: float
@@ -144,8 +146,8 @@ def _coarsen(
     mass = masses(level, block_shares(goal))
     while len(mass) > 1.5 * style.cells_per_block * goal.blocks and not stop[0]:
         most, seed = 1 / style.cells_per_block, int(rng.integers(2**62))
-        order = _visiting_order(len(mass), rng)
-        merged, cells = cluster(level, order, mass, most, families, prices, style.penalty, seed)
+        order, bonds = _visiting_order(len(mass), rng), bonds_of(level, prices, style.decay)
+        merged, cells = cluster(level, order, mass, most, families, bonds, style.penalty, seed)
         if cells > _LEAST_SHRINKING * len(mass):
             break
         level = contract(*level[3:], level.cell_lines, merged, cells)
