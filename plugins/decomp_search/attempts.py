@@ -77,6 +77,13 @@ def multilevel_start(
     return cycle(graph, goal, style, [], work, rng, stop)
 
 
+def flow_start(graph: LineGraph, goal: Goal, rng: np.random.Generator) -> Ints:
+    """Recursive bisection by minimum cuts."""
+    from .flows import flow_halves
+
+    return bisected(graph, goal, 0, lambda graph, goal, _: flow_halves(graph, goal, rng))
+
+
 def empty_start(graph: LineGraph, goal: Goal, rng: np.random.Generator) -> Ints:
     """All lines in the border, or all in one block where that is allowed to be large."""
     labels = np.zeros(len(graph.starts) - 1, dtype=np.int32)

@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 
 from decomp_framework import BORDER
-from decomp_framework.toolkit.lines import LineGraph, links
+from decomp_framework.toolkit.lines import LineGraph
 
-from .goal import Goal, Ints, Longs
+from .goal import Goal, Ints, restricted
 
 Divide = Callable[[LineGraph, Goal, int], Ints]
 """Labels for a graph and its goal, within some work. Floating lines are labelled `goal.blocks`."""
@@ -37,7 +37,7 @@ def bisected(graph: LineGraph, goal: Goal, work: int, divide: Divide) -> Ints:
     sides = sorted((np.flatnonzero(labels == half) for half in range(2)), key=len)
     for lines, count, first in zip(sides, counts, (0, counts[0]), strict=True):
         share = (work - work // steps) * count // blocks
-        inner = bisected(*_restricted(graph, goal, lines, count), share, divide)
+        inner = bisected(*restricted(graph, goal, lines, count), share, divide)
         labels[lines] = np.where(inner == BORDER, BORDER, inner + first)
     return labels
 
@@ -46,14 +46,3 @@ def _without_floating(labels: Ints, blocks: int) -> Ints:
     floating = np.flatnonzero(labels == blocks)
     labels[floating] = np.arange(len(floating)) % blocks
     return labels
-
-
-def _restricted(graph: LineGraph, goal: Goal, lines: Longs, blocks: int) -> tuple[LineGraph, Goal]:
-    """The graph of these ascending lines, and the goal of dividing them into `blocks`."""
-    inner = links(graph, np.ones(len(graph.neighbours), dtype=bool))[lines][:, lines]
-    rows = int(np.searchsorted(lines, graph.rows))
-    counts = np.array([rows, len(lines) - rows if goal.sides == 2 else rows], dtype=np.int64)
-    return (
-        LineGraph(inner.indptr.astype(np.int32), inner.indices.astype(np.int32), rows),
-        goal._replace(blocks=blocks, lines=counts, least=np.minimum(goal.least, counts // blocks)),
-    )

@@ -10,6 +10,9 @@ _SCALES = {"fast": (0.2, 0.2, 0.15), "normal": (0.8, 1.7, 0.35), "thorough": (9.
 # From this size on the arrays outgrow the processor's caches, and each visit costs more.
 _HUGE = 1e6
 _PLENTY, _WORK_PER_BORDER_LINE = 8_000_000, 12_000
+# In entries of the graph. Below, annealing does as well without loading SciPy's graph routines.
+# Above, one flow would keep a stopped run waiting.
+LEAST_FOR_FLOW, MOST_FOR_FLOW = 2_000, 1_000_000
 
 
 class Stage(NamedTuple):

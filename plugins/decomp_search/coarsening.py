@@ -174,8 +174,8 @@ def _add_shares(cell_starts: Ints, cell_nets: Ints, shares: Floats, mass: Floats
 
 def bonds_of(level: Level, prices: Floats, decay: float) -> NDArray[np.float32]:
     """How tightly each net binds two of its cells: its price, over a power of its other cells."""
-    others = np.diff(level.net_starts) - 1
-    return (_weigh(level.net_lines, prices) / others**decay).astype(np.float32)
+    bonds: Floats = _weigh(level.net_lines, prices) / (np.diff(level.net_starts) - 1) ** decay
+    return bonds.astype(np.float32)
 
 
 def cluster(

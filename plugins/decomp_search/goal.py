@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from decomp_framework import Decomposition, Matrix, Measure, Problem
-from decomp_framework.toolkit.lines import LineGraph, line_graph
+from decomp_framework.toolkit.lines import LineGraph, line_graph, links
 
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
@@ -80,3 +80,14 @@ def labels_of(graph: LineGraph, found: Decomposition) -> Ints:
 def decomposition_of(matrix: Matrix, labels: Ints, blocks: int) -> Decomposition:
     """The reverse of `labels_of`."""
     return Decomposition(matrix, labels[: matrix.rows], labels[-matrix.columns :], blocks)
+
+
+def restricted(graph: LineGraph, goal: Goal, lines: Longs, blocks: int) -> tuple[LineGraph, Goal]:
+    """The graph of these ascending lines, and the goal of dividing them into `blocks`."""
+    inner = links(graph, np.ones(len(graph.neighbours), dtype=bool))[lines][:, lines]
+    rows = int(np.searchsorted(lines, graph.rows))
+    counts = np.array([rows, len(lines) - rows if goal.sides == 2 else rows], dtype=np.int64)
+    return (
+        LineGraph(inner.indptr.astype(np.int32), inner.indices.astype(np.int32), rows),
+        goal._replace(blocks=blocks, lines=counts, least=np.minimum(goal.least, counts // blocks)),
+    )

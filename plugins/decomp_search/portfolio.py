@@ -14,13 +14,14 @@ from decomp_framework import BORDER, Context, Decomposition, Partitioner, Proble
 
 from .attempts import (
     empty_start,
+    flow_start,
     multilevel_start,
     partitioner_start,
     random_heat,
     random_style,
     style_of_start,
 )
-from .budget import Stage, stages_for, useful_work
+from .budget import LEAST_FOR_FLOW, MOST_FOR_FLOW, Stage, stages_for, useful_work
 from .climbing import climb
 from .goal import (
     BALANCE,
@@ -89,6 +90,8 @@ class Portfolio:
                     self._population.drop_beaten_peels()
                 done += stage.work
                 self._context.report("searching", fraction=min(done / total, 1))
+            if stage.effort != "fast" and not (self._proved(bound) or self._is_easy(stage)):
+                self._recut(stage.work)
             self._climb()
         return self._population.ranked()
 
@@ -156,8 +159,24 @@ class Portfolio:
 
     def _is_easy(self, stage: Stage) -> bool:
         """Whether so many starts agree on the best that `normal` expects no better one."""
-        enough = max(2, stage.rounds * self._lanes // 4)
+        enough = max(2, stage.rounds * self._lanes // 2 - 1)
         return stage.effort == "normal" and self._population.agreement() >= enough
+
+    def _recut(self, work: int) -> None:
+        """Improve the best by minimum cuts, which straighten what annealing leaves ragged."""
+        if not self._population or len(self.graph.neighbours) < LEAST_FOR_FLOW:
+            return
+        from .flows import recut
+
+        best = self._population[0]
+
+        def attempt(goal: Goal, work: int, rng: Rng) -> Ints:
+            labels, goal = labels_of(self.graph, best), goal._replace(blocks=best.blocks)
+            labels = recut(self.graph, goal, labels, rng, self._context.stop_flag)
+            return self._reheat(labels, 0.15, goal, work, rng)
+
+        if not self._context.stopped:
+            self._round([attempt], work // 8)
 
     def _climb(self) -> None:
         """Improve the best on a measure that the annealers could only guess at."""
@@ -206,7 +225,9 @@ class Portfolio:
             if not len(self.graph.neighbours) or number % 12 == 7:
                 heat = random_heat(rng, *_EMPTY_HEATS)
                 return self._reheat(empty_start(graph, goal, rng), heat, goal, work, rng)
-            if self._uses_partitioner(number):
+            if number % 12 == 11 and LEAST_FOR_FLOW <= len(graph.neighbours) <= MOST_FOR_FLOW:
+                labels = flow_start(graph, goal, rng)
+            elif self._uses_partitioner(number):
                 labels = partitioner_start(graph, goal, style, rng, self._context)
             else:
                 labels = multilevel_start(graph, goal, style, work // 2, rng, stop)

@@ -5,8 +5,11 @@ import pytest
 import scipy.sparse as sp
 
 from decomp_framework import BORDER, decompose, make_problem
-from decomp_search.attempts import multilevel_start, random_style
-from decomp_search.goal import decomposition_of, goal_of, graph_of, split_measure
+from decomp_search.attempts import flow_start, multilevel_start, random_style
+from decomp_search.flows import recut
+from decomp_search.goal import decomposition_of, goal_of, graph_of, labels_of, split_measure
+
+GO_ON = np.zeros(1, np.uint8)
 
 
 @pytest.mark.parametrize("blocks", [4, 5, 7, 16])
@@ -18,7 +21,7 @@ def test_bisection_cuts_a_path_once_for_each_further_block(blocks, asked):
     graph, goal = graph_of(problem), goal_of(problem, blocks, split_measure(problem.measure)[0])
     rng = np.random.default_rng(0)
     style = random_style(rng)._replace(bisects=True)
-    labels = multilevel_start(graph, goal, style, 3_000_000, rng, np.zeros(1, np.uint8))
+    labels = multilevel_start(graph, goal, style, 3_000_000, rng, GO_ON)
     found = decomposition_of(problem.matrix, labels, blocks)
     assert problem.violation(found, loads=False) is None
     assert 0 < found.rows_per_block.min() <= found.rows_per_block.max() <= 1.5 * 480 / blocks
@@ -39,3 +42,36 @@ def test_a_search_ends_early_once_its_starts_agree():
     easy, hard = (decompose(matrix, 4, threads=2) for matrix in (clear, vague))
     assert easy.border_size == 3
     assert easy.details["attempts"] < hard.details["attempts"] / 2
+
+
+def test_a_flow_finds_the_narrow_place_of_a_staircase():
+    """Periods of five columns, each tied to the next by five rows, but once by two."""
+    ties = [np.eye(5)[: 2 if period == 16 else 5] for period in range(39)]
+    steps = sp.block_diag(ties) @ (sp.eye_array(195, 200) + sp.eye_array(195, 200, k=5))
+    matrix = sp.vstack([steps, sp.block_diag([np.ones((4, 5))] * 40)])
+    problem = make_problem(matrix, 2, form="bordered")
+    graph, goal = graph_of(problem), goal_of(problem, 2, split_measure(problem.measure)[0])
+    columns = (np.arange(200) >= 110).astype(np.int32)
+    touched = problem.matrix.csr @ np.eye(2)[columns] > 0
+    rows = np.where(touched.all(axis=1), BORDER, touched.argmax(axis=1))
+    start, rng = np.concatenate([rows, columns], dtype=np.int32), np.random.default_rng(0)
+    assert (start == BORDER).sum() == 5
+    found = decomposition_of(problem.matrix, recut(graph, goal, start, rng, GO_ON), 2)
+    assert problem.violation(found) is None
+    assert found.border_size == 2
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_flows_keep_a_decomposition_feasible_and_no_worse(seed):
+    rng = np.random.default_rng(seed)
+    asked = [{"form": "bordered"}, {"form": "bordered-columns"}, {}, {"symmetric": True}][seed % 4]
+    dense = (rng.random((40, 40)) < rng.uniform(0.01, 0.1)).astype(float)
+    result = decompose(dense, 2 + seed % 3, effort="fast", refine="none", **asked)
+    problem, start = result.problem, result.decomposition
+    graph, goal = graph_of(problem), goal_of(problem, start.blocks, np.zeros(4))
+    again = recut(graph, goal, labels_of(graph, start), rng, GO_ON)
+    found = decomposition_of(problem.matrix, again, start.blocks)
+    assert problem.violation(found) is None
+    assert found.border_size <= start.border_size
+    fresh = decomposition_of(problem.matrix, flow_start(graph, goal, rng), start.blocks)
+    assert problem.violation(fresh, loads=False) is None
