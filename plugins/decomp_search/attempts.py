@@ -20,6 +20,8 @@ _ROWS, _COLUMNS = 1e9, 1e-9
 # others, so starts take turns. The first two are the cheapest.
 _TURNS = (None, False), (None, False), (0.0, False), (None, True), (1.0, False), (0.0, True)
 _CELL_HEATS = 0.2, 1.2
+# Each cycle has a fixed cost, so an attempt can afford only so many.
+_MOST_HALVINGS, _WORK_PER_BISECTION = 3, 1_000_000
 
 
 def random_style(rng: np.random.Generator) -> Style:
@@ -72,8 +74,9 @@ def multilevel_start(
         heat, seed = random_heat(rng, 0.2, 0.6), int(rng.integers(2**62))
         return anneal_lines(graph, goal, labels, work // 2, heat, seed, stop)
 
-    if style.bisects and goal.blocks > MOST_AT_ONCE:
-        return bisected(graph, goal, work, divide)
+    depth = min(_MOST_HALVINGS, (work // _WORK_PER_BISECTION).bit_length())
+    if style.bisects and depth and goal.blocks > MOST_AT_ONCE:
+        return bisected(graph, goal, work, divide, depth)
     return cycle(graph, goal, style, [], work, rng, stop)
 
 
@@ -81,7 +84,10 @@ def flow_start(graph: LineGraph, goal: Goal, rng: np.random.Generator) -> Ints:
     """Recursive bisection by minimum cuts."""
     from .flows import flow_halves
 
-    return bisected(graph, goal, 0, lambda graph, goal, _: flow_halves(graph, goal, rng))
+    def divide(graph: LineGraph, goal: Goal, _work: int) -> Ints:
+        return flow_halves(graph, goal, rng)
+
+    return bisected(graph, goal, 0, divide, goal.blocks)
 
 
 def empty_start(graph: LineGraph, goal: Goal, rng: np.random.Generator) -> Ints:

@@ -47,6 +47,7 @@ _FRESH_SHARE = 0.5
 _REFINING_SHARE = 0.3
 _REPAIR_TRIES = 6
 _PEELING_PARTS = 16
+_MOST_BLOCKS_FOR_FLOWS = 8
 _LINE_HEATS = 0.25, 1.0
 _EMPTY_HEATS = 0.6, 1.6
 
@@ -225,7 +226,7 @@ class Portfolio:
             if not len(self.graph.neighbours) or number % 12 == 7:
                 heat = random_heat(rng, *_EMPTY_HEATS)
                 return self._reheat(empty_start(graph, goal, rng), heat, goal, work, rng)
-            if number % 12 == 11 and LEAST_FOR_FLOW <= len(graph.neighbours) <= MOST_FOR_FLOW:
+            if self._uses_flows(number):
                 labels = flow_start(graph, goal, rng)
             elif self._uses_partitioner(number):
                 labels = partitioner_start(graph, goal, style, rng, self._context)
@@ -234,6 +235,10 @@ class Portfolio:
             return self._reheat(labels, random_heat(rng, *_LINE_HEATS), goal, work // 2, rng)
 
         return attempt
+
+    def _uses_flows(self, number: int) -> bool:
+        suits = LEAST_FOR_FLOW <= len(self.graph.neighbours) <= MOST_FOR_FLOW
+        return suits and number % 12 == 11 and self.goal.blocks <= _MOST_BLOCKS_FOR_FLOWS
 
     def _uses_partitioner(self, number: int) -> bool:
         if self._settings.partitioner:

@@ -21,7 +21,7 @@ def test_bisection_cuts_a_path_once_for_each_further_block(blocks, asked):
     graph, goal = graph_of(problem), goal_of(problem, blocks, split_measure(problem.measure)[0])
     rng = np.random.default_rng(0)
     style = random_style(rng)._replace(bisects=True)
-    labels = multilevel_start(graph, goal, style, 3_000_000, rng, GO_ON)
+    labels = multilevel_start(graph, goal, style, 4_000_000, rng, GO_ON)
     found = decomposition_of(problem.matrix, labels, blocks)
     assert problem.violation(found, loads=False) is None
     assert 0 < found.rows_per_block.min() <= found.rows_per_block.max() <= 1.5 * 480 / blocks
