@@ -47,6 +47,8 @@ class ColumnGeneration:
         self.progress: list[tuple[int, float]] = []
         self.ceiling = math.inf
         """No prices prove more than this."""
+        self.solution = math.inf
+        """The value of a whole solution of the master, which no other blocks' bound can pass."""
         self.rounds = self.pricings = 0
         self.pricing_work = 0.0
         self.ending: str | None = None
@@ -84,6 +86,8 @@ class ColumnGeneration:
         centre, promised = self.best, optimum.value - self.best.bound
         if not optimum.is_boxed:
             self.ceiling = min(self.ceiling, optimum.value)
+            if optimum.is_whole:
+                self.solution = min(self.solution, optimum.value)
         if promised <= _CONVERGED * (1 + abs(optimum.value - self.parts.model.offset)):
             self._widen_or_end(optimum, "converged")
             return

@@ -34,6 +34,8 @@ class Optimum(NamedTuple):
     """The least reduced cost among each subproblem's points in the master."""
     is_boxed: bool
     """Whether the box binds. If not, no Lagrangian bound exceeds `value`."""
+    is_whole: bool
+    """Whether the solution takes whole points, and so is likely one of the model itself."""
 
 
 class Master:
@@ -98,8 +100,12 @@ class Master:
         assert found.values is not None and found.duals is not None
         first = self._own + 2 * self._rows
         is_boxed = bool(found.values[self._own : first].max(initial=0) > 1e-7)
+        counted = np.r_[found.values[: self._own][self._parts.own_integer], found.values[first:]]
+        is_whole = bool(abs(counted - counted.round()).max(initial=0) < 1e-6)
         self._retire(found.values[first:], first)
-        return Optimum(found.bound, found.duals[: self._rows], found.duals[self._rows :], is_boxed)
+        return Optimum(
+            found.bound, found.duals[: self._rows], found.duals[self._rows :], is_boxed, is_whole
+        )
 
     def _retire(self, weights: Floats, first: int) -> None:
         """Drop the columns that have long been idle, once they slow the LP down."""

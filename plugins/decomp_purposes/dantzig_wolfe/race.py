@@ -86,9 +86,21 @@ class Race:
             entrant
             for entrant in self.entrants
             if entrant.is_open(self._budget.left / 20)
+            and self._could_lead(entrant)
             and (not entrant.generation or entrant.promise(scale) > leader.score(scale) - 0.3)
         ]
         return sorted(able, key=lambda entrant: (-entrant.promise(scale), entrant.pricing_cost))
+
+    def _could_lead(self, entrant: Entrant) -> bool:
+        """Whether it would, with a bound as high as the best solution that a master has met."""
+        solution = min(
+            (e.generation.solution for e in self.entrants if e.generation), default=np.inf
+        )
+        if solution == np.inf:
+            return True
+        scale, leader = self.scale, self.ranked()[0]
+        most = solution - self.relaxation.lp.bound
+        return entrant is leader or entrant.score(scale, most) > leader.score(scale)
 
     def _heat(self, runners: Iterable[Entrant], share: float) -> None:
         runners, budget = sorted(runners, key=lambda each: each.pricing_cost), self._budget
@@ -99,6 +111,8 @@ class Race:
                 return
             if not entrant.generation and entrant.pricing_cost > work and len(self.entrants) > 1:
                 continue  # it waits for a heat with fewer runners
+            if not self._could_lead(entrant):
+                continue
             context, before = self._workers(), entrant.work
             context.report(
                 f"trying {entrant.found.blocks} blocks from {entrant.found.origin}",

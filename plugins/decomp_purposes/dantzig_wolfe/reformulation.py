@@ -81,6 +81,7 @@ class Reformulation:
             coefficients=sp.csr_array(rows),
         )
         """The master's rows, with the columns that belong to no one piece."""
+        self.own_integer = model.integer[own]
         self._by_column = self.master.coefficients.T.tocsr()
 
     def _side_by_side(self, origin: Ints, starts: Ints) -> Model:

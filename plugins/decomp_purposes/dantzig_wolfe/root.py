@@ -38,7 +38,7 @@ class Root:
         context = self._context
         try:
             solver = context.backend().load(model)
-            watch = Stopwatch(seconds, context)
+            watch = Stopwatch(seconds, context, patience=1.3)
             found = solver.solve(
                 watch.wall_limit,
                 nodes=1,

@@ -26,9 +26,9 @@ def of_overrun(estimate: float, seconds: float) -> float:
 class Stopwatch:
     """This thread's CPU time, which the machine's load hardly changes, against an allowance."""
 
-    def __init__(self, allowed: float, context: Context) -> None:
+    def __init__(self, allowed: float, context: Context, patience: float = 3.0) -> None:
         self._began, self._allowed, self._context = time.thread_time(), allowed, context
-        self.wall_limit = min(3 * allowed, context.remaining)
+        self.wall_limit = min(patience * allowed, context.remaining)
         """For the stretches in which a solver does not ask whether it is to stop."""
 
     @property
