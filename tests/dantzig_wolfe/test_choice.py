@@ -129,3 +129,14 @@ def test_a_dec_file_implies_the_purpose_and_can_be_judged_again(tmp_path):
     judged = json.loads(invoke("check", model, blocks, "--for", "dantzig-wolfe", "--json").stdout)
     assert ran["objective_bound"]["value"] == pytest.approx(3.5)
     assert judged["objective_bound"]["value"] == pytest.approx(3.5)
+
+
+def test_a_poor_first_solution_does_not_hide_the_lead(root_at):
+    matrix = mip([[3, 4, 5, 0, 0], [0, 0, 0, 3, 5]], [-4.1, -5, -7, -2, -3], -INF, [8, 6], 1)
+    root_at(-INF)
+    plain = chosen(matrix)
+    lp, optimum = plain.details["lp_bound"], plain.objective_bound.value
+    assert optimum == pytest.approx(-14.1)
+    for share, worthwhile in ((0.04, True), (0.01, False)):
+        root_at(optimum - share * (optimum - lp))
+        assert chosen(matrix).details["worthwhile"] is worthwhile

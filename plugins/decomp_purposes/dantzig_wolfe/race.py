@@ -55,6 +55,11 @@ class Race:
         gains = (entrant.gain for entrant in self.entrants if not entrant.is_giant)
         return max(_LEAST_SCALE * size, 1e-6, *gains)
 
+    @property
+    def solution(self) -> float:
+        """The best value of a whole solution that a master has met; else infinity."""
+        return min((e.generation.solution for e in self.entrants if e.generation), default=np.inf)
+
     def ranked(self) -> list[Entrant]:
         scale = self.scale
         return sorted(
@@ -93,13 +98,10 @@ class Race:
 
     def _could_lead(self, entrant: Entrant) -> bool:
         """Whether it would, with a bound as high as the best solution that a master has met."""
-        solution = min(
-            (e.generation.solution for e in self.entrants if e.generation), default=np.inf
-        )
-        if solution == np.inf:
+        if self.solution == np.inf:
             return True
         scale, leader = self.scale, self.ranked()[0]
-        most = solution - self.relaxation.lp.bound
+        most = self.solution - self.relaxation.lp.bound
         return entrant is leader or entrant.score(scale, most) > leader.score(scale)
 
     def _heat(self, runners: Iterable[Entrant], share: float) -> None:

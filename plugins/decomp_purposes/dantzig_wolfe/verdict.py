@@ -33,7 +33,7 @@ def lead(trial: Trial, entrant: Entrant) -> float:
     if math.isinf(ours) or math.isinf(theirs):
         return float(ours > theirs) - float(ours < theirs)
     # A first solution can be far from optimal, so it only narrows the estimate of the gap.
-    gap = 3 * (max(ours, theirs) - lp)
+    gap = min(3 * (max(ours, theirs) - lp), trial.race.solution - lp)
     if root.incumbent is not None:
         gap = min(gap, root.incumbent - lp)
     return (ours - theirs) / max(gap, 1e-4 * (1 + abs(lp - relaxation.model.offset)))
