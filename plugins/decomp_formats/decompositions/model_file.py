@@ -54,7 +54,7 @@ def model_file(
     if handover.restated:
         misfit = "the solver cannot decompose the model as it is stated"
     cause = misfit or reading_trouble(found_in(result).matrix, result.source)
-    if for_pricing and (bounded := handover.with_finite_bounds()) is not handover:
+    if for_pricing and (bounded := handover.with_integer_bounds()) is not handover:
         handover = bounded
         cause = cause or "GCG prices faster with finite bounds; it fits your own file too"
     if not cause:

@@ -67,16 +67,16 @@ class Handover:
             *(f"has other {side} names: {change}" for side, change in renamed if change),
         ]
 
-    def with_finite_bounds(self) -> Handover:
-        """With the bounds that the rows imply for the columns of blocks that lack one.
+    def with_integer_bounds(self) -> Handover:
+        """With the bounds that the rows imply for the integer columns of blocks that lack one.
 
-        GCG does not presolve for a .dec. It prices faster with them, and its knapsacks need them.
+        GCG's pricing by knapsack needs finite bounds, and it does not presolve for a .dec.
         """
         found, model = self.found, self.found.matrix.model
         if not model or unwritable(found.matrix):
             return self
         lower, upper = model.column_lower, model.column_upper
-        is_open = (found.column_blocks != BORDER) & np.isinf(upper - lower)
+        is_open = model.integer & (found.column_blocks != BORDER) & np.isinf(upper - lower)
         if not is_open.any():
             return self
         implied = with_implied_bounds(model)
@@ -84,9 +84,9 @@ class Handover:
         if not gains.any():
             return self
         grown = GrowingModel(found)
-        grown.model.column_lower[gains] = _tidied(implied.column_lower[gains])
-        grown.model.column_upper[gains] = _tidied(implied.column_upper[gains])
-        change = f"the bounds that the rows imply for {counted(int(gains.sum()), 'column')}"
+        grown.model.column_lower[gains] = implied.column_lower[gains]
+        grown.model.column_upper[gains] = implied.column_upper[gains]
+        change = f"the bounds that the rows imply for {counted(int(gains.sum()), 'integer column')}"
         return replace(self, found=grown.decomposition(), restated=(*self.restated, change))
 
     def permuted(self) -> Decomposition:
@@ -114,11 +114,6 @@ def relabelled(found: Decomposition, rows: Sequence[str], columns: Sequence[str]
 def is_pyomo(matrix: Matrix) -> bool:
     """Whether the matrix is that of a live Pyomo model."""
     return bool(matrix.columns) and type(matrix.variables[0]).__module__.startswith("pyomo.")
-
-
-def _tidied(bounds: Iterable[float]) -> list[float]:
-    """Without the margin for rounding, which a solver would show as 0.9999999999999 for 1."""
-    return [float(f"{bound:.12g}") for bound in bounds]
 
 
 def _pyomo_labels(matrix: Matrix) -> list[str]:
