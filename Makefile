@@ -4,6 +4,9 @@ INSTALL ?= $(BIN)/python -m pip install
 JOBS ?= auto
 PYTEST = -m pytest -q -n $(JOBS) --dist worksteal tests examples
 
+# Many tests start the command, which takes three times as long without bytecode.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint clients libraries lowest
 
 .venv/installed: pyproject.toml

@@ -4,6 +4,13 @@
 >>> from decomp_framework import decompose
 >>> decompose(np.kron(np.eye(2), np.ones((2, 3))), blocks=2).border_size
 0
+
+The kernel is built around four interfaces, each in the file of its name in `extend/`:
+
+    Decomposer     problem → result
+    GraphModel     matrix → hypergraph, and a partition → labels
+    Partitioner    hypergraph → partition
+    Measure        decomposition → a score from 0 to 1
 """
 
 from typing import TYPE_CHECKING
@@ -11,6 +18,8 @@ from typing import TYPE_CHECKING
 from .toolkit.lazy import lazy_getattr
 
 if TYPE_CHECKING:
+    from decomp_toolkit.compiling import compiled as compiled
+
     from .data.decomposition import BORDER as BORDER
     from .data.decomposition import Decomposition as Decomposition
     from .data.errors import DecompError as DecompError
@@ -28,21 +37,21 @@ if TYPE_CHECKING:
     from .extend.component import Component as Component
     from .extend.component import Option as Option
     from .extend.context import Context as Context
-    from .extend.context import Partitioner as Partitioner
+    from .extend.decomposer import Decomposer as Decomposer
     from .extend.files import Format as Format
     from .extend.files import read_matrix as read_matrix
     from .extend.files import read_result as read_result
+    from .extend.graph_model import GraphModel as GraphModel
     from .extend.hooks import hookimpl as hookimpl
-    from .extend.interfaces import Decomposer as Decomposer
-    from .extend.interfaces import GraphModel as GraphModel
-    from .extend.interfaces import Ordering as Ordering
-    from .extend.interfaces import Refiner as Refiner
     from .extend.measure import Measure as Measure
     from .extend.mixture import measure_from as measure_from
+    from .extend.partitioner import Partitioner as Partitioner
     from .extend.problem import Form as Form
     from .extend.problem import Load as Load
     from .extend.problem import Problem as Problem
     from .extend.purpose import Purpose as Purpose
+    from .extend.refiner import Ordering as Ordering
+    from .extend.refiner import Refiner as Refiner
     from .extend.registry import register as register
     from .extend.registry import registry as registry
     from .extend.result import ObjectiveBound as ObjectiveBound
@@ -56,13 +65,15 @@ if TYPE_CHECKING:
     from .run.pipeline import decompose as decompose
     from .run.pipeline import make_problem as make_problem
     from .run.selection import check_settings as check_settings
-    from .toolkit.compiling import compiled as compiled
 
 _NAMES_BY_MODULE = {
+    "extend.decomposer": ("Decomposer",),
+    "extend.graph_model": ("GraphModel",),
+    "extend.partitioner": ("Partitioner",),
+    "extend.measure": ("Measure",),
     "extend.backend": ("Backend", "Outcome", "Solution", "Solver"),
     "extend.purpose": ("Purpose",),
     "extend.component": ("Component", "Option"),
-    "extend.context": ("Partitioner",),
     "run.context": ("Context",),  # type checkers see its interface, which components are given
     "run.checking": ("InvalidDecomposition", "check"),
     "run.selection": ("check_settings",),
@@ -72,10 +83,9 @@ _NAMES_BY_MODULE = {
     "extend.writing": ("Output",),
     "extend.hooks": ("hookimpl",),
     "data.hypergraph": ("Hypergraph",),
-    "extend.interfaces": ("Decomposer", "GraphModel", "Ordering", "Refiner"),
-    "toolkit.compiling": ("compiled",),
+    "extend.refiner": ("Ordering", "Refiner"),
+    "toolkit.compiling": ("compiled",),  # see moved.py
     "data.matrix": ("Matrix",),
-    "extend.measure": ("Measure",),
     "extend.mixture": ("measure_from",),
     "data.model": ("Model",),
     "run.pipeline": ("decompose", "make_problem"),

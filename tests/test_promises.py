@@ -23,6 +23,32 @@ NAMES = {
         smallest_border""",
     "decomp_exact": "assignment_model borndoerfer_model decomposition_of",
     "decomp_colgen": "Priced Pricer Pricing",
+    "decomp_purposes.dantzig_wolfe": "Tightened tighten",
+}
+# The modules of `decomp_framework.toolkit`. Some now live in `decomp_toolkit`.
+TOOLKIT = {
+    "arguments": "FLAGS AsJson File Flag Options Outputs parse_options spellings with_settings",
+    "bounds": "extreme_terms with_implied_bounds with_whole_bounds",
+    "communities": "communities",
+    "compiling": "compiled compiling in_place inlined now subroutine",
+    "describing": "families_among joined phrases_for",
+    "errors": "blame title unknown_name",
+    "families": "Families copies_of families_of over_neighbours pattern_colours scattered",
+    "files": """check_outputs plain_path vet_outputs write_matrix write_result write_whole
+        writer_for""",
+    "integrality": "plainly_integral",
+    "labels": "spread",
+    "lazy": "lazy_getattr",
+    "lines": "LineGraph line_graph links may_border whole_lines",
+    "models": "OBJECTIVE Group Indicator Product SpecialParts fresh",
+    "names": "name_families",
+    "pieces": "find_pieces pack",
+    "pointers": "as_pointers",
+    "pyomo_arrays": "to_arrays",
+    "sources": "Content Input",
+    "text": "counted one_line printable spreadsheet_safe",
+    "union_find": "root_of",
+    "workers": "Worker",
 }
 BOUNDS = "--form --load --min-rows --max-rows --min-columns --max-columns --measure"
 SETTINGS = f"""{BOUNDS} --blocks -k --method --partitioner --allow-empty-blocks --by-name --border
@@ -33,6 +59,7 @@ FLAGS = {
     "sweep": f"""{SETTINGS} --retry --jobs -j --scheduler --kill-after --by-blocks --profile
         --profile-of""",
     "check": f"{BOUNDS} --option --json --for --symmetric --matching --pick -o --time-limit",
+    "tighten": "--output -o --always --effort --time-limit --seed --threads --option --json",
     "info": "--option --json",
     "plugins": "--json",
     "compile": "--threads",
@@ -49,6 +76,8 @@ COMPONENTS = {
     "measure": """border_number border_area block_balance ferris_horn white useful_white
         foreseeing_white set_partitioning_white""",
     "format": "mps lp mtx hb npz json dec block ann csv pyomo highs png svg html",
+    "purpose": "dantzig-wolfe benders",
+    "backend": "highs",
     "pricer": "local mincut ip",
 }
 OPTIONS = """pricer solver symmetry relax write-model border-size encoding max-dimension max-file-mb
@@ -61,6 +90,13 @@ def test_a_package_exports_exactly_its_promised_names(package):
     module = import_module(package)
     assert set(module.__all__) == set(NAMES[package].split())
     assert all(getattr(module, name) is not None for name in module.__all__)
+
+
+@pytest.mark.parametrize("name", TOOLKIT)
+def test_the_toolkit_keeps_its_released_names(name):
+    module = import_module(f"decomp_framework.toolkit.{name}")
+    assert set(TOOLKIT[name].split()) <= set(module.__all__)
+    assert getattr(decomp_framework.toolkit, name) is module
 
 
 def test_the_manual_has_every_name_of_the_kernel():

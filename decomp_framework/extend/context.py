@@ -1,17 +1,16 @@
-"""What a running component gets from the kernel, and the partitioners among its services."""
+"""What a running component gets from the kernel."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from .component import Component, Option
+from .component import Option
 from .settings import Settings
 
 if TYPE_CHECKING:
     import numpy as np
-    from numpy.typing import ArrayLike, NDArray
+    from numpy.typing import NDArray
 
     from ..data.decomposition import Decomposition
     from ..data.hypergraph import Hypergraph
@@ -89,8 +88,8 @@ class Context:
         """The LP and MIP solver: the default one, else any that can run here."""
         raise NotImplementedError
 
-    def partitioner(self) -> Partitioner:
-        """The partitioner that the user named, else the default, else any that can run here."""
+    def partitioner(self) -> Any:
+        """The `Partitioner` that the user named, else the default, else any that can run here."""
         raise NotImplementedError
 
     def partition(self, graph: Hypergraph, parts: int, *, imbalance: float, seed: int) -> Indices:
@@ -112,20 +111,3 @@ class Context:
         blocks takes over where there is none.
         """
         raise NotImplementedError
-
-
-class Partitioner(Component, ABC):
-    """Splits a hypergraph's vertices into parts of about equal weight, cutting few nets."""
-
-    kind = "partitioner"
-    chosen_by = "--partitioner"
-
-    @abstractmethod
-    def partition(
-        self, graph: Hypergraph, parts: int, *, imbalance: float, seed: int, context: Context
-    ) -> ArrayLike:
-        """A part from 0 for each vertex; none should exceed (1 + imbalance) × the average weight.
-
-        `Context.partition` handles the degenerate cases, so there are at least two parts, more
-        vertices than parts, at least one net, and at least two vertices in each net.
-        """

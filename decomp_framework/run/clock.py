@@ -7,7 +7,7 @@ import threading
 
 import numpy as np
 
-from ..toolkit.compiling import now
+from ..toolkit.compile_watch import now
 
 _TICK = 0.02
 

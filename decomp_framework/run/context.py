@@ -18,8 +18,9 @@ from ..data.matrix import Indices
 from ..extend import context as interface
 from ..extend.backend import Backend
 from ..extend.component import blame, title
-from ..extend.interfaces import Decomposer
+from ..extend.decomposer import Decomposer
 from ..extend.mixture import measure_from
+from ..extend.partitioner import Partitioner
 from ..extend.problem import Form, Problem
 from ..extend.registry import registry
 from ..extend.result import Result, Status
@@ -86,10 +87,10 @@ class Context(interface.Context):
     def backend(self) -> Backend:
         return registry().any(Backend)
 
-    def partitioner(self) -> interface.Partitioner:
+    def partitioner(self) -> Partitioner:
         if self.settings.partitioner:
-            return registry().get(interface.Partitioner, self.settings.partitioner)
-        return registry().any(interface.Partitioner)
+            return registry().get(Partitioner, self.settings.partitioner)
+        return registry().any(Partitioner)
 
     def partition(self, graph: Hypergraph, parts: int, *, imbalance: float, seed: int) -> Indices:
         cuttable = np.flatnonzero(graph.net_sizes > 1)

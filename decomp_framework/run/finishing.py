@@ -10,8 +10,8 @@ import numpy as np
 from ..data.decomposition import BORDER, Decomposition
 from ..data.errors import DecompWarning, PluginError
 from ..extend.component import blame, title
-from ..extend.interfaces import Ordering
 from ..extend.problem import Problem
+from ..extend.refiner import Ordering
 from ..extend.registry import registry
 from ..extend.result import Result, neighbour_links
 from ..toolkit.text import counted, printable

@@ -12,8 +12,8 @@ from typing import Any
 from ..data.decomposition import Decomposition
 from ..data.errors import InputError, Stopped
 from ..data.matrix import Matrix
+from ..extend.decomposer import Decomposer
 from ..extend.files import read_matrix
-from ..extend.interfaces import Decomposer
 from ..extend.problem import Form, Problem, problem_for
 from ..extend.purpose import Purpose
 from ..extend.registry import registry

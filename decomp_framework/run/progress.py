@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..toolkit.compiling import compiling
+from ..toolkit.compile_watch import compiling
 from .incumbent import Incumbent
 
 Watcher = Callable[[Incumbent], None]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..data.decomposition import BORDER, Decomposition
 from ..data.errors import InputError
-from ..extend.interfaces import Decomposer
+from ..extend.decomposer import Decomposer
 from ..extend.measure import Measure
 from ..extend.problem import Form, Load, Problem
 from ..extend.result import Result, Status

@@ -13,8 +13,9 @@ from ..data.errors import InputError
 from ..data.matrix import Matrix
 from ..data.model import Model
 from ..extend.component import Component
-from ..extend.interfaces import Decomposer, Refiner
+from ..extend.decomposer import Decomposer
 from ..extend.purpose import Purpose
+from ..extend.refiner import Refiner
 from ..extend.registry import registry
 from ..extend.settings import NONE
 from .pipeline import decompose

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from ..data.errors import InputError, unknown_name
 from ..data.matrix import Matrix
-from ..extend.context import Partitioner
-from ..extend.interfaces import Decomposer, GraphModel, Refiner
+from ..extend.decomposer import Decomposer
+from ..extend.graph_model import GraphModel
+from ..extend.partitioner import Partitioner
 from ..extend.problem import Problem
 from ..extend.purpose import Purpose
+from ..extend.refiner import Refiner
 from ..extend.registry import registry
 from ..extend.settings import NONE, UNWEIGHTED, Settings
 

@@ -10,7 +10,7 @@ from ..data.decomposition import Decomposition
 from ..data.errors import PluginError, Stopped
 from ..extend.component import blame, title
 from ..extend.context import Context
-from ..extend.interfaces import Decomposer
+from ..extend.decomposer import Decomposer
 from ..extend.problem import Problem
 from ..extend.purpose import Purpose
 from ..extend.result import Result, Status

@@ -10,7 +10,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import TypeVar
 
-from ..toolkit.compiling import now
+from ..toolkit.compile_watch import now
 from . import STEP_THREAD
 from .clock import Clock
 

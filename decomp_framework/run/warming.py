@@ -14,8 +14,7 @@ from typing import NamedTuple
 from ..data.errors import Stopped
 from ..extend.registry import registry
 from ..extend.settings import Settings
-from ..toolkit.compiling import compiling
-from ..toolkit.compiling.turns import CAN_TAKE_TURNS
+from ..toolkit.compile_watch import CAN_TAKE_TURNS, compiling
 from ..toolkit.workers import Worker
 
 WarmUp = tuple[str, Callable[[], object]]

@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 from ..data.decomposition import Decomposition
 from ..data.hypergraph import Hypergraph
 from ..data.matrix import Matrix
-from ..extend.context import Partitioner
-from ..extend.interfaces import Decomposer, GraphModel, Refiner
+from ..extend.decomposer import Decomposer
+from ..extend.graph_model import GraphModel
 from ..extend.measure import ROUNDING, Measure
 from ..extend.mixture import measure_from
+from ..extend.partitioner import Partitioner
 from ..extend.problem import Form
+from ..extend.refiner import Refiner
 from ..extend.registry import C, registry
 from ..extend.result import Result, Status
 from ..extend.settings import Settings

@@ -1,1 +1,5 @@
-"""Promised helpers for plugin authors. Each module lists its names in `__all__`."""
+"""What the kernel itself shares with plugins. Each module lists its promised names in `__all__`."""
+
+from ..moved import forward_toolkit
+
+forward_toolkit()

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from decomp_framework import Context, PluginError
-from decomp_framework.toolkit.compiling import now
 from decomp_framework.toolkit.errors import blame, title
+from decomp_toolkit.compiling import now
 
 from .patterns import feasible, remainders, stack
 from .pool import PatternPool

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework.toolkit.compiling import in_place, inlined
+from decomp_toolkit.compiling import in_place, inlined
 
 from .excess import FREE, IN, OUT, Network, best_set, network_of
 from .patterns import Floats, Masks, has_loose_loads

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework.toolkit.compiling import inlined
+from decomp_toolkit.compiling import inlined
 
 from .patterns import Floats
 from .pricing import Pricing

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import Problem
-from decomp_framework.toolkit.compiling import in_place
+from decomp_toolkit.compiling import in_place
 
 from .patterns import Floats, Masks, neighbours
 

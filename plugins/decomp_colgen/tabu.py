@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework.toolkit.compiling import in_place
-from decomp_framework.toolkit.lines import may_border
+from decomp_toolkit.compiling import in_place
+from decomp_toolkit.lines import may_border
 
 from .patterns import Floats, Masks, reach
 from .pricing import Pricing

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework import BORDER, compiled
-from decomp_framework.toolkit.compiling import inlined
-from decomp_framework.toolkit.lines import LineGraph
+from decomp_framework import BORDER
+from decomp_toolkit.compiling import compiled, inlined
+from decomp_toolkit.lines import LineGraph
 
 Array = NDArray[Any]
 

@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework import compiled
+from decomp_toolkit.compiling import compiled
 
 Ints = NDArray[np.int32]
 

@@ -17,7 +17,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from decomp_framework import Decomposition, Result
-from decomp_framework.toolkit.names import name_families
+from decomp_toolkit.names import name_families
 
 from .grid import COLOURS, cell_starts, count_cells, shape_of
 from .markup import plain, prose

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from decomp_framework.toolkit.compiling import in_place
-from decomp_framework.toolkit.lines import LineGraph
+from decomp_toolkit.compiling import in_place
+from decomp_toolkit.lines import LineGraph
 
 from .goal import Flag, Goal, Ints, Longs
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decomp_framework.toolkit.compiling import in_place, inlined
+from decomp_toolkit.compiling import in_place, inlined
 
 from .coarsening import Level
 from .goal import Flag, Floats, Goal, Ints, Longs

@@ -7,7 +7,7 @@ the border and so can fill any block later. Load bounds are soft, with rising pe
 
 import numpy as np
 
-from decomp_framework.toolkit.compiling import inlined
+from decomp_toolkit.compiling import inlined
 
 from .goal import AREA, BALANCE, NUMBER, WHITE, Floats, Goal, Longs
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decomp_framework.toolkit.compiling import inlined
+from decomp_toolkit.compiling import inlined
 
 
 @inlined

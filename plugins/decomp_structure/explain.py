@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Result, Status
-from decomp_framework.toolkit.describing import families_among, joined, phrases_for
-from decomp_framework.toolkit.families import pattern_colours
 from decomp_framework.toolkit.text import counted, printable
+from decomp_toolkit.describing import families_among, joined, phrases_for
+from decomp_toolkit.families import pattern_colours
 
 from .goals import Ints, Longs
 from .graph import BorderGraph

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework.toolkit.compiling import in_place, subroutine
+from decomp_toolkit.compiling import in_place, subroutine
 
 from .constants import AREA_POWER, FULL_SIZE
 

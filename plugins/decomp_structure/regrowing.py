@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decomp_framework.toolkit.compiling import in_place, inlined
-from decomp_framework.toolkit.lines import LineGraph
-from decomp_framework.toolkit.pieces import find_pieces
-from decomp_framework.toolkit.union_find import root_of
+from decomp_toolkit.compiling import in_place, inlined
+from decomp_toolkit.lines import LineGraph
+from decomp_toolkit.pieces import find_pieces
+from decomp_toolkit.union_find import root_of
 
 from .goals import GOALS, Floats, Ints, Longs, Mask, estimate, goal_value, tally, totals_of
 

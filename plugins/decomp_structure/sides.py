@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition
-from decomp_framework.toolkit.families import families_of
-from decomp_framework.toolkit.integrality import plainly_integral
+from decomp_toolkit.families import families_of
+from decomp_toolkit.integrality import plainly_integral
 
 from .goals import Floats, Ints, Mask
 from .graph import BorderGraph

@@ -9,11 +9,17 @@ from importlib import import_module
 import pytest
 
 import decomp_framework
+import decomp_toolkit
 from decomp_framework import Component, registry, toolkit
 from support import ROOT
 
 KERNEL = decomp_framework.__name__
-TOOLKIT = [module.name for module in pkgutil.iter_modules(toolkit.__path__, f"{toolkit.__name__}.")]
+SHARED = (KERNEL, decomp_toolkit.__name__)
+TOOLKIT = [
+    module.name
+    for package in (toolkit, decomp_toolkit)
+    for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
+]
 PROMISED = [KERNEL, f"{KERNEL}.testing", *TOOLKIT]
 
 
@@ -28,7 +34,7 @@ def kernel_names_in(text):
     for node in nodes:
         if isinstance(node, ast.Import):
             yield from ((alias.name, None) for alias in node.names if KERNEL in alias.name)
-        elif isinstance(node, ast.ImportFrom) and (node.module or "").startswith(KERNEL):
+        elif isinstance(node, ast.ImportFrom) and (node.module or "").startswith(SHARED):
             for alias in node.names:
                 if (whole := f"{node.module}.{alias.name}") in TOOLKIT:
                     modules[alias.asname or alias.name] = whole

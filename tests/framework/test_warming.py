@@ -11,7 +11,7 @@ import pytest
 from decomp_framework import DecompError, DecompWarning, Settings, registry
 from decomp_framework.run import rehearsal, warming
 from decomp_framework.toolkit import workers
-from decomp_framework.toolkit.compiling import compiling
+from decomp_toolkit.compiling import compiling
 from support import ROOT, invoke
 
 

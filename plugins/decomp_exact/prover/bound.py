@@ -14,7 +14,7 @@ more must be interrupted than the allowed number of border lines can carry, the 
 
 from __future__ import annotations
 
-from decomp_framework.toolkit.compiling import subroutine
+from decomp_toolkit.compiling import subroutine
 
 from .domains import first_blocks, restrict
 from .flow import UNLIMITED, augment

@@ -5,7 +5,7 @@ Vertex v is split into an entrance 2v and an exit 2v + 1. Edges are unlimited.
 
 from __future__ import annotations
 
-from decomp_framework.toolkit.compiling import subroutine
+from decomp_toolkit.compiling import subroutine
 
 from .state import WORK, Array, Flow, Network, Remainder
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from decomp_framework.toolkit.compiling import subroutine
+from decomp_toolkit.compiling import subroutine
 
 from .state import IN_BORDER, WORK, Filling, Instance, Node
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from decomp_framework.toolkit.compiling import subroutine
+from decomp_toolkit.compiling import subroutine
 
 from .domains import spare_candidates
 from .state import ALLOWANCE, IN_BORDER, Flow, Instance, Network, Node, Remainder

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from decomp_framework.toolkit.compiling import subroutine
+from decomp_toolkit.compiling import subroutine
 
 from .domains import is_undecided
 from .state import IN_BORDER, WORK, Instance, Node, Remainder

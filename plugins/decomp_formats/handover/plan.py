@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Matrix
-from decomp_framework.toolkit.bounds import with_implied_bounds
 from decomp_framework.toolkit.files import plain_path
 from decomp_framework.toolkit.text import counted
+from decomp_toolkit.bounds import with_implied_bounds
 
 from ..writing.growing import GrowingModel
 from ..writing.model_text import unwritable

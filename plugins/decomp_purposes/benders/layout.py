@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Decomposition, Problem
-from decomp_framework.toolkit.families import copies_of, over_neighbours, scattered
 from decomp_framework.toolkit.labels import spread
-from decomp_framework.toolkit.lines import line_graph
-from decomp_framework.toolkit.pieces import find_pieces, pack
+from decomp_toolkit.families import copies_of, over_neighbours, scattered
+from decomp_toolkit.lines import line_graph
+from decomp_toolkit.pieces import find_pieces, pack
 
 from .stages import Mask, Proposal, Traits
 

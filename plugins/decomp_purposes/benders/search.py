@@ -18,7 +18,7 @@ from decomp_framework import (
     Problem,
     Stopped,
 )
-from decomp_framework.toolkit.families import families_of, pattern_colours
+from decomp_toolkit.families import families_of, pattern_colours
 
 from .layout import Layout
 from .ranking import OVERHEAD, SMALL_MASTER, SPLIT_SHARE, has_scenarios, ranked

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Decomposition, Matrix
-from decomp_framework.toolkit.families import copies_of
 from decomp_framework.toolkit.models import OBJECTIVE
+from decomp_toolkit.families import copies_of
 
 Mask = NDArray[np.bool_]
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from decomp_framework import BORDER, Result, Status
-from decomp_framework.toolkit.describing import joined, phrases_for
 from decomp_framework.toolkit.text import counted, printable
+from decomp_toolkit.describing import joined, phrases_for
 
 from .ranking import SMALL_MASTER, is_classic, is_natural, is_split, ranked
 from .stages import Stages

@@ -9,8 +9,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from decomp_framework import BORDER, Decomposition, Matrix, Model
-from decomp_framework.toolkit.families import scattered
 from decomp_framework.toolkit.labels import spread
+from decomp_toolkit.families import scattered
 
 from .arrays import Floats, Ints, Mask, entry_rows
 

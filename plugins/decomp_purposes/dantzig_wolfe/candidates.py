@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from decomp_framework import BORDER, Context, Decomposition, Form, Hypergraph, Problem
-from decomp_framework.toolkit.integrality import plainly_integral
-from decomp_framework.toolkit.pieces import pack
+from decomp_toolkit.integrality import plainly_integral
+from decomp_toolkit.pieces import pack
 
 from .arrays import Floats, Ints, Mask
 from .blocks import MOST_SHARE, decomposition_of, largest_share, renumbered

@@ -6,8 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import BORDER
-from decomp_framework.toolkit.compiling import in_place
-from decomp_framework.toolkit.union_find import root_of
+from decomp_toolkit.compiling import in_place
+from decomp_toolkit.union_find import root_of
 
 from .arrays import Ints
 

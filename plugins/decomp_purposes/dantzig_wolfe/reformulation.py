@@ -14,8 +14,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import BORDER, Model, ObjectiveBound
-from decomp_framework.toolkit.bounds import with_implied_bounds
-from decomp_framework.toolkit.integrality import plainly_integral
+from decomp_toolkit.bounds import with_implied_bounds
+from decomp_toolkit.integrality import plainly_integral
 
 from .arrays import Floats, Ints, box_minimum, entry_rows
 from .blocks import aligned, copies_of, pieces_of, renumbered

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from decomp_framework import Context, Model
-from decomp_framework.toolkit.bounds import with_whole_bounds
+from decomp_toolkit.bounds import with_whole_bounds
 
 from .arrays import smallest_size
 from .budget import seconds_for

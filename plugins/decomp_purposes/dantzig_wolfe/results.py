@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition, ObjectiveBound, Result, Status
-from decomp_framework.toolkit.describing import joined, phrases_for
 from decomp_framework.toolkit.text import counted
+from decomp_toolkit.describing import joined, phrases_for
 
 from .blocks import aligned
 from .entrant import Entrant

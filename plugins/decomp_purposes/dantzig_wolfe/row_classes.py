@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from decomp_framework import BORDER, Matrix
-from decomp_framework.toolkit.families import families_of
+from decomp_toolkit.families import families_of
 
 from .arrays import Ints, Mask
 from .blocks import MOST_SHARE, largest_share, renumbered

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decomp_framework import Model
-from decomp_framework.toolkit.compiling import in_place, inlined
+from decomp_toolkit.compiling import in_place, inlined
 
 from ..arrays import Floats, Ints, Mask, entry_rows
 from .simplex import (

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from decomp_framework import Model
-from decomp_framework.toolkit.compiling import in_place
+from decomp_toolkit.compiling import in_place
 
 from ..arrays import Floats, Ints, Mask
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decomp_framework.toolkit.compiling import inlined
+from decomp_toolkit.compiling import inlined
 
 from ..arrays import NEGLIGIBLE, Floats, Ints
 

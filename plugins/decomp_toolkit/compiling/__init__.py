@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar, cast
 
+from decomp_framework.toolkit.compile_watch import compiling, now
+
 from .sources import note_source
-from .watch import compiling, now
 
 __all__ = ["compiled", "compiling", "in_place", "inlined", "now", "subroutine"]
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-_OLDEST_TRIED, _NEWEST_TRIED = (0, 62), (0, 68)  # the releases of Numba that `pipeline` fits
 
 
 def compiled(function: F) -> F:
@@ -45,13 +45,21 @@ def subroutine(function: F) -> F:
 def _entry_point(function: F, *, allocates: bool) -> F:
     import numba
 
-    from .store import keep_on_disk
-
     note_source(function)
     dispatcher = numba.njit(nogil=True, **_options(allocates=allocates))(function)
     if dispatcher is not function:  # it is, under NUMBA_DISABLE_JIT
-        keep_on_disk(dispatcher, needs_runtime=allocates)
+        _add_cache(dispatcher, needs_runtime=allocates)
     return cast(F, dispatcher)
+
+
+def _add_cache(dispatcher: Any, *, needs_runtime: bool) -> None:
+    """The cache needs Numba's private parts. Where they have changed, each process compiles."""
+    try:
+        from .store import keep_on_disk
+
+        keep_on_disk(dispatcher, needs_runtime=needs_runtime)
+    except Exception as error:
+        compiling.not_stored.add(f"the cache, which does not fit this Numba ({error})")
 
 
 def _helper(function: F, **options: bool) -> F:
@@ -63,20 +71,26 @@ def _helper(function: F, **options: bool) -> F:
 
 
 def _options(*, allocates: bool) -> dict[str, Any]:
-    import numba
-
     _watch_numba()
-    options: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
-    if not allocates and _OLDEST_TRIED <= numba.version_info.short <= _NEWEST_TRIED:
-        from .pipeline import LeanCompiler
+    savings = {"no_cfunc_wrapper": True, "_nrt": allocates}
+    known = {name: value for name, value in savings.items() if name in _numba_options()}
+    return {"error_model": "numpy", **known}
 
-        options["pipeline_class"] = LeanCompiler
-    return options
+
+@cache
+def _numba_options() -> list[str]:
+    """The options that this release of Numba knows, of which some are not documented."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return []
+    return dir(CPUTargetOptions)
 
 
 @cache
 def _watch_numba() -> None:
-    from numba.core import event
+    with suppress(ImportError, AttributeError, ValueError):  # compiling then counts as run time
+        from numba.core import event
 
-    methods = {"on_start": compiling.on_start, "on_end": compiling.on_end}
-    event.register("numba:compile", type("Listener", (event.Listener,), methods)())
+        methods = {"on_start": compiling.on_start, "on_end": compiling.on_end}
+        event.register("numba:compile", type("Listener", (event.Listener,), methods)())

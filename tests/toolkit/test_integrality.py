@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from decomp_framework import Model
-from decomp_framework.toolkit.integrality import plainly_integral
 from decomp_framework.toolkit.models import Product, SpecialParts
+from decomp_toolkit.integrality import plainly_integral
 
 INF = np.inf
 

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data.matrix import Matrix
+from decomp_framework import Matrix
+from decomp_framework.toolkit.text import counted
+
 from .families import families_of
-from .text import counted
 
 __all__ = ["families_among", "joined", "phrases_for"]
 

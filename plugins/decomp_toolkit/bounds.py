@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data.model import Model
+from decomp_framework import Model
 
 __all__ = ["extreme_terms", "with_implied_bounds", "with_whole_bounds"]
 

@@ -8,7 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data.matrix import Indices, Matrix
+from decomp_framework import Matrix
+
 from .names import name_families
 
 __all__ = [
@@ -19,6 +20,8 @@ __all__ = [
     "pattern_colours",
     "scattered",
 ]
+
+Indices = NDArray[np.int32]
 
 _LINES_PER_NAME = 3
 

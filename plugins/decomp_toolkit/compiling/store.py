@@ -25,23 +25,24 @@ from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.misc.appdirs import AppDirs
 
+from decomp_framework.toolkit.compile_watch import compiling
+
 from .sources import source_digest
 from .turns import turn_to_write
-from .watch import compiling
 
 _SEAL_SIZE = hashlib.sha256().digest_size
 
 
 def keep_on_disk(dispatcher: Any, *, needs_runtime: bool) -> None:
     """Give a Numba dispatcher this cache."""
-    cache = dispatcher._cache = _Cache(dispatcher.py_func, needs_runtime)
-    compile_for = dispatcher.compile
+    cache, compile_for = _Cache(dispatcher.py_func, needs_runtime), dispatcher.compile
 
     def compile_in_turn(signature: Any) -> Any:
         with global_compiler_lock, cache.request():
             return compile_for(signature)
 
     dispatcher.compile = compile_in_turn
+    dispatcher._cache = cache
 
 
 class _Cache(NullCache):  # type: ignore[misc]
@@ -58,7 +59,19 @@ class _Cache(NullCache):  # type: ignore[misc]
         finally:
             self._requests.pop().close()
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
+        """The stored code, or None: also if a later Numba asks for it in another way."""
+        with suppress(Exception):
+            return self._load(*arguments, **keywords)
+        return None
+
+    def save_overload(self, *arguments: Any, **keywords: Any) -> None:
+        try:
+            self._save(*arguments, **keywords)
+        except Exception as error:
+            compiling.not_stored.add(f"the cache, which does not fit this Numba ({error})")
+
+    def _load(self, signature: Any, context: Any) -> Any:
         # This imports Numba's whole compiler, which is a fifth of a short run.
         if self._needs_runtime:
             context.refresh()
@@ -70,7 +83,7 @@ class _Cache(NullCache):  # type: ignore[misc]
         self._requests[-1].enter_context(turn_to_write(paths[-1]))
         return self._read(paths, context)  # another process may have had its turn meanwhile
 
-    def save_overload(self, signature: Any, result: Any) -> None:
+    def _save(self, signature: Any, result: Any) -> None:
         if result.lifted or result.library.has_dynamic_globals:  # it holds this process's addresses
             return
         path = self._paths(signature, result.codegen)[-1]

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 import pytest
 
-from decomp_framework.toolkit.compiling import (
+from decomp_toolkit.compiling import (
     compiled,
     compiling,
     in_place,
@@ -24,7 +24,7 @@ FILES = {
     "constants": "STEP = 1",
     "unrelated": "NAME = 'a'",
     "helper": """
-from decomp_framework.toolkit.compiling import inlined
+from decomp_toolkit.compiling import inlined
 from . import constants
 @inlined
 def stepped(number):
@@ -38,7 +38,7 @@ from .helper import scale
 overload(scale)(lambda number: lambda number: 10 * number)
 """,
     "main": """
-from decomp_framework.toolkit.compiling import in_place
+from decomp_toolkit.compiling import in_place
 from . import extension
 from .helper import scale, stepped
 @in_place
@@ -183,22 +183,11 @@ def test_a_process_takes_what_another_compiled_while_it_waited(package, monkeypa
         assert package.run() == (20, False)
 
 
-def _mixed(grid, narrow, unsigned, flags, out):
-    for at in range(-len(narrow), len(narrow)):
-        small, large, real = narrow[at], unsigned[at], grid[-1 - at % 2, at]
-        grid[at % 2, narrow[at] % 3] += small * small // 7 - large / 3
-        flags[at], narrow[at] = real >= small, small + 1.5
-        out[at, 0], out[at, 1] = min(real, small, 2), max(small, real)
-        out[at, 2], out[at, 3] = max(large, small) - flags[at], grid.T[at, 0] + min(small, -1) // 0
-
-
-def test_the_shortcuts_compute_what_numba_does():
-    def outcome(function):
-        grid = np.array([[0.5, -3, 7, 1e300], [np.nan, 2, -np.inf, 4]])
-        narrow = np.array([-5, 2**30, 0, 7], np.int32)
-        unsigned = np.array([0, 2**63, 5, 1], np.uint64)
-        arrays = grid, narrow, unsigned, np.zeros(4, bool), np.zeros((4, 4))
-        function(*arrays)
-        return [array.tobytes() for array in arrays]
-
-    assert outcome(in_place(_mixed)) == outcome(numba.njit(error_model="numpy")(_mixed))
+@pytest.mark.parametrize("part", ["_folders", "source_digest", "serialize", "imports"])
+def test_a_numba_with_other_private_parts_costs_only_the_cache(package, monkeypatch, part):
+    if part == "imports":
+        monkeypatch.setitem(sys.modules, store.__name__, None)
+    else:
+        monkeypatch.setattr(store, part, None)
+    assert [package.run(), package.run()] == [(20, True), (20, True)]
+    assert compiling.not_stored

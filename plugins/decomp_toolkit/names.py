@@ -6,15 +6,16 @@ import re
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..data.matrix import Indices, Numbered
+from decomp_framework.toolkit.models import Numbered
 
 __all__ = ["name_families"]
 
 _INDEX = re.compile(r"(?<=\[)[^\[\]]+(?=\])|(?<=\()[^()]+(?=\))|\d+")
 
 
-def name_families(names: Iterable[str]) -> tuple[list[str], Indices]:
+def name_families(names: Iterable[str]) -> tuple[list[str], NDArray[np.int32]]:
     """The families as `--border` patterns, in order of appearance, and the family of each name.
 
     >>> name_families(["demand[3,north]", "x_1_2", "demand[4,south]"])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pyomo.repn.plugins import standard_form
 
-from ..data.model import Model
+from decomp_framework import Model
 
 __all__ = ["to_arrays"]
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-CAN_TAKE_TURNS = sys.platform != "win32"
+from decomp_framework.toolkit.compile_watch import CAN_TAKE_TURNS
 
 _TICK = 0.02
 _PATIENCE = 90.0  # seconds; the other process may be suspended

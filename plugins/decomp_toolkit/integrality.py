@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse.csgraph import connected_components
 
-from ..data.model import Model
+from decomp_framework import Model
 
 __all__ = ["plainly_integral"]
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-_KERNEL = __name__.partition(".")[0]
+_TOOLKIT = __name__.partition(".")[0]
 _VERSIONED = {"numba", "numpy", *sys.stdlib_module_names}
 _IMPORTS_NUMBA = re.compile(rb"^[ \t]*(?:from|import) numba\b", re.MULTILINE)
 
@@ -24,13 +24,13 @@ _IMPORTS_NUMBA = re.compile(rb"^[ \t]*(?:from|import) numba\b", re.MULTILINE)
 def note_source(function: Any) -> None:
     """Read the sources now: by the time the function is compiled, an upgrade may replace them."""
     _file_digest(function.__code__.co_filename)
-    for package in (_KERNEL, _package_of(function)):
+    for package in (_TOOLKIT, _package_of(function)):
         _extensions_digest(package)
 
 
 def source_digest(function: Any) -> bytes:
     """Covers the file of each function that this one reaches, and the value of each constant."""
-    digest = hashlib.sha256(_extensions_digest(_KERNEL))
+    digest = hashlib.sha256(_extensions_digest(_TOOLKIT))
     for fact in _facts(function, (), set()):
         digest.update(fact + b"\0")
     return digest.digest()
@@ -51,11 +51,11 @@ def _file_digest(path: str) -> bytes:
 def _extensions_digest(package: str) -> bytes:
     """The files that import Numba, since an `overload` changes code that never names it.
 
-    In the kernel these are the ones beside this file, which decide how everything is compiled.
+    In the toolkit these are the ones beside this file, which decide how everything is compiled.
     """
     folders = getattr(sys.modules.get(package), "__path__", ())
     digest = hashlib.sha256()
-    for folder in [Path(__file__).parent] if package == _KERNEL else map(Path, folders):
+    for folder in [Path(__file__).parent] if package == _TOOLKIT else map(Path, folders):
         for path in sorted(folder.rglob("*.py")):
             with suppress(OSError):
                 if b"numba" in (text := path.read_bytes()) and _IMPORTS_NUMBA.search(text):

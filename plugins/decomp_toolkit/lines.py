@@ -10,8 +10,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    from ..data.matrix import Matrix
-    from ..extend.problem import Form
+    from decomp_framework import Form, Matrix
 
 __all__ = ["LineGraph", "line_graph", "links", "may_border", "whole_lines"]
 

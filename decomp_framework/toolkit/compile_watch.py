@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+__all__ = ["CAN_TAKE_TURNS", "compiling", "now"]
+
+CAN_TAKE_TURNS = sys.platform != "win32"
+"""Whether processes that share a cache can wait for each other's machine code."""
 
 
 class _CompileWatch:
