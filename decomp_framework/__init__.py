@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from .data.matrix import Matrix as Matrix
     from .data.model import Model as Model
     from .extend.backend import Backend as Backend
+    from .extend.backend import Capability as Capability
     from .extend.backend import Outcome as Outcome
     from .extend.backend import Solution as Solution
     from .extend.backend import Solver as Solver
@@ -71,7 +72,7 @@ _NAMES_BY_MODULE = {
     "extend.graph_model": ("GraphModel",),
     "extend.partitioner": ("Partitioner",),
     "extend.measure": ("Measure",),
-    "extend.backend": ("Backend", "Outcome", "Solution", "Solver"),
+    "extend.backend": ("Backend", "Capability", "Outcome", "Solution", "Solver"),
     "extend.purpose": ("Purpose",),
     "extend.component": ("Component", "Option"),
     "run.context": ("Context",),  # type checkers see its interface, which components are given

@@ -11,7 +11,7 @@ from .run import Pick, deliver
 INVALID = 1
 _SETTINGS = (
     *("purpose", "form", "symmetric", "matching", "load", "min_rows", "max_rows", "min_columns"),
-    *("max_columns", "border", "measure", "effort", "time_limit", "seed", "threads"),
+    *("max_columns", "border", "measure", "effort", "time_limit", "seed", "threads", "backend"),
 )
 
 

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from .component import Component
 
@@ -26,6 +26,21 @@ class Outcome(StrEnum):
     UNBOUNDED = "unbounded"
     LIMIT = "limit"
     FAILED = "failed"
+
+
+class Capability(StrEnum):
+    """What a back end can do beyond the abstract methods. Callers ask before they rely on one."""
+
+    RAYS = "rays"
+    THREADS = "threads"
+    INTERIOR_POINT = "interior point"
+    REMOVING_ROWS = "removing rows"
+    INCOMING_POINTS = "points in mid-solve"
+    LAZY_ROWS = "lazy rows"
+    SEMICONTINUOUS = "semi-continuous columns"
+    SOS = "SOS"
+    INDICATORS = "indicators"
+    QUADRATIC = "quadratic terms"
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,13 +108,49 @@ class Solver(ABC):
         `progress` is told of each better point and each better bound.
         """
 
+    def tune(
+        self, *, threads: int = 1, lp_method: Literal["primal", "dual", "interior"] | None = None
+    ) -> None:
+        """Wishes for the next solves, which a back end may ignore.
+
+        "interior" ends without crossover, in the middle of the optimal face.
+        """
+        return
+
+    def basis(self) -> object:
+        """The last LP's basis, in a form that only `set_basis` reads; or None."""
+        return None
+
+    def set_basis(self, basis: object) -> None:
+        """Start the next LP from the basis of a model of the same shape. It may be ignored."""
+        return
+
+    def remove_rows(self, rows: ArrayLike) -> None:
+        """With `REMOVING_ROWS`: delete the rows at these indices. The others close up."""
+        raise NotImplementedError
+
+    def take_points(self, source: Callable[[], NDArray[np.float64] | None]) -> None:
+        """With `INCOMING_POINTS`: a MIP's solves ask `source` now and then for a feasible point."""
+        raise NotImplementedError
+
+    def enforce(
+        self, separate: Callable[[NDArray[np.float64]], tuple[Any, ArrayLike, ArrayLike] | None]
+    ) -> None:
+        """With `LAZY_ROWS`: a MIP's point counts only if `separate` returns None for it.
+
+        Otherwise it returns rows that cut the point off, as the arguments of `add_rows`.
+        """
+        raise NotImplementedError
+
 
 class Backend(Component, ABC):
     """An LP and MIP solver: what `Context.backend` gives."""
 
     kind = "backend"
+    chosen_by = "--backend"
     label: str = "the solver"
     """Its name in a sentence."""
+    capabilities: frozenset[Capability] = frozenset()
 
     @abstractmethod
     def load(
@@ -111,8 +162,9 @@ class Backend(Component, ABC):
         precise: bool = False,
         seed: int = 0,
     ) -> Solver:
-        """The linear part of a model, without its integrality if `relaxed`.
+        """A model, or if `relaxed` its LP relaxation.
 
+        A row of a kind that is not among the `capabilities` is left out, so bounds still hold.
         `repeated` says that it will be solved many times, after new costs or columns.
         `precise` narrows the tolerances of a MIP, for a bound that is to be published.
         """

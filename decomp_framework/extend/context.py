@@ -85,7 +85,7 @@ class Context:
         raise NotImplementedError
 
     def backend(self) -> Backend:
-        """The LP and MIP solver: the default one, else any that can run here."""
+        """The LP and MIP solver that the user named, else the default, else any that can run."""
         raise NotImplementedError
 
     def partitioner(self) -> Any:

@@ -74,6 +74,7 @@ class Settings:
     )
     method: str = _setting(AUTOMATIC, "NAME", "How to search; by default auto.")
     partitioner: str | None = _setting(None, "NAME", "What cuts a graph model's graph.")
+    backend: str | None = _setting(None, "NAME", "The LP and MIP solver.")
     load: str | None = _choice(None, "Block sizes", "balanced", "loose", "medium", "tight")
     min_rows: int | None = _setting(None, "N", "Fewest rows of a block.", int)
     max_rows: int | None = _setting(None, "N", "Most rows of a block.", int, least=1)

@@ -85,6 +85,8 @@ class Context(interface.Context):
         return Context(changed, start=self.start, _clock=self._clock, _incumbent=self._incumbent)
 
     def backend(self) -> Backend:
+        if self.settings.backend:
+            return registry().get(Backend, self.settings.backend)
         return registry().any(Backend)
 
     def partitioner(self) -> Partitioner:

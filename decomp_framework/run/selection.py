@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..data.errors import InputError, unknown_name
 from ..data.matrix import Matrix
+from ..extend.backend import Backend
 from ..extend.decomposer import Decomposer
 from ..extend.graph_model import GraphModel
 from ..extend.partitioner import Partitioner
@@ -29,6 +30,8 @@ def check_settings(settings: Settings) -> None:
     purpose_for(settings)
     if settings.partitioner:
         plugins.get(Partitioner, settings.partitioner)
+    if settings.backend:
+        plugins.get(Backend, settings.backend)
     refiner_for(settings, settings.symmetric)
     weightings = {name for model in plugins.all(GraphModel) for name in model.weightings}
     if settings.weights not in (weightings := weightings | {UNWEIGHTED}):

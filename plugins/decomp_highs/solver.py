@@ -17,7 +17,7 @@ from decomp_framework import InputError, Model, Outcome, Solution, Solver
 
 from .reading import read_solution, watch
 
-_PRIMAL_SIMPLEX = 4
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _MOST = 2**31 - 1
 _ALWAYS = {
     "output_flag": False,
@@ -37,6 +37,11 @@ _REPEATED_MIP = {
     "mip_find_analytic_centre": False,
     "mip_detect_symmetry": False,
     "mip_allow_restart": False,
+}
+_LP_METHODS: dict[str, dict[str, object]] = {
+    "primal": {"solver": "simplex", "simplex_strategy": _PRIMAL_SIMPLEX},
+    "dual": {"solver": "simplex", "simplex_strategy": _DUAL_SIMPLEX},
+    "interior": {"solver": "ipm", "run_crossover": "off"},
 }
 _PRECISE = {"mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
 
@@ -58,6 +63,18 @@ def _checked(status: Any) -> None:
         raise InputError("HiGHS refuses this model: a coefficient, cost or bound is out of range.")
 
 
+def _run_on_own_threads(highs: Any) -> None:
+    """A run fixes the calling thread's number of threads, and refuses to start with another.
+
+    So that neither ours nor the user's next run is refused, none is left fixed.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        highs.run()
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
 class HighsSolver(Solver):
     def __init__(
         self,
@@ -71,6 +88,7 @@ class HighsSolver(Solver):
         self._sign = -1.0 if model.maximize else 1.0
         self._integer = np.flatnonzero(model.integer & (not relaxed))
         self._highs = highspy.Highs()
+        self._incoming: Callable[[], NDArray[np.float64] | None] | None = None
         tuning = (_REPEATED_MIP if len(self._integer) else _REPEATED_LP) if repeated else {}
         self._set(**_ALWAYS, **tuning, **(_PRECISE if precise else {}), random_seed=seed % 2**31)
         lower, upper = _floats(model.column_lower).copy(), _floats(model.column_upper).copy()
@@ -116,6 +134,28 @@ class HighsSolver(Solver):
         _checked(self._highs.deleteCols(len(gone), gone))
         kept = np.setdiff1d(self._integer, gone)
         self._integer = kept - np.searchsorted(gone, kept)
+
+    def remove_rows(self, rows: ArrayLike) -> None:
+        gone = np.unique(_indices(rows))
+        _checked(self._highs.deleteRows(len(gone), gone))
+
+    def tune(self, *, threads: int = 1, lp_method: str | None = None) -> None:
+        self._set(threads=threads)
+        if len(self._integer):
+            self._set(parallel="on" if threads > 1 else "choose")
+        elif lp_method:
+            self._set(**_LP_METHODS[lp_method])
+
+    def basis(self) -> object:
+        basis = self._highs.getBasis()
+        return basis if basis.valid else None
+
+    def set_basis(self, basis: object) -> None:
+        if basis is not None:
+            self._highs.setBasis(basis)
+
+    def take_points(self, source: Callable[[], NDArray[np.float64] | None]) -> None:
+        self._incoming = source
 
     def solve(
         self,
@@ -163,20 +203,29 @@ class HighsSolver(Solver):
         seconds = 0.0 if stopped and stopped() else max(deadline - time.monotonic(), 0.0)
         # An LP's limit is on the time of all runs so far, and a MIP's on this one's.
         self._set(time_limit=seconds + (0.0 if is_mip else highs.getRunTime()))
-        event = highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt
-        if stopped:
-            event.subscribe(lambda call: call.interrupt(stopped()))
+        events = [highs.cbMipInterrupt]
+        if not is_mip:
+            events = [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]
+        for event in events:
+            # HiGHS keeps the last answer, so without `stopped` another callback must take it back.
+            if stopped or event.callbacks:
+                event.subscribe(lambda call: call.interrupt(bool(stopped and stopped())))
+        if is_mip and self._incoming:
+            highs.cbMipUserSolution.subscribe(self._hand_over_point)
         try:
-            highs.run()
-            if highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
-                # An earlier run on this thread has fixed another number of threads.
-                self._set(threads=0)
-                highs.run()
+            _run_on_own_threads(highs)
         finally:
-            event.clear()
-            highs.cbMipImprovingSolution.clear()
+            for event in (*events, highs.cbMipImprovingSolution, highs.cbMipUserSolution):
+                event.clear()
         at_limit = time.monotonic() >= deadline or bool(stopped and stopped())
         return read_solution(highs, is_mip=is_mip, ceiling=ceiling, at_limit=at_limit)
+
+    def _hand_over_point(self, call: Any) -> None:
+        point = self._incoming() if self._incoming else None
+        if point is None:
+            call.data_in.user_has_solution = False
+        else:
+            call.data_in.setSolution(_floats(point))
 
     def _unbounded_or_infeasible(
         self, deadline: float, stopped: Callable[[], bool] | None

@@ -1,11 +1,13 @@
 import itertools
 import math
 
+import highspy
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from decomp_framework import Context, Model, Outcome
+from decomp_framework import Context, InputError, Model, Outcome
+from decomp_framework.toolkit.models import OBJECTIVE, Indicator, Product, SpecialParts
 
 INF = math.inf
 
@@ -92,3 +94,39 @@ def test_progress_brings_points_and_bounds_on_either_side_of_the_optimum():
     best = load(given).solve(progress=heard.append).objective
     assert max(step.objective or 0 for step in heard) == pytest.approx(best)
     assert best - 1e-6 <= min(step.bound for step in heard) < INF
+
+
+def test_an_interrupt_does_not_stick():
+    solver, calls = load(market_split(2, 12)), itertools.count()
+    assert solver.solve(stopped=lambda: next(calls) > 0).outcome is Outcome.LIMIT
+    assert solver.solve(progress=lambda step: None).outcome is not Outcome.LIMIT
+
+
+def test_the_user_s_own_runs_may_have_any_number_of_threads():
+    for threads in (2, 3):
+        assert load(model([[1, 1]], [2, 3], 4, INF)).solve().objective == pytest.approx(8)
+        own = highspy.Highs()
+        own.silent()
+        own.setOptionValue("threads", threads)
+        own.addVariable(lb=1, obj=1)
+        own.run()
+        assert own.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+@pytest.mark.parametrize("relaxed", [False, True])
+@pytest.mark.parametrize(
+    "special",
+    [
+        SpecialParts(semicontinuous={0}, indicators={0: Indicator(1, 1)}),
+        SpecialParts(semicontinuous={0}, products={0: [Product(1, 1, 5.0)]}),
+    ],
+)
+def test_parts_that_highs_cannot_take_give_no_false_bound(special, relaxed):
+    given = model([[1, 0]], [1, 0], 3, INF, [2, 0], [5, 1], [False, True], special=special)
+    assert load(given, relaxed=relaxed).solve().bound == 0
+
+
+def test_an_objective_that_is_not_linear_is_refused():
+    special = SpecialParts(products={OBJECTIVE: [Product(0, 0, -1.0)]})
+    with pytest.raises(InputError, match="HiGHS cannot take this model: its objective"):
+        load(model([[1]], [1], 0, 3, special=special))

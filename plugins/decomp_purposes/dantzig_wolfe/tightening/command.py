@@ -9,7 +9,7 @@ import typer
 from decomp_framework import InputError
 from decomp_framework.toolkit import arguments as shared
 
-_SETTINGS = ("effort", "time_limit", "seed", "threads")
+_SETTINGS = ("effort", "time_limit", "seed", "threads", "backend")
 _MODEL_SUFFIXES = {".mps", ".lp"}
 
 
