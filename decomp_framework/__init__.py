@@ -15,6 +15,7 @@ The kernel is built around four interfaces, each in the file of its name in `ext
 
 from typing import TYPE_CHECKING
 
+from .moved import forward_moved_modules
 from .toolkit.lazy import lazy_getattr
 
 if TYPE_CHECKING:
@@ -97,6 +98,8 @@ _NAMES_BY_MODULE = {
     "extend.source": ("Source",),
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
+
+forward_moved_modules()
 
 if not TYPE_CHECKING:
     __all__ = sorted(_MODULE_OF)

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from decomp_framework.testing import assert_feasible as assert_feasible
-from decomp_framework.testing import patterns as patterns
-from decomp_framework.testing import requests as requests
-from decomp_framework.testing import smallest_border as smallest_border
-from decomp_framework.testing.strategies import FORMS as FORMS
+from decomp_toolkit.testing import assert_feasible as assert_feasible
+from decomp_toolkit.testing import patterns as patterns
+from decomp_toolkit.testing import requests as requests
+from decomp_toolkit.testing import smallest_border as smallest_border
+from decomp_toolkit.testing.strategies import FORMS as FORMS
 
 ROOT = Path(__file__).resolve().parents[1]
 

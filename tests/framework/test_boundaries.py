@@ -20,7 +20,7 @@ TOOLKIT = [
     for package in (toolkit, decomp_toolkit)
     for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
 ]
-PROMISED = [KERNEL, f"{KERNEL}.testing", *TOOLKIT]
+PROMISED = [KERNEL, *TOOLKIT]
 
 
 def sources(*folders):

@@ -3,7 +3,7 @@
 from importlib.metadata import distribution
 
 from decomp_framework import Decomposer, GraphModel, Measure, Refiner, registry
-from decomp_framework.testing import DecomposerSuite, GraphModelSuite, MeasureSuite, RefinerSuite
+from decomp_toolkit.testing import DecomposerSuite, GraphModelSuite, MeasureSuite, RefinerSuite
 
 OURS = distribution("decomp-framework").entry_points.select(group="decomp").names
 SUITES = {

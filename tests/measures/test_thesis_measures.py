@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 from decomp_framework import measure_from
-from decomp_framework.testing import decompositions
+from decomp_toolkit.testing import decompositions
 
 
 @given(decompositions())

@@ -16,8 +16,8 @@ from decomp_framework import (
     decompose,
     registry,
 )
-from decomp_framework.testing import PartitionerSuite
 from decomp_partitioners import kahypar, metis
+from decomp_toolkit.testing import PartitionerSuite
 
 
 def ring(vertices, **weights):

@@ -1,4 +1,4 @@
-from decomp_framework.testing import GraphModelSuite, MeasureSuite, PartitionerSuite
+from decomp_toolkit.testing import GraphModelSuite, MeasureSuite, PartitionerSuite
 
 
 class TestSpectral(PartitionerSuite):

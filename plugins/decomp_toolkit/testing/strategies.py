@@ -8,10 +8,7 @@ import scipy.sparse as sp
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
-from ..data.decomposition import BORDER, Decomposition
-from ..data.hypergraph import Hypergraph
-from ..data.matrix import Matrix
-from ..extend.problem import Form
+from decomp_framework import BORDER, Decomposition, Form, Hypergraph, Matrix
 
 Dense = NDArray[np.float64]
 Request = tuple[Dense, dict[str, Any]]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data.decomposition import Decomposition
+from decomp_framework import Decomposition
 
 
 def assert_feasible(

@@ -1,7 +1,7 @@
 """What every component of a kind must do, as pytest classes to derive from."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, Generic
+from typing import Any, ClassVar, Generic, TypeVar
 
 import hypothesis
 import numpy as np
@@ -11,23 +11,33 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
-from ..data.decomposition import Decomposition
-from ..data.hypergraph import Hypergraph
-from ..data.matrix import Matrix
-from ..extend.decomposer import Decomposer
-from ..extend.graph_model import GraphModel
-from ..extend.measure import ROUNDING, Measure
-from ..extend.mixture import measure_from
-from ..extend.partitioner import Partitioner
-from ..extend.problem import Form
-from ..extend.refiner import Refiner
-from ..extend.registry import C, registry
-from ..extend.result import Result, Status
-from ..extend.settings import Settings
-from ..run.context import Context
-from ..run.pipeline import decompose, make_problem
+from decomp_framework import (
+    Component,
+    Context,
+    Decomposer,
+    Decomposition,
+    Form,
+    GraphModel,
+    Hypergraph,
+    Matrix,
+    Measure,
+    Partitioner,
+    Refiner,
+    Result,
+    Settings,
+    Status,
+    decompose,
+    make_problem,
+    measure_from,
+    registry,
+)
+
 from .oracles import assert_feasible, smallest_border
 from .strategies import FORMS, Dense, decompositions, generators, hypergraphs, patterns, requests
+
+C = TypeVar("C", bound=Component)
+
+ROUNDING = 1e-9
 
 _seeded = hypothesis.settings(
     derandomize=True,
