@@ -19,7 +19,22 @@ _ROWS, _COLUMNS = 1e9, 1e-9
 # The damping of communities, and whether to bisect. Each helps some matrices much and misleads on
 # others, so starts take turns. The first two are the cheapest.
 _TURNS = (None, False), (None, False), (0.0, False), (None, True), (1.0, False), (0.0, True)
-_CELL_HEATS = 0.2, 1.2
+# What a style draws from. No value is best on all matrices; one listed twice is twice as likely.
+_ROW_BIASES = 1.0, 1.0, 0.3, 3.0, _COLUMNS, _ROWS
+_CELLS_PER_BLOCK = 2, 4, 8, 20
+_DECAYS = 0.3, 1.0, 1.0, 2.0
+_PENALTIES = 0.5, 1.0
+_SLACKS = 0.3, 1.0
+_CELL_HEATS, _HALVING_HEATS = (0.2, 1.2), (0.2, 0.6)
+# The first starts may be the only ones, so they keep to the middle decay.
+_CAUTIOUS_STARTS = 4
+# Among the first starts, those whose cells are the shorter side's lines, those with the
+# medium-grain model, and the one that takes whichever of the two did better.
+_ONE_SIDED_STARTS, _MEDIUM_GRAIN_STARTS, _FOLLOWING_START = (1, 2), (0, 4), 3
+# Where one block may be large, this share of the empty starts still begins in the border.
+_BORDER_FIRST_SHARE = 0.3
+# A partitioner's imbalance. With less it may find nothing; with more, repairs undo its cut.
+_IMBALANCES = 0.02, 0.5
 # Each cycle has a fixed cost, so an attempt can afford only so many.
 _MOST_HALVINGS, _WORK_PER_BISECTION = 3, 1_000_000
 
@@ -27,12 +42,12 @@ _MOST_HALVINGS, _WORK_PER_BISECTION = 3, 1_000_000
 def random_style(rng: np.random.Generator) -> Style:
     """A cycle into all blocks at once, without communities."""
     return Style(
-        row_bias=float(rng.choice([1.0, 1.0, 0.3, 3.0, _COLUMNS, _ROWS])),
-        cells_per_block=float(rng.choice([2, 4, 8, 20])),
-        decay=float(rng.choice([0.3, 1.0, 1.0, 2.0])),
-        penalty=float(rng.choice([0.5, 1.0])),
+        row_bias=float(rng.choice(_ROW_BIASES)),
+        cells_per_block=float(rng.choice(_CELLS_PER_BLOCK)),
+        decay=float(rng.choice(_DECAYS)),
+        penalty=float(rng.choice(_PENALTIES)),
         heat=random_heat(rng, *_CELL_HEATS),
-        slack=float(rng.choice([0.3, 1.0])),
+        slack=float(rng.choice(_SLACKS)),
     )
 
 
@@ -44,13 +59,15 @@ def style_of_start(goal: Goal, number: int, best: Style | None, rng: np.random.G
     turn, every other start is of the best one's kind.
     """
     style = random_style(rng)
-    if number < 4:
+    if number < _CAUTIOUS_STARTS:
         style = style._replace(decay=1.0)
     bias, (damping, bisects) = style.row_bias, _TURNS[number % len(_TURNS)]
-    if number in (1, 2):
+    if number in _ONE_SIDED_STARTS:
         bias = _ROWS if goal.lines[0] <= goal.lines[1] else _COLUMNS
-    elif number in (0, 3, 4):
-        bias = best.row_bias if best and number == 3 else 1.0
+    elif number in _MEDIUM_GRAIN_STARTS:
+        bias = 1.0
+    elif number == _FOLLOWING_START:
+        bias = best.row_bias if best else 1.0
     elif number >= len(_TURNS):
         damping, bisects = _TURNS[1 + number // 2 % (len(_TURNS) - 1)]
         if best and number % 2 == 0:
@@ -71,7 +88,7 @@ def multilevel_start(
 
     def divide(graph: LineGraph, goal: Goal, work: int) -> Ints:
         labels = cycle(graph, goal, style, [], work // 2, rng, stop)
-        heat, seed = random_heat(rng, 0.2, 0.6), int(rng.integers(2**62))
+        heat, seed = random_heat(rng, *_HALVING_HEATS), int(rng.integers(2**62))
         return anneal_lines(graph, goal, labels, work // 2, heat, seed, stop)
 
     depth = min(_MOST_HALVINGS, (work // _WORK_PER_BISECTION).bit_length())
@@ -93,7 +110,7 @@ def flow_start(graph: LineGraph, goal: Goal, rng: np.random.Generator) -> Ints:
 def empty_start(graph: LineGraph, goal: Goal, rng: np.random.Generator) -> Ints:
     """All lines in the border, or all in one block where that is allowed to be large."""
     labels = np.zeros(len(graph.starts) - 1, dtype=np.int32)
-    if (2 * goal.most <= goal.lines).any() or rng.random() < 0.3:
+    if (2 * goal.most <= goal.lines).any() or rng.random() < _BORDER_FIRST_SHARE:
         side = int(rng.integers(2)) if goal.may_border.all() else int(goal.may_border[1])
         np.split(labels, [graph.rows])[side % goal.sides][:] = BORDER
     return labels
@@ -109,7 +126,7 @@ def partitioner_start(
     incidence = sp.csr_array((np.ones(len(level.pins), bool), level.pins, level.net_starts), shape)
     weights = np.ceil(_WEIGHT_STEPS * mass / mass.mean())
     hypergraph = Hypergraph(incidence, weights, level.net_lines.sum(axis=1))
-    slack = float(np.clip((goal.most * goal.blocks / goal.lines).min() - 1, 0.02, 0.5))
+    slack = float(np.clip((goal.most * goal.blocks / goal.lines).min() - 1, *_IMBALANCES))
     parts = context.partition(
         hypergraph,
         goal.blocks,

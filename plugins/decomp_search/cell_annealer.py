@@ -14,9 +14,17 @@ from .goal import Flag, Floats, Goal, Ints, Longs
 from .load_values import BLOCK_AREA, LEAST, SHORTAGE, appraise, new_prices, reprice, worth
 from .random_draws import below, tolerance
 
-_STAGES = 24
-_MOVE_COST = 16
-_LARGEST_GROUP = 24
+# Each stage takes fresh prices, at the cost of a pass over the blocks. The last accept no loss.
+_STAGES, _COLD_STAGES = 24, 2
+# The last warm stage's share of the first one's heat.
+_COOLING = 0.15
+# The work that a move, and each cell in it, costs before any net is visited.
+_MOVE_COST, _CELL_COST = 16, 4
+# Of so many moves, most take a cell of a border net to the block of another, and some of those
+# take all its cells. The rest take any cell to a light block, which evens out the loads.
+_KINDS, _BORDER_KINDS, _GROUP_KINDS = 16, 14, 3
+# A larger group is dear to try and rarely gains, and so is a longer look for each of its cells.
+_LARGEST_GROUP, _LOOKS_PER_CELL = 24, 8
 
 # Columns of the net table. Each block has a random code, and a net keeps the sum of its cells'
 # codes: it lies in a block if that is the block's code times its size, for any number of blocks.
@@ -100,7 +108,8 @@ def _anneal(
         whole = nets[net, _SUM] == nets[net, _SIZE] * codes[block]
         for side in range(2):
             nets[net, _ROWS + side] = net_lines[net, side]
-            loads[side, block] += net_lines[net, side] * whole
+            if whole:
+                loads[side, block] += net_lines[net, side]
             loads[side, blocks] -= net_lines[net, side]
         if not whole:
             cut[cut_size], place[net] = net, cut_size
@@ -109,20 +118,21 @@ def _anneal(
 
     for stage in range(_STAGES):
         reprice(goal, loads, prices, missing)
-        temperature = heat * 0.15 ** (stage / (_STAGES - 3)) if stage < _STAGES - 2 else 0.0
+        last_warm = _STAGES - _COLD_STAGES - 1
+        temperature = heat * _COOLING ** (stage / last_warm) if stage <= last_warm else 0.0
         left = work // _STAGES
         while left > 0 and not stop[0]:
             left -= _MOVE_COST
-            state, kind = below(state, 16)
+            state, kind = below(state, _KINDS)
             size = 1
-            if kind < 14 and cut_size:
+            if kind < _BORDER_KINDS and cut_size:
                 state, net = below(state, cut_size)
                 first, span = net_starts[cut[net]], nets[cut[net], _SIZE]
                 state, at = below(state, span)
                 target = labels[pins[first + at]]
-                size, wanted = 0, _LARGEST_GROUP if kind < 3 else 1
+                size, wanted = 0, _LARGEST_GROUP if kind < _GROUP_KINDS else 1
                 state, at = below(state, span)
-                for _ in range(min(span, 8 * wanted)):
+                for _ in range(min(span, _LOOKS_PER_CELL * wanted)):
                     left -= 1
                     at = at + 1 if at + 1 < span else 0
                     if labels[pins[first + at]] != target:
@@ -153,15 +163,14 @@ def _anneal(
                 old, new = codes[source], codes[target]
                 rows_out = rows_in = cell_lines[cell, 0]
                 columns_out = columns_in = cell_lines[cell, 1]
-                left -= cell_starts[cell + 1] - cell_starts[cell] + 4
+                left -= cell_starts[cell + 1] - cell_starts[cell] + _CELL_COST
                 for at in range(cell_starts[cell], cell_starts[cell + 1]):
                     net = cell_nets[at]
-                    breaks = nets[net, _SUM] == nets[net, _SIZE] * old
-                    closes = nets[net, _SUM] + new - old == nets[net, _SIZE] * new
-                    rows_out += breaks * nets[net, _ROWS]
-                    columns_out += breaks * nets[net, _COLUMNS]
-                    rows_in += closes * nets[net, _ROWS]
-                    columns_in += closes * nets[net, _COLUMNS]
+                    rows, columns = nets[net, _ROWS], nets[net, _COLUMNS]
+                    if nets[net, _SUM] == nets[net, _SIZE] * old:  # the move cuts it
+                        rows_out, columns_out = rows_out + rows, columns_out + columns
+                    if nets[net, _SUM] + new - old == nets[net, _SIZE] * new:  # it becomes whole
+                        rows_in, columns_in = rows_in + rows, columns_in + columns
                 head += 1
                 if head <= size:
                     gain += _change(loads, prices, source, -rows_out, -columns_out)

@@ -14,7 +14,11 @@ from .settling import settle
 _STEPS = {"fast": 200, "normal": 1500, "thorough": 15_000}
 # Above this many nonzeros, the steps become fewer as each becomes dearer.
 _FULL_SIZE = 10_000
-_MOST_SWAPS = 4
+_LEAST_STEPS = 10
+# A step may move so many lines back, and readmit so many. More mend more, but make it dearer.
+_MOST_SWAPS, _MOST_READMITTED = 4, 8
+# The share of steps in which neighbours follow. Those keep the border small, but upset the loads.
+_FOLLOWING_SHARE = 0.25
 
 
 def climb(
@@ -25,7 +29,7 @@ def climb(
     steps = _STEPS[context.settings.effort] * min(1, _FULL_SIZE / (problem.matrix.nonzeros + 1))
     best = current = start
     best_score = score = problem.measure(start)
-    steps, count = max(int(steps), 10), (len(graph.starts) - 1) * goal.blocks
+    steps, count = max(int(steps), _LEAST_STEPS), (len(graph.starts) - 1) * goal.blocks
     # Nothing is known of the measure, so every other step tries the next pair of line and block.
     pairs = cycle(rng.choice(count, min(count, steps), replace=False).tolist())
     stalled = 0
@@ -72,7 +76,7 @@ class _Draft:
     def swap(self, line: int, target: int) -> None:
         """Move a line. If that overfills or drains a block, others move the opposite way."""
         before, rng = self.labels.copy(), self._rng
-        self._move(line, target, follow=rng.random() < 0.25)
+        self._move(line, target, follow=rng.random() < _FOLLOWING_SHARE)
         for _ in range(_MOST_SWAPS):
             if not (remedy := self._remedy(self.labels == before, int(before[line]))):
                 break
@@ -114,9 +118,9 @@ class _Draft:
 
     def _readmit(self, moved: Longs) -> None:
         """Border lines beside the moved ones join the one block that they still touch."""
-        for mover in moved[: 2 * _MOST_SWAPS]:
+        for mover in moved[:_MOST_READMITTED]:
             others = self._neighbours(mover)
-            for line in others[self.labels[others] == BORDER][: 2 * _MOST_SWAPS]:
+            for line in others[self.labels[others] == BORDER][:_MOST_READMITTED]:
                 near, side = self._blocks_beside(line), self._side[line]
                 alone = len(near) and (near == near[0]).all()
                 if alone and self._loads(side)[near[0]] < self._goal.most[side]:

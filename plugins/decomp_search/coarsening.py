@@ -15,8 +15,12 @@ from .random_draws import below
 # Of a large net only a window of pins is rated, which keeps a pass linear in the pins.
 # It narrows for a cell in many nets, towards `_VISITS` pins in all.
 _WINDOW, _LEAST_WINDOW, _VISITS = 24, 8, 480
+# A large net below this share of a cell's strongest bond costs more to rate than it tells.
 _WEAK = 0.1
+# A level has at least one cell for so many of the last. More means fewer levels to improve on.
 _MOST_SHRINKING = 2.5
+# Among near ties a cell that is still single wins, which keeps the clusters even; then chance.
+_SINGLE_BONUS, _NOISE_STEPS, _NOISE_STEP = 0.02, 1000, 1e-5
 _UNTOUCHED = -2
 
 
@@ -254,8 +258,9 @@ def _cluster(
                 if other == cell or families[other] != families[cell]:
                     continue
                 if weight[other] + weight[cell] <= most:
-                    state, noise = below(state, 1000)
-                    score = bond * (1 + 1e-5 * noise + 0.02 * (not taken[other]))
+                    state, noise = below(state, _NOISE_STEPS)
+                    bonus = 0.0 if taken[other] else _SINGLE_BONUS
+                    score = bond * (1 + _NOISE_STEP * noise + bonus)
                     score /= weight[other] if penalty == 1 else np.sqrt(weight[other])
                     if score > top:
                         choice, top = other, score

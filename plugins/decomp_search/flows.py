@@ -14,7 +14,10 @@ from decomp_toolkit.lines import LineGraph, links
 from .budget import MOST_FOR_FLOW
 from .goal import Flag, Floats, Goal, Ints, Longs, restricted
 
+# Each cut costs a maximum flow, and the later ones gain least.
 _CUTS_PER_BLOCK, _MOST_CUTS = 3, 48
+# The least share of the lines in each end. A smaller end is itself cut off too cheaply.
+_LEAST_END = 0.1
 
 
 def flow_halves(graph: LineGraph, goal: Goal, rng: np.random.Generator) -> Ints:
@@ -88,7 +91,7 @@ def _smallest_cut(graph: LineGraph, goal: Goal, place: Floats, rng: np.random.Ge
     cuttable = np.repeat(goal.may_border, goal.lines)[:count]
     ends = np.arange(count) if cuttable.all() else np.flatnonzero(~cuttable)
     share = 1 - (goal.most / goal.lines)[goal.may_border.all() | ~goal.may_border].min()
-    size = max(1, min(int(np.ceil(len(ends) * max(share, 0.1))), len(ends) // 2))
+    size = max(1, min(int(np.ceil(len(ends) * max(share, _LEAST_END))), len(ends) // 2))
     ends = ends[np.lexsort((rng.random(len(ends)), place[ends]))]
     # A line is an arc from its entry to its exit, and only that arc can be narrow.
     entries, source, sink, wide = np.arange(count), 2 * count, 2 * count + 1, count + 1

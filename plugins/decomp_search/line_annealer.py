@@ -25,10 +25,23 @@ from .load_values import (
 )
 from .random_draws import below, tolerance
 
-_STAGES = 60
-_MOVE_COST = 12
-_LARGEST_COMPONENT = 400
-_WHOLE_COMPONENT = 1 << 20
+# Each stage takes fresh prices, at the cost of a pass over the blocks. The last accept no loss.
+_STAGES, _COLD_STAGES = 60, 3
+# The share of the heat that is left when the cold stages begin.
+_COOLING = 0.25
+# The work that a move, and each line that follows, costs beyond the neighbours visited.
+_MOVE_COST, _FOLLOWER_COST = 12, 2
+# A move's kind picks its line. Most take one from the border, the only way to shrink that. One in
+# `_BLIND_EVERY` goes to a light block, and not to one that a short walk finds nearby.
+_KINDS, _BORDER_KINDS, _BLIND_EVERY, _WALK = 64, 54, 16, 3
+# Its style says how many steps away neighbours follow. Far moves are dear, so they are rare.
+_REACHES = (0,) * 11 + (1, 1, 1, 2)
+_STYLES, _WHOLE_COMPONENT, _LARGEST_COMPONENT = len(_REACHES) + 1, 1 << 20, 400
+# For a line in a block, the first few styles take its component along, and the next few send it to
+# the border. For a line in the border, one style makes it float.
+_CARRYING_STYLES, _LEAVING_STYLES, _FLOATING_STYLE = 4, 8, 4
+# What later steps of a move may win back, in lines. More finds rare gains, and wastes more work.
+_HOPE, _COMPONENT_HOPE = 0.2, 2.0
 
 
 @inlined
@@ -50,7 +63,8 @@ def _transfer(
         else:
             gain += worth(prices, side, load + step) - worth(prices, side, load)
             gain -= step * prices[side, BLOCK_AREA] * loads[side ^ flip, block]
-            missing[side] -= step * (min(load, load + step) < prices[side, LEAST])
+            if min(load, load + step) < prices[side, LEAST]:
+                missing[side] -= step
     total: float = gain + prices[side, SHORTAGE] * (short - max(missing[side], 0))
     return total
 
@@ -118,25 +132,27 @@ def _anneal(
         if stage >= _STAGES and best_value >= 0:
             break  # the stages past these are overtime, for loads that are still amiss
         reprice(goal, loads, prices, missing)
-        cooled = min(stage / (_STAGES - 3), 1.0)
-        temperature = heat * (0.25**cooled) if not _STAGES - 3 <= stage < _STAGES else 0.0
+        temperature = heat * _COOLING ** min(stage / (_STAGES - _COLD_STAGES), 1.0)
+        if _STAGES - _COLD_STAGES <= stage < _STAGES:
+            temperature = 0.0
         left = work // _STAGES
         while left > 0 and not stop[0]:
             left -= _MOVE_COST
-            state, kind = below(state, 64)
-            state, style = below(state, 16)
-            if kind < 54 and border_size:
+            state, kind = below(state, _KINDS)
+            state, style = below(state, _STYLES)
+            if kind < _BORDER_KINDS and border_size:
                 state, line = below(state, border_size)
                 line = border[line]
             else:
                 state, line = below(state, count)
             source, side = labels[line], int(line >= rows)
-            reach = 0 if style < 11 else 1 if style < 14 else 2 if style < 15 else _WHOLE_COMPONENT
-            if source != BORDER and style < 4:
+            reach = _REACHES[style] if style < len(_REACHES) else _WHOLE_COMPONENT
+            if source != BORDER and style < _CARRYING_STYLES:
                 reach = _WHOLE_COMPONENT
 
             target, walker = BORDER, line
-            for _ in range(3 if kind % 16 and (source == BORDER or kind % 2) else 0):
+            walks = kind % _BLIND_EVERY != 0 and (source == BORDER or kind % 2 == 1)
+            for _ in range(_WALK if walks else 0):
                 if starts[walker + 1] > starts[walker]:
                     state, at = below(state, starts[walker + 1] - starts[walker])
                     other = neighbours[starts[walker] + at]
@@ -149,21 +165,22 @@ def _anneal(
                 state, other = below(state, pool)
                 if loads[side, other] < loads[side, target]:
                     target = other
-                if style == 4 and source == BORDER and may_border[1 - side]:
-                    target = pool
-                elif 4 <= style < 8 and source != BORDER and may_border[side]:
+                if source == BORDER:
+                    if style == _FLOATING_STYLE and may_border[1 - side]:
+                        target = pool
+                elif _CARRYING_STYLES <= style < _LEAVING_STYLES and may_border[side]:
                     target = BORDER
             if target == source:
                 continue
 
             state, floor = tolerance(state, temperature)
             # Later steps of a move can win a little back, so give up only clearly below the floor.
-            hopeless = floor - 0.2
+            hopeless = floor - _HOPE
             short_rows, short_columns = missing[0], missing[1]
             if max(short_rows, short_columns) > 0:
                 hopeless -= prices[side ^ flip, SHORTAGE]
             if reach == _WHOLE_COMPONENT:
-                hopeless -= 2.0
+                hopeless -= _COMPONENT_HOPE
             gain = _transfer(loads, missing, prices, flip, side, source, target)
             moved[0], came_from[0], depth[0], labels[line] = line, source, 0, target
             size, head, whole = 1, 0, True
@@ -205,7 +222,7 @@ def _anneal(
                         goes = target
                     else:
                         goes = BORDER
-                    left -= 2
+                    left -= _FOLLOWER_COST
                     gain += _transfer(loads, missing, prices, flip, far, label, goes)
                     moved[size], came_from[size], depth[size] = other, label, level
                     labels[other] = goes

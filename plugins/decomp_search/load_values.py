@@ -19,14 +19,25 @@ BLOCK_AREA, OVER_PRESSURE, UNDER_PRESSURE = range(7, 10)
 
 # Where the border is open, a surplus line is merely lost; this much more makes it leave.
 _SURPLUS = 0.15
-_RISE, _FALL, _MOST_PRESSURE = 1.35, 0.93, 1e6
+# How a pressure changes in a stage. A faster rise meets the bounds sooner, with a worse border.
+_RISE, _FALL = 1.35, 0.93
+_LEAST_PRESSURE, _FIRST_PRESSURE, _MOST_PRESSURE = 0.02, 0.5, 1e6
+# More than any measure can gain, so one line amiss ranks below all that is feasible.
+_AMISS = 2.0
+# The share of its price that a line keeps when all blocks are full of its side.
+_SPARE = 0.3
+# Floors that keep a price above zero: the weight of the border's size, the share of the other
+# side's lines that count as kept, and the lines of an open side that count as in the border.
+_LEAST_WEIGHT, _LEAST_KEPT, _LEAST_OUTSIDE = 1e-3, 0.02, 0.1
+# Spreading the cost of balance over more blocks and loads guides more moves, but less exactly.
+_SHARING, _SMOOTHING, _HALVINGS = 1.5, 0.04, 14
 
 
 def new_prices(goal: Goal) -> tuple[Floats, Longs]:
     """A price table and each side's missing lines, for `reprice` to fill in."""
     prices = np.zeros((2, 10))
     prices[:, LEAST], prices[:, MOST] = goal.least, goal.most
-    prices[:, OVER_PRESSURE] = prices[:, UNDER_PRESSURE] = 0.5
+    prices[:, OVER_PRESSURE] = prices[:, UNDER_PRESSURE] = _FIRST_PRESSURE
     return prices, np.zeros(2, dtype=np.int64)
 
 
@@ -52,7 +63,10 @@ def appraise(goal: Goal, loads: Longs) -> float:
     rows, height, row_surplus, row_shortage = _survey(goal, loads, 0)
     columns, width, column_surplus, column_shortage = _survey(goal, loads, 1)
     amiss = max(row_shortage, 0) + max(column_shortage, 0)
-    amiss += row_surplus * (not goal.may_border[0]) + column_surplus * (not goal.may_border[1])
+    if not goal.may_border[0]:
+        amiss += row_surplus
+    if not goal.may_border[1]:
+        amiss += column_surplus
     area, covered = float(rows) * columns, 0.0
     for block in range(goal.blocks):
         covered += min(loads[0, block], height) * min(loads[goal.sides - 1, block], width)
@@ -62,14 +76,14 @@ def appraise(goal: Goal, loads: Longs) -> float:
         + (weights[AREA] * area + weights[WHITE] * (area - covered)) / whole
         + weights[BALANCE] * area / (float(height) * width * goal.blocks * goal.blocks)
     )
-    return value - 2.0 * amiss
+    return value - _AMISS * amiss
 
 
 @inlined
 def _level(loads: Longs, side: int, blocks: int, largest: int, above: float) -> float:
     """The load that about `above` blocks exceed, smoothed over a few lines."""
-    width, low, high = max(1.0, 0.04 * largest), -1.0, float(largest)
-    for _ in range(14):
+    width, low, high = max(1.0, _SMOOTHING * largest), -1.0, float(largest)
+    for _ in range(_HALVINGS):
         middle, count = (low + high) / 2, 0.0
         for block in range(blocks):
             count += min(max((min(loads[side, block], largest) - middle) / width, 0.0), 1.0)
@@ -89,20 +103,20 @@ def reprice(goal: Goal, loads: Longs, prices: Floats, missing: Longs) -> None:
     worth = count = 0.0
     for side in range(2):
         kept, largest = surveys[side][0], surveys[side][1]
-        others = max(surveys[1 - side][0], 0.02 * lines[1 - side])
-        price = (weights[NUMBER] + 1e-3) / (lines[0] + lines[1]) + per_area * others
+        others = max(surveys[1 - side][0], _LEAST_KEPT * lines[1 - side])
+        price = (weights[NUMBER] + _LEAST_WEIGHT) / (lines[0] + lines[1]) + per_area * others
         prices[side, LEVEL], prices[side, SLOPE] = largest, 0.0
         if balance > 0:
             # Balance depends on the largest block alone, which gives most moves no signal. So the
             # cost of one more line in it is shared among the few largest blocks.
-            above = min(max(1.0, 1.5 * balance / (largest * price)), float(blocks))
+            above = min(max(1.0, _SHARING * balance / (largest * price)), float(blocks))
             level = _level(loads, min(side, goal.sides - 1), blocks, largest, above)
             prices[side, LEVEL] = max(level, kept / blocks)
             prices[side, SLOPE] = balance / (largest * above)
         if kept == blocks * goal.most[side] < lines[side] and balance == 0:
-            price *= 0.3  # every block is full, so lines of this side are to spare
+            price *= _SPARE
         prices[side, PRICE] = price
-        outside = lines[side] - kept + 0.1 * goal.may_border[side]
+        outside = lines[side] - kept + (_LEAST_OUTSIDE if goal.may_border[side] else 0.0)
         worth, count = worth + price * outside, count + outside
     unit = worth / count
     dearest = max(prices[0, PRICE], prices[1, PRICE]) / unit
@@ -110,7 +124,7 @@ def reprice(goal: Goal, loads: Longs, prices: Floats, missing: Longs) -> None:
         surplus, missing[side] = surveys[side][2], surveys[side][3]
         for pressure, amiss in ((OVER_PRESSURE, surplus), (UNDER_PRESSURE, missing[side])):
             changed = prices[side, pressure] * (_RISE if amiss > 0 else _FALL)
-            prices[side, pressure] = min(max(changed, 0.02), _MOST_PRESSURE)
+            prices[side, pressure] = min(max(changed, _LEAST_PRESSURE), _MOST_PRESSURE)
         prices[side, PRICE] /= unit
         prices[side, SLOPE] /= unit
         prices[side, BLOCK_AREA] = weights[WHITE] / whole / unit

@@ -13,8 +13,16 @@ from .cell_annealer import anneal_cells
 from .coarsening import Level, bonds_of, cluster, contract, line_labels, masses, owners, pack
 from .goal import NUMBER, Flag, Floats, Goal, Ints, Longs
 
-_LEAST_SHRINKING = 0.95
-_COARSEST_TRIES = 3
+# Coarsening ends when a level keeps this share of its cells, or has at most this many times the
+# cells that the style asks for: a further level would cost its work and differ too little.
+_LEAST_SHRINKING, _NEAR_ENOUGH = 0.95, 1.5
+# A random packing needs more heat than a coarser level's labels, and a few tries.
+_COARSEST_TRIES, _PACKING_WARMTH = 3, 2.0
+# Levels share the work by this power of their sizes. Below 1 it favours the coarse, far moves.
+_SHARING_POWER = 0.7
+# The heat grows with the lines that a cell's move can cut. Larger nets are cut anyway.
+_LARGEST_WARMING_NET = 8
+# More runs make the order of visits more random, and cost more cache misses.
 _RUNS = 2048
 
 
@@ -83,12 +91,12 @@ def cycle(
         families = families * (goal.blocks + 1) + np.where(labels == BORDER, goal.blocks, labels)
     levels, merges, families = _coarsen(level, goal, style, families, rng, stop)
     del level
-    sizes = np.array([len(level.pins) + len(level.cell_lines) for level in levels]) ** 0.7
+    sizes = np.array([len(each.pins) + len(each.cell_lines) for each in levels]) ** _SHARING_POWER
     shares = (work * sizes / (sizes.sum() + sizes[-1] * (_COARSEST_TRIES - 1))).astype(int).tolist()
 
     def anneal(level: Level, start: Ints, share: int, warmth: float) -> tuple[Ints, float]:
-        spans = np.diff(level.net_starts)
-        lines_per_cell = (level.net_lines.sum(axis=1) @ np.minimum(spans, 8)) / len(start)
+        spans = np.minimum(np.diff(level.net_starts), _LARGEST_WARMING_NET)
+        lines_per_cell = (level.net_lines.sum(axis=1) @ spans) / len(start)
         heat = warmth * style.heat * float(np.sqrt(max(lines_per_cell, 1.0)))
         slack = 1 - (1 - style.slack) * min(1, 2 * len(levels) / len(sizes))
         return anneal_cells(
@@ -105,7 +113,8 @@ def cycle(
         tries = []
         for _ in range(_COARSEST_TRIES):
             order = np.argsort(-mass * rng.uniform(0.5, 1, len(mass)))
-            tries.append(anneal(level, pack(level, order, mass, goal.blocks), share, 2.0))
+            packed = pack(level, order, mass, goal.blocks)
+            tries.append(anneal(level, packed, share, _PACKING_WARMTH))
         labels, _ = max(tries, key=lambda outcome: outcome[1])
     while levels:
         labels, _ = anneal(levels.pop(), labels[merges.pop()], shares.pop(), 1.0)
@@ -144,7 +153,7 @@ def _coarsen(
     counting = goal.weights[NUMBER]
     prices = counting / goal.lines.sum() + (1 - counting) / goal.lines
     mass = masses(level, block_shares(goal))
-    while len(mass) > 1.5 * style.cells_per_block * goal.blocks and not stop[0]:
+    while len(mass) > _NEAR_ENOUGH * style.cells_per_block * goal.blocks and not stop[0]:
         most, seed = 1 / style.cells_per_block, int(rng.integers(2**62))
         order, bonds = _visiting_order(len(mass), rng), bonds_of(level, prices, style.decay)
         merged, cells = cluster(level, order, mass, most, families, bonds, style.penalty, seed)

@@ -11,9 +11,10 @@ from decomp_framework import BORDER, Decomposition
 
 Longs = NDArray[np.int64]
 
+# The exact recursion doubles its time and memory with each block.
 _MOST_FOR_EXACT = 12
 # The local search looks at every pair of places, so its steps become fewer with more blocks.
-_MOST_PAIRS = 20_000_000
+_MOST_PAIRS = 2_000_000
 
 
 def staircase(found: Decomposition) -> Longs:
@@ -23,7 +24,7 @@ def staircase(found: Decomposition) -> Longs:
         path = _heaviest_path(links.toarray())
     else:
         path = _greedy_path(links)
-        if steps := _MOST_PAIRS // (10 * found.blocks**2):
+        if steps := _MOST_PAIRS // found.blocks**2:
             path = _improved(path, links.toarray(), steps)
     rows = np.flatnonzero(found.row_blocks != BORDER)
     places = np.argsort(path)[found.row_blocks[rows]]

@@ -19,7 +19,8 @@ from .multilevel import block_shares
 
 def peeled_start(graph: LineGraph, goal: Goal, sides: NDArray[np.bool_]) -> Ints:
     """Labels with a border of rows, of columns or of both, as `sides` says."""
-    lengths = np.diff(graph.starts) * np.repeat(sides, goal.lines)[: len(graph.starts) - 1]
+    cuttable = np.repeat(sides, goal.lines)[: len(graph.starts) - 1]
+    lengths = np.where(cuttable, np.diff(graph.starts), 0)
     piece, seen = np.full((2, len(lengths)), BORDER, dtype=np.int32)
     sizes = np.zeros((len(lengths), 2), dtype=np.int32)
     _join(graph, np.argsort(lengths, kind="stable"), goal.most, piece, sizes, seen)

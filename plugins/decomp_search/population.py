@@ -6,6 +6,7 @@ from decomp_framework import Decomposition, Measure
 
 from .multilevel import Style
 
+# More members keep more variety, and make poorer parents.
 _SIZE = 6
 
 

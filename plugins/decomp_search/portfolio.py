@@ -6,6 +6,7 @@ finishing in another order. A higher effort first repeats the lower ones, and so
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,15 +44,52 @@ from .settling import best_caps, settle
 
 Rng = np.random.Generator
 
-_FRESH_SHARE = 0.5
-_REFINING_SHARE = 0.3
-_REPAIR_TRIES = 6
-_PEELING_PARTS = 16
-_MOST_BLOCKS_FOR_FLOWS = 8
-_LINE_HEATS = 0.25, 1.0
-_EMPTY_HEATS = 0.6, 1.6
-
 Attempt = Callable[[Goal, int, Rng], Ints]
+
+# The share of rounds that start from scratch. More find other valleys; fewer go deeper in one.
+_FRESH_SHARE = 0.5
+# The share of a search's work that a refiner gets, since its start has cost time already.
+_REFINING_SHARE = 0.3
+# One thread makes as many attempts as two, so that a round can compare styles.
+_LEAST_LANES = 2
+# While nothing is feasible, a stage goes on for up to this many times its rounds.
+_OVERTIME = 2
+
+# Heats of the line annealer, in border lines. A hotter one leaves a poor start, and spoils a good
+# one. A range is drawn from; repairs go up theirs, so that the start changes as little as it can.
+_POLISHING_HEAT, _PEELED_HEAT = 0.15, 0.3
+_LINE_HEATS, _EMPTY_HEATS = (0.25, 1.0), (0.6, 1.6)
+_REPAIR_HEATS = np.geomspace(_POLISHING_HEAT, 1.0, 3)
+# Steps that only tidy up get one part in so many of an attempt's work.
+_POLISHING_PARTS, _PEELING_PARTS, _UNREFINED_PARTS = 8, 16, 20
+
+# The share of offspring that get a multilevel cycle, which moves whole regions. The others spend
+# that work on single lines.
+_RECOMBINING_SHARE = 0.6
+# Every other lane's parent is the best of so many draws. More favour the best; fewer keep variety.
+_TOURNAMENT = 3
+# Below 1, a random mixture of measures leans to one of them, so the attempts differ more.
+_MIXTURE_EVENNESS = 0.5
+# Empty blocks on offer beyond twice those in use, when their number is free. Each slows a move.
+_SPARE_BLOCKS = 8
+# A start by flows needs a flow for each block, and gains least where the blocks are many.
+_MOST_BLOCKS_FOR_FLOWS = 8
+
+
+class _Turn(NamedTuple):
+    """The starts that one kind takes from the multilevel ones: `first`, and then one in `every`."""
+
+    first: int
+    every: int
+
+    def includes(self, number: int) -> bool:
+        return number % self.every == self.first
+
+
+# These kinds win on few matrices. They come late, so a large matrix with few starts loses none.
+_EMPTY_TURN, _FLOW_TURN = _Turn(first=7, every=12), _Turn(first=11, every=12)
+# A partitioner is slow, so it gets many starts only if the user names it.
+_PARTITIONER_TURN, _NAMED_PARTITIONER_TURN = _Turn(first=4, every=6), _Turn(first=0, every=2)
 
 
 class Portfolio:
@@ -66,7 +104,7 @@ class Portfolio:
         self.graph = graph_of(problem)
         self.goal = goal_of(self._problem, blocks, weights)
         self.attempts = self._starts = 0
-        self._lanes = max(2, self._settings.threads)
+        self._lanes = max(_LEAST_LANES, self._settings.threads)
         self._population = Population(problem.measure, self._settings.top)
 
     def explore(self, bound: int) -> list[Decomposition]:
@@ -79,7 +117,7 @@ class Portfolio:
         for stage in stages:
             self._begin(stage)
             fresh = max(1, round(_FRESH_SHARE * stage.rounds))
-            for number in range(2 * stage.rounds):
+            for number in range(_OVERTIME * stage.rounds):
                 if self._context.stopped or self._proved(bound):
                     break
                 if number >= stage.rounds and self._population:
@@ -124,10 +162,8 @@ class Portfolio:
         if self._population and not fresh:
             self._round([self._offspring(lane) for lane in range(self._lanes)], work)
             return
-        numbers, best = (
-            range(self._starts, self._starts + self._lanes),
-            self._population.best_style(),
-        )
+        numbers = range(self._starts, self._starts + self._lanes)
+        best = self._population.best_style()
         rng = np.random.default_rng([self._settings.seed, self._starts, 1])
         styles = [style_of_start(self.goal, number, best, rng) for number in numbers]
         self._round(list(map(self._fresh, numbers, styles)), work, styles)
@@ -137,7 +173,8 @@ class Portfolio:
         """Admit a peeled start for each kind of border that the form allows."""
 
         def attempt(sides: NDArray[np.bool_], goal: Goal, work: int, rng: Rng) -> Ints:
-            return self._reheat(peeled_start(self.graph, goal, sides), 0.3, goal, work, rng)
+            labels = peeled_start(self.graph, goal, sides)
+            return self._reheat(labels, _PEELED_HEAT, goal, work, rng)
 
         kinds = [self.goal.may_border]
         if self.goal.may_border.all() and self.goal.sides == 2:
@@ -148,9 +185,10 @@ class Portfolio:
         """Take a given decomposition in, after ever hotter repairs if it breaks the loads."""
         if not self._problem.violation(start):
             self._population.admit(start)
-        for heat in np.geomspace(0.15, 1.0, _REPAIR_TRIES // 2):
+        for heat in _REPAIR_HEATS:
             if not self._population:
-                self._round([partial(self._reheat, labels_of(self.graph, start), heat)] * 2, work)
+                attempt = partial(self._reheat, labels_of(self.graph, start), heat)
+                self._round([attempt] * _LEAST_LANES, work)
 
     def _proved(self, bound: int) -> bool:
         counts_lines = (
@@ -160,7 +198,8 @@ class Portfolio:
 
     def _is_easy(self, stage: Stage) -> bool:
         """Whether so many starts agree on the best that `normal` expects no better one."""
-        enough = max(2, stage.rounds * self._lanes // 2 - 1)
+        fresh_starts = int(_FRESH_SHARE * stage.rounds * self._lanes)
+        enough = max(2, fresh_starts - 1)  # all but one, and one alone agrees with nothing
         return stage.effort == "normal" and self._population.agreement() >= enough
 
     def _recut(self, work: int) -> None:
@@ -174,10 +213,10 @@ class Portfolio:
         def attempt(goal: Goal, work: int, rng: Rng) -> Ints:
             labels, goal = labels_of(self.graph, best), goal._replace(blocks=best.blocks)
             labels = recut(self.graph, goal, labels, rng, self._context.stop_flag)
-            return self._reheat(labels, 0.15, goal, work, rng)
+            return self._reheat(labels, _POLISHING_HEAT, goal, work, rng)
 
         if not self._context.stopped:
-            self._round([attempt], work // 8)
+            self._round([attempt], work // _POLISHING_PARTS)
 
     def _climb(self) -> None:
         """Improve the best on a measure that the annealers could only guess at."""
@@ -217,13 +256,13 @@ class Portfolio:
             return self.goal
         guess = np.eye(len(INCREMENTAL))[NUMBER]
         if number:
-            guess = rng.dirichlet(np.full(len(INCREMENTAL), 0.5))
+            guess = rng.dirichlet(np.full(len(INCREMENTAL), _MIXTURE_EVENNESS))
         return self.goal._replace(weights=self.goal.weights + self._opaque * guess)
 
     def _fresh(self, number: int, style: Style) -> Attempt:
         def attempt(goal: Goal, work: int, rng: Rng) -> Ints:
             graph, stop = self.graph, self._context.stop_flag
-            if not len(self.graph.neighbours) or number % 12 == 7:
+            if not len(self.graph.neighbours) or _EMPTY_TURN.includes(number):
                 heat = random_heat(rng, *_EMPTY_HEATS)
                 return self._reheat(empty_start(graph, goal, rng), heat, goal, work, rng)
             if self._uses_flows(number):
@@ -238,28 +277,27 @@ class Portfolio:
 
     def _uses_flows(self, number: int) -> bool:
         suits = LEAST_FOR_FLOW <= len(self.graph.neighbours) <= MOST_FOR_FLOW
-        return suits and number % 12 == 11 and self.goal.blocks <= _MOST_BLOCKS_FOR_FLOWS
+        return suits and _FLOW_TURN.includes(number) and self.goal.blocks <= _MOST_BLOCKS_FOR_FLOWS
 
     def _uses_partitioner(self, number: int) -> bool:
         if self._settings.partitioner:
-            return number % 2 == 0
-        installed = any(not part.unavailable() for part in registry().all(Partitioner))
-        return self._context.settings.effort == "thorough" and number % 6 == 4 and installed
+            return _NAMED_PARTITIONER_TURN.includes(number)
+        if self._context.settings.effort != "thorough" or not _PARTITIONER_TURN.includes(number):
+            return False
+        return any(not part.unavailable() for part in registry().all(Partitioner))
 
     def _offspring(self, lane: int) -> Attempt:
         population = self._population.ranked()
 
         def attempt(goal: Goal, work: int, rng: Rng) -> Ints:
-            first = min(rng.integers(len(population), size=3)) if lane % 2 else 0
+            first = min(rng.integers(len(population), size=_TOURNAMENT)) if lane % 2 else 0
             parent, mate = population[first], population[rng.integers(len(population))]
             labels, heat = labels_of(self.graph, parent), random_heat(rng, *_LINE_HEATS)
             goal = goal._replace(blocks=parent.blocks)
-            if rng.random() < 0.6 and len(self.graph.neighbours):
-                parents = (
-                    [labels, labels_of(self.graph, mate)]
-                    if mate.blocks == parent.blocks
-                    else [labels]
-                )
+            if rng.random() < _RECOMBINING_SHARE and len(self.graph.neighbours):
+                parents = [labels]
+                if mate.blocks == parent.blocks:
+                    parents.append(labels_of(self.graph, mate))
                 style, work = random_style(rng), work // 2
                 labels = cycle(self.graph, goal, style, parents, work, rng, self._context.stop_flag)
             return self._reheat(labels, heat, goal, work, rng)
@@ -269,9 +307,10 @@ class Portfolio:
     def _reheat(self, labels: Ints, heat: float, goal: Goal, work: int, rng: Rng) -> Ints:
         work = useful_work(work, int(np.count_nonzero(labels == BORDER)))
         if self._settings.refine == "none":
-            heat, work = 0.0, work // 20
+            heat, work = 0.0, work // _UNREFINED_PARTS
         if self._free_count and goal.weights[WHITE]:
-            goal = goal._replace(blocks=2 * goal.blocks + 8, least=np.zeros(2, dtype=np.int64))
+            blocks = 2 * goal.blocks + _SPARE_BLOCKS
+            goal = goal._replace(blocks=blocks, least=np.zeros(2, dtype=np.int64))
         seed, stop = int(rng.integers(2**62)), self._context.stop_flag
         labels = anneal_lines(self.graph, goal, labels, work, float(heat), seed, stop)
         # Floating lines get any block here; `take_stock` finds them again.
@@ -283,7 +322,7 @@ class Portfolio:
         if goal.weights[BALANCE]:
             goal = goal._replace(most=best_caps(self.graph, goal, labels))
             if not self._free_count:
-                labels = self._reheat(labels, 0.15, goal, work // 8, rng)
+                labels = self._reheat(labels, _POLISHING_HEAT, goal, work // _POLISHING_PARTS, rng)
         found = settle(self._matrix, self.graph, goal, labels)
         return None if self._free_count and found and self._asked.violation(found) else found
 

@@ -9,6 +9,7 @@ from decomp_toolkit.lines import LineGraph
 from .goal import AREA, BALANCE, NUMBER, WHITE, Goal, Ints, Longs, decomposition_of
 from .line_annealer import take_stock
 
+# Each pair of caps is tried, so only the largest loads are candidates.
 _CAPS_TRIED = 48
 
 
