@@ -9,7 +9,7 @@ import pytest
 from block_mips import INF, Case, bin_packing, lagrangian, mip
 from decomp_framework import BORDER, Decomposition, InputError, Matrix, Result, check, decompose
 from decomp_framework.toolkit.files import write_matrix
-from decomp_purposes.dantzig_wolfe import root
+from decomp_purposes.dantzig_wolfe.trial import root
 from support import invoke
 
 PACKING = bin_packing([34, 35, 36, 37, 38, 39, 40], 100, 5)

@@ -13,6 +13,7 @@ from decomp_framework.toolkit.labels import spread
 from decomp_toolkit.families import copies_of, over_neighbours, scattered
 from decomp_toolkit.lines import line_graph
 from decomp_toolkit.pieces import find_pieces, pack
+from decomp_toolkit.row_blocks import renumbered
 
 from .stages import Mask, Proposal, Traits
 
@@ -105,7 +106,8 @@ class Layout:
         for blocks in self._block_counts(pieces):
             block = np.full(len(order) + 1, BORDER, dtype=np.int32)
             block[order] = pack(lines[order], blocks)
-            if found := self.feasible(_in_order(block[pieces.of_line], blocks), blocks):
+            # Numbered by their first lines, the scenarios keep the order of the file.
+            if found := self.feasible(renumbered(block[pieces.of_line]), blocks):
                 return found
         return None
 
@@ -128,7 +130,7 @@ class Layout:
         labels[:rows][~self.traits.rows_touching(found.column_blocks != BORDER)] = BORDER
         return self.feasible(labels, found.blocks) or self.feasible(found.line_blocks, found.blocks)
 
-    def feasible(self, labels: NDArray[np.int32], blocks: int) -> Proposal | None:
+    def feasible(self, labels: NDArray[np.integer], blocks: int) -> Proposal | None:
         """The decomposition with these labels, rows first, if it solves the problem."""
         matrix = self.problem.matrix
         rows, columns = labels[: matrix.rows].copy(), labels[matrix.rows :]
@@ -139,11 +141,3 @@ class Layout:
             rows[homeless] = spread(int(homeless.sum()), heights, matrix.rows)
         found = Proposal(matrix, rows, columns, blocks)
         return None if self.problem.violation(found) else found
-
-
-def _in_order(labels: NDArray[np.int32], blocks: int) -> NDArray[np.int32]:
-    """The blocks numbered by their first line, so that scenarios keep the order of the file."""
-    first = np.full(blocks + 1, len(labels))
-    first[labels[::-1]] = np.arange(len(labels))[::-1]
-    number = np.append(np.argsort(np.argsort(first[:-1], kind="stable")), BORDER)
-    return number[labels].astype(np.int32)

@@ -4,8 +4,8 @@ import numpy as np
 
 from decomp_framework import Model
 
-from .pricing.branching import SmallMip
-from .pricing.knapsack import as_knapsack
+from .engine.pricing.branching import SmallMip
+from .engine.pricing.knapsack import as_knapsack
 
 
 def warm_pricers() -> None:

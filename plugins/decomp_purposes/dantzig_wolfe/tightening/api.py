@@ -13,8 +13,8 @@ from decomp_framework import InputError, Matrix, Result, check, decompose
 from decomp_framework.toolkit.files import write_matrix
 from decomp_framework.toolkit.text import counted
 
-from ..choosing import BY_PATTERN
-from ..verdict import number
+from ..trial.choosing import BY_PATTERN
+from ..trial.verdict import number
 from .live import add_rows
 from .tightener import Finding, Tightener
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from decomp_framework import Context, Model
+from decomp_toolkit.arrays import Floats, Mask, box_minimum, smallest_size
 
-from ..arrays import Floats, Mask, box_minimum, smallest_size
-from ..pricing.pricer import BlockPricer
+from ..engine.pricing.pricer import BlockPricer
 
 RANGE = 1e6
 """The most that a cut's largest coefficient is of its smallest."""

@@ -8,8 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import InputError, Matrix, read_matrix
-
-from ..arrays import Floats
+from decomp_toolkit.arrays import Floats
 
 _COMPONENT = "dw_cuts"
 _VECTORS = ("row_lower", "row_upper", "column_lower", "column_upper", "integer")

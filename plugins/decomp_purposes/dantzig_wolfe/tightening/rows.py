@@ -8,9 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import Context
+from decomp_toolkit.arrays import Floats
 
-from ..arrays import Floats
-from ..entrant import Entrant
+from ..trial.entrant import Entrant
 from .cuts import Cut, strongest
 
 _LEAST_WORK = 0.002
@@ -33,7 +33,7 @@ def rows_for(entrant: Entrant, work: float, context: Context) -> Rows:
     nonzeros = sum(each.model.coefficients.nnz for each in parts.subproblems)
 
     def cut_of(number: int) -> Cut | None:
-        block, copies, members = parts.subproblems[number]
+        block, copies, members, *_ = parts.subproblems[number]
         cut = Cut(costs[copies], float(generation.best.minima[number]))
         share = max(work * block.coefficients.nnz / nonzeros, _LEAST_WORK)
         return strongest(cut, block, binary[members[0]], share, context)
@@ -41,8 +41,8 @@ def rows_for(entrant: Entrant, work: float, context: Context) -> Rows:
     cuts = context.map(cut_of, range(len(parts.subproblems)))
     placed = [
         (block, columns, cut)
-        for cut, subproblem, blocks in zip(cuts, parts.subproblems, parts.blocks, strict=True)
-        for columns, block in zip(subproblem.members, blocks, strict=True)
+        for cut, subproblem in zip(cuts, parts.subproblems, strict=True)
+        for columns, block in zip(subproblem.members, subproblem.blocks, strict=True)
         if cut
     ]
     placed.sort(key=lambda each: each[0])

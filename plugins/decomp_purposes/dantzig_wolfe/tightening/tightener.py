@@ -10,13 +10,13 @@ import numpy as np
 
 from decomp_framework import Context, Decomposition, Model, Outcome, Problem, Result
 
-from ..budget import seconds_for, work_for
-from ..choosing import choice_among
-from ..entrant import Entrant
+from ..engine.relaxation import Relaxation
 from ..purpose import DantzigWolfe
-from ..relaxation import Relaxation
-from ..trial import Trial
-from ..verdict import beats_root, bounds_in_words, lead
+from ..trial.budget import seconds_for, work_for
+from ..trial.choosing import choice_among
+from ..trial.entrant import Entrant
+from ..trial.trial import Trial
+from ..trial.verdict import beats_root, bounds_in_words, lead
 from .rows import Rows, rows_for
 
 _LIFTING_SHARE = 0.2

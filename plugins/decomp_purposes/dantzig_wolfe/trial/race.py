@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from decomp_framework import BORDER, Context, Problem
+from decomp_toolkit.row_blocks import MOST_SHARE, pieces_of
 
-from .blocks import MOST_SHARE, pieces_of
+from ..engine.relaxation import Relaxation
 from .budget import Budget
 from .candidates import Candidate, candidate, free_rows, importance
 from .entrant import Entrant
 from .growing import grown
-from .relaxation import Relaxation
 
 _HEATS = ((40, 0.25), (8, 0.3), (3, 0.3))
 """How many run in each heat, and their share of the work that is left."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from decomp_framework import Context, Model, Outcome, Solution
 
-from .work import Stopwatch
+from ..engine.work import Stopwatch
 
 
 class RootBound(NamedTuple):

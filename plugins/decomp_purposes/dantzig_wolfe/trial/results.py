@@ -12,9 +12,9 @@ from decomp_framework import BORDER, Decomposition, ObjectiveBound, Result, Stat
 from decomp_framework.toolkit.text import counted
 from decomp_toolkit.describing import joined, phrases_for
 
-from .blocks import aligned
+from ..engine.identical import aligned
+from ..engine.relaxation import Relaxation
 from .entrant import Entrant
-from .relaxation import Relaxation
 from .trial import Trial
 from .verdict import Verdict, verdict_on
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from decomp_framework import Model
+from decomp_toolkit.arrays import NEGLIGIBLE, Floats, Ints, entry_rows
 from decomp_toolkit.compiling import inlined
-
-from ..arrays import NEGLIGIBLE, Floats, Ints
 
 FEASIBLE, CUT_OFF, GAVE_UP = -1, -2, -3
 """What `optimise` returns, unless it is the row that proves infeasibility."""
@@ -39,7 +39,30 @@ class Tableau(NamedTuple):
     reduced: Floats
     """The reduced cost of each column, as `certified` last found it."""
     work: Floats
-    """Entries touched, and pivots since the last `restart`."""
+    """One number: the entries touched."""
+    pivots: Ints
+    """One number: the pivots since the last `restart`."""
+
+
+def tableau_of(block: Model) -> Tableau:
+    """The memory for a block's LP, with each row scaled to a largest coefficient of 1."""
+    a, (rows, columns) = block.coefficients, block.shape
+    scale = 1 / np.maximum.reduceat(abs(a.data), a.indptr[:-1])
+    return Tableau(
+        starts=a.indptr.astype(np.int64),
+        indices=a.indices.astype(np.int64),
+        entries=a.data * scale[entry_rows(a)],
+        costs=np.zeros(columns),
+        lower=np.r_[block.column_lower, block.row_lower * scale],
+        upper=np.r_[block.column_upper, block.row_upper * scale],
+        table=np.zeros((rows + 1, columns)),
+        basic=np.zeros(rows + 1, np.int64),
+        nonbasic=np.zeros(columns, np.int64),
+        values=np.zeros(rows + columns + 1),
+        reduced=np.zeros(columns),
+        work=np.zeros(1),
+        pivots=np.zeros(1, np.int64),
+    )
 
 
 @inlined
@@ -56,7 +79,7 @@ def restart(t: Tableau) -> None:
     for column in range(columns):
         t.nonbasic[column], t.values[column] = column, 0.0
     t.work[0] += rows * columns
-    t.work[1] = 0
+    t.pivots[0] = 0
 
 
 @inlined
@@ -119,7 +142,7 @@ def _pivot(t: Tableau, row: int, place: int) -> None:
                 t.work[0] += 0.4 * width
     t.basic[row], t.nonbasic[place] = t.nonbasic[place], t.basic[row]
     t.work[0] += 6 * (width + len(t.basic))
-    t.work[1] += 1
+    t.pivots[0] += 1
 
 
 @inlined
@@ -174,6 +197,11 @@ def certified(t: Tableau, row: int) -> float:
             total += t.reduced[column] * side
     t.work[0] += len(t.entries) + 10 * columns
     return total
+
+
+@inlined
+def proves_infeasible(t: Tableau, row: int) -> bool:
+    return certified(t, row) > 0.1 * TOLERANCE
 
 
 @inlined

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from decomp_framework import Context, Model, Outcome, Solver
+from decomp_toolkit.arrays import Floats
 
 from .. import work
-from ..arrays import Floats
 from .branching import SmallMip
 from .knapsack import as_knapsack
 

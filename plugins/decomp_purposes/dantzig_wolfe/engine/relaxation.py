@@ -8,14 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from decomp_framework import Context, Model
+from decomp_toolkit.arrays import smallest_size
 from decomp_toolkit.bounds import with_whole_bounds
-
-from .arrays import smallest_size
-from .budget import seconds_for
 
 
 class Relaxation:
-    def __init__(self, model: Model, context: Context) -> None:
+    def __init__(self, model: Model, seconds: float, context: Context) -> None:
         self.factor = (-1.0 if model.maximize else 1.0) * _cost_scale(model)
         """Turns a value of `model` back to the user's sense and scale."""
         costs, offset = model.objective / self.factor, model.offset / self.factor
@@ -23,7 +21,7 @@ class Relaxation:
         """With the bounds of the integer columns as they were given."""
         self.model = with_whole_bounds(self.stated)
         solver = context.backend().load(self.model, relaxed=True)
-        self.lp = solver.solve(seconds_for(context, 2.0), stopped=lambda: context.stopped)
+        self.lp = solver.solve(seconds, stopped=lambda: context.stopped)
         self.duals = np.zeros(model.shape[0]) if self.lp.duals is None else self.lp.duals
 
     def rounded(self, bound: float) -> float:

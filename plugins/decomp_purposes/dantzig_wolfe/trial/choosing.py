@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 from decomp_framework import Context, Decomposition, Outcome, Problem, Result
 
+from ..engine.reformulation import Reformulation
+from ..engine.relaxation import Relaxation
+from .budget import seconds_for
 from .candidates import Candidate, by_pattern, proposals
-from .reformulation import Reformulation
-from .relaxation import Relaxation
 from .results import judged, standing
 from .trial import Trial
 from .verdict import Verdict, number
@@ -65,7 +66,7 @@ def _relaxed(problem: Problem, context: Context) -> Relaxation | None:
     if not model.is_linear:
         return None
     context.report("solving the LP")
-    return Relaxation(model, context)
+    return Relaxation(model, seconds_for(context, 2.0), context)
 
 
 def _without_trial(relaxation: Relaxation | None) -> Verdict | None:

@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from decomp_framework import BORDER, Context, Decomposition, Form, Hypergraph, Problem
+from decomp_toolkit.arrays import Floats, Ints, Mask
 from decomp_toolkit.integrality import plainly_integral
 from decomp_toolkit.pieces import pack
+from decomp_toolkit.row_blocks import MOST_SHARE, decomposition_of, largest_share, renumbered
 
-from .arrays import Floats, Ints, Mask
-from .blocks import MOST_SHARE, decomposition_of, largest_share, renumbered
+from ..engine.relaxation import Relaxation
 from .growing import grown
-from .relaxation import Relaxation
 from .row_classes import class_unions
 
 _MOST_UNIONS = 16

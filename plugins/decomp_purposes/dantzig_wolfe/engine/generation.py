@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from decomp_framework import Context
+from decomp_toolkit.arrays import Floats, smallest_size
 
-from .arrays import Floats, smallest_size
 from .master import Column, Master, Optimum
 from .pricing.pricer import BlockPricer, Priced
 from .reformulation import Reformulation
@@ -43,7 +43,6 @@ class ColumnGeneration:
         sizes = np.array([each.model.coefficients.nnz for each in parts.subproblems], float)
         self._shares = np.minimum(3 * sizes / max(sizes.sum(), 1), 1)  # few blocks use all theirs
         self.best = Evaluation(parts.prices_from(duals), -math.inf, np.zeros(len(self._pricers)))
-        self.history: list[Evaluation] = []
         self.progress: list[tuple[int, float]] = []
         self.ceiling = math.inf
         """No prices prove more than this."""
@@ -137,7 +136,6 @@ class ColumnGeneration:
             self.ending = "infeasible"
         elif trial.bound > self.best.bound:
             self.best = trial
-            self.history.append(trial)
             self.progress.append((self.rounds, trial.bound))
 
     def _evaluate(self, prices: Floats, weight: float = 1.0) -> tuple[Evaluation, list[Column]]:

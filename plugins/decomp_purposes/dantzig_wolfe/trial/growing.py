@@ -6,10 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import BORDER
+from decomp_toolkit.arrays import Ints
 from decomp_toolkit.compiling import in_place
 from decomp_toolkit.union_find import root_of
-
-from .arrays import Ints
 
 
 def grown(a: sp.csr_array, rows: Ints, optional: Ints | None = None, most: float = 0.0) -> Ints:

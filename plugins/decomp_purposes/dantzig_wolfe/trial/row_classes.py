@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from decomp_framework import BORDER, Matrix
+from decomp_toolkit.arrays import Ints, Mask
 from decomp_toolkit.families import families_of
+from decomp_toolkit.row_blocks import MOST_SHARE, largest_share, renumbered
 
-from .arrays import Ints, Mask
-from .blocks import MOST_SHARE, largest_share, renumbered
 from .growing import grown
 
 _MOST_CLASSES = 10

@@ -1,10 +1,22 @@
-"""Array types, and the sums over bounds that every proof here is made of."""
+"""Array types, and the sums over bounds that every proof is made of."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
+
+__all__ = [
+    "NEGLIGIBLE",
+    "Floats",
+    "Ints",
+    "Mask",
+    "box_minimum",
+    "entry_rows",
+    "joined",
+    "smallest_size",
+]
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
@@ -29,3 +41,8 @@ def smallest_size(values: Floats) -> float:
 def entry_rows(array: sp.csr_array) -> Ints:
     """The row of each stored entry."""
     return np.repeat(np.arange(array.shape[0]), np.diff(array.indptr))
+
+
+def joined(parts: Iterable[Ints]) -> Ints:
+    """Some arrays of indices as one, also if there are none."""
+    return np.concatenate([np.zeros(0, np.int64), *parts])

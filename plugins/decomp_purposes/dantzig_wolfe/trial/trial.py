@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 
 from decomp_framework import Context, Decomposition, Problem
 
+from ..engine.relaxation import Relaxation
 from .budget import Budget, seconds_for
 from .candidates import Candidate, named
 from .race import Race
-from .relaxation import Relaxation
 from .root import Root
 
 

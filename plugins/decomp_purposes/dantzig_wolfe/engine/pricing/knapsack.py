@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from decomp_framework import Model
+from decomp_toolkit.arrays import Floats, Ints, Mask
 from decomp_toolkit.compiling import in_place
-
-from ..arrays import Floats, Ints, Mask
 
 _MOST_CELLS = 2e6
 

@@ -7,13 +7,13 @@ import math
 import numpy as np
 
 from decomp_framework import Context, ObjectiveBound
+from decomp_toolkit.arrays import Floats
+from decomp_toolkit.row_blocks import MOST_SHARE, largest_share
 
-from .arrays import Floats
-from .blocks import MOST_SHARE, largest_share
+from ..engine.generation import ColumnGeneration
+from ..engine.reformulation import Reformulation
+from ..engine.relaxation import Relaxation
 from .candidates import Candidate
-from .generation import ColumnGeneration
-from .reformulation import Reformulation
-from .relaxation import Relaxation
 
 _NATURAL_BONUS = 0.12
 _PER_DOUBLING = 0.025

@@ -12,9 +12,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import Context, Outcome
+from decomp_toolkit.arrays import Floats
 
 from . import work
-from .arrays import Floats
 from .reformulation import Reformulation
 
 _OLD = 12
@@ -100,7 +100,7 @@ class Master:
         assert found.values is not None and found.duals is not None
         first = self._own + 2 * self._rows
         is_boxed = bool(found.values[self._own : first].max(initial=0) > 1e-7)
-        counted = np.r_[found.values[: self._own][self._parts.own_integer], found.values[first:]]
+        counted = np.r_[found.values[: self._own][master.integer], found.values[first:]]
         is_whole = bool(abs(counted - counted.round()).max(initial=0) < 1e-6)
         self._retire(found.values[first:], first)
         return Optimum(

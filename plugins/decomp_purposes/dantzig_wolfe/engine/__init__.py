@@ -1,0 +1,1 @@
+"""Column generation on given blocks: the reformulation, its master, and pricing."""

@@ -1,0 +1,1 @@
+"""The trial of `--for dantzig-wolfe`: candidates, their race, and the verdict."""
