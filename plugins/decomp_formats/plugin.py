@@ -14,8 +14,9 @@ def decomp_components() -> list[Component]:
     from .lp.format import Lp
     from .matrices import format as matrices
     from .mps.format import Mps
+    from .smps.format import Smps
 
-    formats = Mps, Lp, *matrices.ALL, *decompositions.ALL, *live.ALL
+    formats = Mps, Lp, Smps, *matrices.ALL, *decompositions.ALL, *live.ALL
     return [Files(), *(each() for each in formats)]
 
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from decomp_framework import BORDER, Decomposition, DecompWarning, InputError, read_matrix
-from formats import libraries
+from decomp_framework.toolkit.files import write_matrix
+from formats import libraries, smps_samples
 from formats.libraries import WRITERS, case, gurobi_model, library, lines
-from formats.samples import INF, touched
+from formats.samples import INF, optimum, touched
 
 pytestmark = [
     pytest.mark.filterwarnings(f"ignore::{kind}Warning") for kind in ("Deprecation", "Future")
@@ -243,3 +244,16 @@ def test_an_empty_model_has_an_empty_matrix(name):
         gurobi_model() if name == "gurobipy" else getattr(module, "LpProblem", None) or module.Model
     )
     assert read_matrix(live() if isinstance(live, type) else live).shape == (0, 0)
+
+
+@pytest.mark.parametrize("kind", ["SCENARIOS", "BLOCKS", "INDEP"])
+def test_a_stochastic_program_has_the_optimum_of_scips_own_reading(tmp_path, kind):
+    text = getattr(smps_samples, kind).replace("need", "RHS ")
+    text = text.replace("sell_b    cost      -", "sow_b     beets     ")  # SCIP refuses that cost
+    smps_samples.saved(tmp_path, text, core=smps_samples.CORE.replace("need", "RHS "))
+    live = library("pyscipopt").Model()
+    live.hideOutput()
+    live.readProblem(str(tmp_path / "farm.smps"))
+    live.optimize()
+    write_matrix(read_matrix(tmp_path / "farm.smps"), tmp_path / "whole.mps")
+    assert optimum(tmp_path / "whole.mps") == pytest.approx(live.getObjVal())

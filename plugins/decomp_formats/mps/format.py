@@ -31,7 +31,7 @@ class Mps(Format):
     def read_matrix(self, source: Source) -> Matrix:
         from .reader import read_mps
 
-        return read_mps(source)
+        return read_mps(source).matrix
 
     def vet(self, matrix: Matrix) -> None:
         from ..writing.model_text import check_writable

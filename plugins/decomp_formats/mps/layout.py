@@ -1,8 +1,14 @@
 """Fixed MPS, where the place of a word decides its meaning and names may hold spaces."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 import numpy as np
 
+from decomp_framework import Source
+
 from ..reading.arrays import ranges
+from ..reading.faults import Fault
 from ..reading.lines import Lines
 
 # The character positions of the six fields, and of a punched card's sequence number.
@@ -11,6 +17,24 @@ _FIELD_ENDS = np.array([3, 12, 22, 37, 47, 72, 80])
 _NAME_FIELDS = (1, 2, 4)
 _SEQUENCE_FIELD = 6
 ROW_FIELD_START = int(_FIELD_STARTS[2])
+
+Layout = Callable[[bytes], bytes]
+"""Turns a chunk of a file into free MPS."""
+T = TypeVar("T")
+
+
+def in_any_layout(source: Source, read: Callable[[Layout], T]) -> T:
+    """The reading as free, or else as fixed. Of several faults, the furthest one counts."""
+    layouts: list[Layout] = [bytes, as_free]
+    if "\t" in source.head:
+        layouts.append(lambda chunk: as_free(chunk.decode().expandtabs().encode()))
+    faults = []
+    for layout in layouts:
+        try:
+            return read(layout)
+        except Fault as fault:
+            faults.append((fault.line, fault.cause))
+    raise source.error(*max(faults, key=lambda fault: fault[0]))
 
 
 def as_free(chunk: bytes) -> bytes:

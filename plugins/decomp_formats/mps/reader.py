@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from ..reading.table import Table
 from ..reading.words import Words
 from .bounds import bound_lines
 from .comments import says_maximize, uncommented
-from .layout import ROW_FIELD_START, as_free
+from .layout import ROW_FIELD_START, Layout, in_any_layout
 from .sections import (
     BEFORE_COLUMNS,
     HEADER_WORDS,
@@ -32,25 +32,27 @@ from .sections import (
     XPRESS_SECTIONS,
     is_keyword,
 )
-from .sides import Sides
+from .sides import Sides, StatedSides
 from .special import Handler, SpecialSections
 
 _SENSE_IN_COMMENT = "its sense only in a comment"
 _ROW_KINDS = {word: ord(word.upper()) for word in b"N L G E n l g e".split()}
 
 
-def read_mps(source: Source) -> Matrix:
-    """Free MPS, or else fixed. Of several faults, the one furthest into the file counts."""
-    layouts: list[Callable[[bytes], bytes]] = [bytes, as_free]
-    if "\t" in source.head:
-        layouts.append(lambda chunk: as_free(chunk.decode().expandtabs().encode()))
-    faults = []
-    for layout in layouts:
-        try:
-            return _Reader(source).read(layout)
-        except Fault as fault:
-            faults.append((fault.line, fault.cause))
-    raise source.error(*max(faults, key=lambda fault: fault[0]))
+class MpsFile(NamedTuple):
+    """A model, and what else another file needs to refer to its parts."""
+
+    matrix: Matrix
+    objective: bytes | None
+    """The name of the objective's row."""
+    set_names: dict[str, bytes]
+    """By section, the name of the set that is used."""
+    sides: StatedSides
+
+
+def read_mps(source: Source) -> MpsFile:
+    """Free MPS, or else fixed."""
+    return in_any_layout(source, lambda layout: _Reader(source).read(layout))
 
 
 class _Reader:
@@ -76,7 +78,7 @@ class _Reader:
             self.draft.maximize = True
             self.draft.quirk(_SENSE_IN_COMMENT)
 
-    def read(self, layout: Callable[[bytes], bytes]) -> Matrix:
+    def read(self, layout: Layout) -> MpsFile:
         last_line = 1
         for first_line, chunk in self.source.chunks():
             lines = Lines.of(layout(chunk), first_line)
@@ -331,7 +333,7 @@ class _Reader:
         semicontinuous = said.columns[chosen & said.semicontinuous]
         self.draft.special.semicontinuous.update(semicontinuous.tolist())
 
-    def _finish(self) -> Matrix:
+    def _finish(self) -> MpsFile:
         draft, bounds = self.draft, self.bounds
         if self.objective and self.objective not in self.free_rows:
             raise Fault(0, f"the objective {shown(self.objective)} is not an N row")
@@ -344,8 +346,9 @@ class _Reader:
         if (negative := np.isnan(bounds.lower) & (bounds.upper < 0)).any():
             bounds.lower[negative] = -np.inf
             draft.quirk("a negative upper bound without a lower one", 0, "that is taken as −∞")
-        matrix = draft.finish(self.sides.finish(self.kinds.take()), bounds)
+        sides = self.sides.finish(self.kinds.take())
+        matrix = draft.finish(sides.limits(), bounds)
         if draft.repeated_entries:  # CPLEX and Gurobi keep the first
             draft.quirk("repeated entries", 0, "they are summed")
         draft.tell()
-        return matrix
+        return MpsFile(matrix, self.objective, self.sides.set_names, sides)

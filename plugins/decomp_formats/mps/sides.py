@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from decomp_framework.toolkit.models import OBJECTIVE
@@ -14,13 +16,29 @@ from ..reading.lines import Lines
 from ..reading.words import Words
 
 
+class StatedSides(NamedTuple):
+    """Each row's letter, right-hand side and range. A missing range is NaN."""
+
+    kinds: Array
+    rhs: Array
+    spans: Array
+
+    def limits(self) -> tuple[Array, Array]:
+        """The lower and the upper sides."""
+        kinds, rhs, spans = self
+        width = np.where(np.isnan(spans), np.where(kinds == ord("E"), 0, np.inf), np.abs(spans))
+        downward = (kinds == ord("L")) | ((kinds == ord("E")) & (spans < 0))
+        other = np.where(width >= INFINITY, 0, rhs) + np.where(downward, -width, width)
+        return np.where(downward, other, rhs), np.where(downward, rhs, other)
+
+
 class Sides:
     """What RHS and RANGES have said so far."""
 
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         self.last_set = b""
-        self._set_names: dict[str, bytes] = {}
+        self.set_names: dict[str, bytes] = {}
         self._values: dict[str, Array] = {}
         self._constants: dict[bytes, float] = {}
         """Minus the constant of each objective."""
@@ -29,8 +47,8 @@ class Sides:
         """Which lines are of the section's first set. One without a name continues the last."""
         names = lines[named].word(position)
         if len(names):
-            self._set_names.setdefault(section, names[0])
-        first = self._set_names.get(section, b"")
+            self.set_names.setdefault(section, names[0])
+        first = self.set_names.get(section, b"")
         are_first = np.append(self.last_set in (first, b""), names.looked_up({first: 0}) == 0)
         self.last_set = names[-1] if len(names) else self.last_set
         chosen: Array = are_first[np.cumsum(named)]
@@ -58,12 +76,8 @@ class Sides:
         clash[real] = side[rows] != values
         refuse(clash, lines, f"the row {{}} has two values in {section}", names)
 
-    def finish(self, kinds: Array) -> tuple[Array, Array]:
-        """The lower and upper sides of rows of these kinds. Also sets the objective's constant."""
+    def finish(self, kinds: Array) -> StatedSides:
+        """The sides of rows of these kinds. Also sets the objective's constant."""
         self.draft.offset = 0.0 - sum(self._constants.values())
         given, spans = self._given("RHS", len(kinds)), self._given("RANGES", len(kinds))
-        rhs = np.where(np.isnan(given), 0.0, given)
-        width = np.where(np.isnan(spans), np.where(kinds == ord("E"), 0, np.inf), np.abs(spans))
-        downward = (kinds == ord("L")) | ((kinds == ord("E")) & (spans < 0))
-        other = np.where(width >= INFINITY, 0, rhs) + np.where(downward, -width, width)
-        return np.where(downward, other, rhs), np.where(downward, rhs, other)
+        return StatedSides(kinds, np.where(np.isnan(given), 0.0, given), spans)

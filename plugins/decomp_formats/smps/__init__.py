@@ -1,0 +1,1 @@
+"""Two-stage stochastic programs in SMPS, read as their deterministic equivalent."""
