@@ -12,7 +12,9 @@ Points = Sequence[tuple[float, float]]
 """Rounds, and the bound after each."""
 
 _WIDTH, _HEIGHT = 400, 190
-_LEFT, _RIGHT, _TOP, _BOTTOM = 84, 12, 8, 36
+_RIGHT, _TOP, _BOTTOM = 16, 8, 36
+# The room for each character of a bound, in the larger type of a narrow page.
+_DIGIT_WIDTH = 10
 _MARGIN = 0.1
 _TICKS = 5
 # The rest of Okabe and Ito's palette, without its yellow.
@@ -46,10 +48,11 @@ def chart(curves: Sequence[Points], levels: Mapping[str, float]) -> str:
         return f"{_HEIGHT * (high - min(max(bound, low), high)) / (high - low):.1f}"
 
     parts = [f'<rect class="frame" width="{_WIDTH}" height="{_HEIGHT}"/>']
-    for tick in _ticks(low, high):
+    labels = {tick: number(tick, 9) for tick in _ticks(low, high)}
+    for tick, text in labels.items():
         parts += [
             f'<path class="grid" d="M0 {y(tick)}H{_WIDTH}"/>',
-            f'<text x="-6" y="{y(tick)}" dy="4" text-anchor="end">{number(tick, 9)}</text>',
+            f'<text x="-6" y="{y(tick)}" dy="4" text-anchor="end">{text}</text>',
         ]
     below = f'y="{_HEIGHT}" text-anchor="middle"'
     parts += [f'<text x="{x(at)}" dy="15" {below}>{number(at)}</text>' for at in _ticks(0, last)]
@@ -58,9 +61,9 @@ def chart(curves: Sequence[Points], levels: Mapping[str, float]) -> str:
         if curve:
             (start, first), (end, final) = curve[0], curve[-1]
             steps = "".join(f"H{x(at)}V{y(bound)}" for at, bound in curve[1:])
-            ink, kind = colour_of(place), "curve" if place else "curve chosen"
+            ink, path = colour_of(place), f"M{x(start)} {y(first)}{steps}"
             parts += [
-                f'<path class="{kind}" stroke="{ink}" d="M{x(start)} {y(first)}{steps}"/>',
+                f'<path class="curve" data-place="{place}" stroke="{ink}" d="{path}"/>',
                 f'<circle cx="{x(end)}" cy="{y(final)}" r="3" fill="{ink}"/>',
             ]
     # The labels stand apart, as two levels may coincide.
@@ -70,7 +73,8 @@ def chart(curves: Sequence[Points], levels: Mapping[str, float]) -> str:
             f'<path class="level" d="M0 {y(level)}H{_WIDTH}"/>',
             f"<text {where}>{name}</text>",
         ]
-    box = f"{-_LEFT} {-_TOP} {_LEFT + _WIDTH + _RIGHT} {_TOP + _HEIGHT + _BOTTOM}"
+    left = _DIGIT_WIDTH * (1 + max(map(len, labels.values()), default=0))
+    box = f"{-left} {-_TOP} {left + _WIDTH + _RIGHT} {_TOP + _HEIGHT + _BOTTOM}"
     label = "The bound of each candidate, round by round"
     return (
         f'<svg id="progress" viewBox="{box}" role="img" aria-label="{label}">{"".join(parts)}</svg>'

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import math
 import re
+from collections.abc import Iterable
 from numbers import Real
 
 from decomp_framework.toolkit.text import printable
@@ -20,6 +21,14 @@ def plain(text: object) -> str:
 def prose(text: object) -> str:
     """A message, with the names that it quotes in backticks set as code."""
     return _QUOTED.sub(r"<code>\1</code>", plain(str(text).replace("\n", " ")))
+
+
+def per_view(parts: Iterable[str], tag: str = "span") -> str:
+    """HTML for the result and for each alternative. The page shows that of the one in view."""
+    return "".join(
+        f'<{tag} data-view="{view}"{" hidden" if view else ""}>{part}</{tag}>'
+        for view, part in enumerate(parts)
+    )
 
 
 def finite(value: object) -> float | None:

@@ -2,6 +2,9 @@
 // The zoomable matrix. A sheet is a pattern in compressed rows with a name for each line of cells.
 // Positions are in rows and columns of the matrix, even where a cell stands for several.
 
+const BORDER = -1;
+const FEWEST_CELLS = 8;
+
 function sums(steps) {
   let total = 0;
   return Int32Array.from(steps, (step) => (total += step));
@@ -29,9 +32,30 @@ function permuteSheet(sheet, rowOrder, columnOrder) {
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 const colour = (part) => getComputedStyle(document.documentElement).getPropertyValue(`--${part}`);
 
+const cellStart = (cell, cells, lines) => Math.ceil((cell * lines) / cells);
+
+// Along one side, the cell at a position: its lines, and the blocks of the first and last of them.
+function cellAt(position, lines, names, blockStarts) {
+  if (position < 0 || position >= lines) return null;
+  const cell = Math.floor((Math.floor(position) * names.length) / lines);
+  const [start, end] = [cell, cell + 1].map((each) => cellStart(each, names.length, lines));
+  const blockOf = (line) => {
+    const next = blockStarts.findIndex((first) => first > line);
+    return next < 0 ? BORDER : next - 1;
+  };
+  return { cell, start, end, name: names[cell], blocks: blockStarts && [start, end - 1].map(blockOf) };
+}
+
+// A frame may overhang the matrix, so that a block at the edge can be in its centre. The overhang
+// shrinks to nothing as the frame grows to the whole matrix.
+function withinReach(start, length, lines) {
+  const overhang = Math.min(length / 2, lines - length);
+  return clamp(start, -overhang, lines - length + overhang);
+}
+
 class MatrixView {
   constructor(canvas, rows, columns) {
-    Object.assign(this, { canvas, rows, columns, sheet: null, edges: null, pending: false });
+    Object.assign(this, { canvas, rows, columns, sheet: null, edges: null, pending: false, onchange: () => {} });
     this.frame = { left: 0, top: 0, width: columns, height: rows };
     new ResizeObserver(() => this.redraw()).observe(canvas);
   }
@@ -39,20 +63,28 @@ class MatrixView {
   // `edges` has the positions where the blocks start, and then the border; null before permuting.
   show(sheet, edges) {
     Object.assign(this, { sheet, edges });
+    this.reset();
+  }
+
+  reset() {
     this.look(0, 0, this.columns, this.rows);
   }
 
+  // A range that is too narrow or too wide for the frame keeps its centre.
   look(left, top, width, height) {
-    width = clamp(width, this.narrowest(this.columns, this.sheet.columnNames), this.columns);
-    height = clamp(height, this.narrowest(this.rows, this.sheet.rowNames), this.rows);
-    left = clamp(left, 0, this.columns - width);
-    top = clamp(top, 0, this.rows - height);
+    const side = (start, wanted, lines, names) => {
+      const length = clamp(wanted, this.narrowest(lines, names), lines);
+      return [withinReach(start + (wanted - length) / 2, length, lines), length];
+    };
+    [left, width] = side(left, width, this.columns, this.sheet.columnNames);
+    [top, height] = side(top, height, this.rows, this.sheet.rowNames);
     this.frame = { left, top, width, height };
+    this.canvas.classList.toggle("zoomed", width < this.columns || height < this.rows);
     this.redraw();
   }
 
   narrowest(lines, names) {
-    return Math.min(lines, (8 * lines) / names.length);
+    return Math.min(lines, (FEWEST_CELLS * lines) / names.length);
   }
 
   // Zooms around a point given as shares of the canvas, until both sides show only a few cells.
@@ -75,19 +107,20 @@ class MatrixView {
     this.look(left + x * width, top + y * height, width, height);
   }
 
-  // What lies under a point given as shares of the canvas.
+  // What lies under a point given as shares of the canvas; null beside the matrix.
   at(x, y) {
     const { frame, sheet, edges } = this;
-    const locate = (position, lines, names, starts) => {
-      const line = clamp(Math.floor(position), 0, lines - 1);
-      const cell = Math.floor((line * names.length) / lines);
-      const next = starts?.findIndex((start) => start > line);
-      return { cell, name: names[cell], place: !starts ? "" : next < 0 ? "border" : `block ${next - 1}` };
-    };
-    const row = locate(frame.top + y * frame.height, this.rows, sheet.rowNames, edges?.rows);
-    const column = locate(frame.left + x * frame.width, this.columns, sheet.columnNames, edges?.columns);
+    const row = cellAt(frame.top + y * frame.height, this.rows, sheet.rowNames, edges?.rows);
+    const column = cellAt(frame.left + x * frame.width, this.columns, sheet.columnNames, edges?.columns);
+    if (!row || !column) return null;
     const filled = sheet.cells.subarray(sheet.starts[row.cell], sheet.starts[row.cell + 1]).includes(column.cell);
     return { row, column, filled };
+  }
+
+  // The reverse of `at`: a position in the matrix as shares of the canvas.
+  sharesOf(column, row) {
+    const { left, top, width, height } = this.frame;
+    return [(column - left) / width, (row - top) / height];
   }
 
   redraw() {
@@ -103,6 +136,8 @@ class MatrixView {
       const pen = canvas.getContext("2d");
       this.drawNonzeros(pen, x, y);
       if (this.edges) this.drawRegions(pen, x, y);
+      this.drawOutside(pen, x, y);
+      this.onchange();
     });
   }
 
@@ -120,8 +155,8 @@ class MatrixView {
     const spans = (cells, lines, scale, size) => {
       const [from, to] = [new Int32Array(cells), new Int32Array(cells)];
       for (let cell = 0; cell < cells; cell++) {
-        const start = Math.floor(scale(Math.ceil((cell * lines) / cells)));
-        const end = Math.floor(scale(Math.ceil(((cell + 1) * lines) / cells)));
+        const start = Math.floor(scale(cellStart(cell, cells, lines)));
+        const end = Math.floor(scale(cellStart(cell + 1, cells, lines)));
         const gap = end - start > 6 ? 1 : 0;
         from[cell] = clamp(start + gap, 0, size);
         to[cell] = clamp(Math.max(end - gap, start + dot), 0, size);
@@ -169,5 +204,15 @@ class MatrixView {
     pen.fillStyle = colour("border_ground");
     pen.fillRect(0, top, width, height + 2);
     pen.fillRect(left, 0, width + 2, height);
+  }
+
+  drawOutside(pen, x, y) {
+    const { width, height } = this.canvas;
+    pen.globalCompositeOperation = "source-over";
+    pen.fillStyle = colour("outside");
+    pen.fillRect(0, 0, Math.max(x(0), 0), height);
+    pen.fillRect(0, 0, width, Math.max(y(0), 0));
+    pen.fillRect(Math.min(x(this.columns), width), 0, width, height);
+    pen.fillRect(0, Math.min(y(this.rows), height), width, height);
   }
 }

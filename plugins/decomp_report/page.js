@@ -1,8 +1,9 @@
-// The tables and controls. Names from the model are only ever set as `textContent`.
+// The page: which decomposition is in view, and the controls that change it.
 
-const BLOCKS_PER_STEP = 200;
+const FIRST_BLOCKS = 8;
+const MORE_BLOCKS = 200;
+const BLOCK_MARGIN = 0.1;
 const element = (id) => document.getElementById(id);
-const total = (sizes) => sizes.reduce((sum, size) => sum + size, 0);
 
 async function unpack(text) {
   const letters = atob(text);
@@ -11,134 +12,75 @@ async function unpack(text) {
   return new Response(stream).json();
 }
 
-function fillTable(id, headings, rows, choose) {
-  const table = element(id);
-  table.replaceChildren();
-  const head = table.createTHead().insertRow();
-  for (const heading of headings) head.appendChild(document.createElement("th")).textContent = heading;
-  const body = table.createTBody();
-  rows.forEach((values, index) => {
-    const row = body.insertRow();
-    for (const value of values) row.insertCell().textContent = value.toLocaleString("en");
-    if (!choose) return;
-    row.tabIndex = 0;
-    row.onclick = () => choose(index);
-    row.onkeydown = (event) => event.key === "Enter" && choose(index);
-  });
-}
-
-function markRow(id, index) {
-  [...element(id).tBodies[0].rows].forEach((row, i) => row.setAttribute("aria-current", i === index));
-}
-
-function steer(matrix) {
-  const [canvas, tip] = [matrix.canvas, element("tip")];
-  const shares = (event) => {
-    const box = canvas.getBoundingClientRect();
-    return [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
-  };
-  const point = (event) => {
-    const { row, column, filled } = matrix.at(...shares(event));
-    const describe = (side, line) => `${side} ${line.name}` + (line.place && ` (${line.place})`);
-    tip.textContent = [describe("row", row), describe("column", column), filled ? "nonzero" : "zero"].join("\n");
-    tip.hidden = false;
-    tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
-    tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight)}px`;
-  };
-  let grip = null;
-  canvas.onpointerdown = (event) => {
-    grip = shares(event);
-    canvas.setPointerCapture(event.pointerId);
-    point(event);
-  };
-  canvas.onpointerup = canvas.onpointercancel = () => (grip = null);
-  canvas.onpointerleave = () => (tip.hidden = true);
-  canvas.onpointermove = (event) => {
-    if (grip) {
-      const now = shares(event);
-      matrix.move(grip[0] - now[0], grip[1] - now[1]);
-      grip = now;
-    }
-    point(event);
-  };
-  canvas.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    matrix.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.08 : 0.003)), ...shares(event));
-    point(event);
-  }, { passive: false });
-  const zoomIn = (element("zoom-in").onclick = () => matrix.zoom(2));
-  const zoomOut = (element("zoom-out").onclick = () => matrix.zoom(0.5));
-  element("reset").onclick = () => matrix.look(0, 0, matrix.columns, matrix.rows);
-  const keys = {
-    "+": zoomIn,
-    "=": zoomIn,
-    "-": zoomOut,
-    ArrowLeft: () => matrix.move(-0.2, 0),
-    ArrowRight: () => matrix.move(0.2, 0),
-    ArrowUp: () => matrix.move(0, -0.2),
-    ArrowDown: () => matrix.move(0, 0.2),
-  };
-  canvas.onkeydown = (event) => {
-    if (!keys[event.key] || event.ctrlKey || event.metaKey) return;
-    event.preventDefault();
-    keys[event.key]();
-  };
+// The text for every view is in the page already.
+function showTextOf(index) {
+  for (const part of document.querySelectorAll("[data-view]")) part.hidden = Number(part.dataset.view) !== index;
+  for (const curve of document.querySelectorAll(".curve")) curve.classList.toggle("chosen", Number(curve.dataset.place) === index);
+  markRow(element("choices"), index);
 }
 
 function present(data) {
   const matrix = new MatrixView(element("matrix"), data.rows, data.columns);
+  const cursor = new Cursor(matrix, element("marker"), element("tip"));
   const original = unpackSheet(data.original);
-  let view, sheet, edges, listed;
+  const blocks = element("blocks");
+  let view, sheet, edges;
 
   function showOrder(permuted) {
     element("before").setAttribute("aria-pressed", !permuted);
     element("after").setAttribute("aria-pressed", permuted);
     matrix.show(permuted ? sheet : original, permuted ? edges : null);
+    markRow(blocks, null);
   }
 
   function showBlock(block) {
-    const [width, height] = [view.widths[block], view.heights[block]];
+    const padded = (start, length) => [start - BLOCK_MARGIN * length, (1 + 2 * BLOCK_MARGIN) * length];
+    const [left, width] = padded(edges.columns[block], view.widths[block]);
+    const [top, height] = padded(edges.rows[block], view.heights[block]);
     showOrder(true);
-    matrix.look(edges.columns[block] - 0.1 * width, edges.rows[block] - 0.1 * height, 1.2 * width, 1.2 * height);
-    markRow("blocks", block);
+    matrix.look(left, top, width, height);
+    markRow(blocks, block);
+    element("picture").scrollIntoView({ block: "nearest" });
   }
 
-  function listMoreBlocks() {
-    listed += BLOCKS_PER_STEP;
-    const rows = view.heights.slice(0, listed).map((height, block) => [block, height, view.widths[block]]);
-    fillTable("blocks", ["block", "rows", "columns"], rows, showBlock);
-    element("more").hidden = listed >= view.heights.length;
+  function listBlocks(count) {
+    const rows = view.heights.slice(0, count).map((height, block) => [block, height, view.widths[block]]);
+    fillTable(blocks, ["block", "rows", "columns"], rows);
+    addButtons(blocks);
+    offerRows(blocks, showBlock);
+    element("listed").textContent = `${rows.length.toLocaleString("en")} of ${view.heights.length.toLocaleString("en")} blocks`;
+    element("rest").hidden = count >= view.heights.length;
   }
 
   function showView(index) {
     view = data.views[index];
     sheet = view.sheet ? unpackSheet(view.sheet) : permuteSheet(original, sums(view.rowOrder), sums(view.columnOrder));
     edges = { rows: sums([0, ...view.heights]), columns: sums([0, ...view.widths]) };
-    listed = 0;
-    listMoreBlocks();
+    listBlocks(FIRST_BLOCKS);
     const families = view.families.length ? view.families : [["(the border is empty)", "", 0]];
-    fillTable("families", ["names", "kind", "in the border"], families);
-    fillTable("measures", ["measure", "score"], Object.entries(view.measures).map(([name, score]) => [name, score.toFixed(4)]));
-    markRow("alternatives", index);
+    fillTable(element("families"), ["names", "kind", "in the border"], families);
+    showTextOf(index);
     showOrder(true);
   }
 
-  const measure = Object.keys(data.views[0].measures)[0];
-  const summaries = data.views.map(({ heights, widths, measures }, index) => [
-    index || "result",
-    heights.length,
-    data.rows - total(heights),
-    data.columns - total(widths),
-    measures[measure]?.toFixed(4) ?? "",
-  ]);
-  fillTable("alternatives", ["", "blocks", "border rows", "border columns", measure ?? ""], summaries, showView);
-  if (data.views.length === 1) element("alternatives").previousElementSibling.textContent = "Decomposition";
   element("coarse").hidden = original.rowNames.length === data.rows && original.columnNames.length === data.columns;
   element("before").onclick = () => showOrder(false);
   element("after").onclick = () => showOrder(true);
-  element("more").onclick = listMoreBlocks;
+  element("zoom-in").onclick = () => matrix.zoom(ZOOMS["+"]);
+  element("zoom-out").onclick = () => matrix.zoom(ZOOMS["-"]);
+  element("reset").onclick = () => {
+    matrix.reset();
+    markRow(blocks, null);
+  };
+  element("more").onclick = () => {
+    const listed = blocks.tBodies[0].rows.length;
+    listBlocks(listed + MORE_BLOCKS);
+    blocks.querySelectorAll("button")[listed].focus();
+  };
+  offerRows(element("choices"), showView);
+  steerByPointer(matrix, cursor);
+  steerByKeys(matrix, cursor);
   showView(0);
-  steer(matrix);
   document.body.dataset.ready = "true";
 }
 
