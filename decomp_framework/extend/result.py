@@ -80,6 +80,8 @@ class Result:
     """The path that the matrix was read from, as it was given."""
     objective_bound: ObjectiveBound | None = None
     """What a purpose has proved about the objective, for `decomposition`."""
+    _stored_scores: tuple[tuple[Decomposition, Mapping[str, float]], ...] = ()
+    """Those of a stored result's alternatives, since the run's own measure may be unknown here."""
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.decomposition or self.message}>"
@@ -131,7 +133,7 @@ class Result:
         """The run's own measure and the usual ones, for this or an alternative decomposition."""
         measures = [self.problem.measure] if self.problem else []
         measures += [measure for measure in registry().all(Measure) if measure.always_reported]
-        by_name: dict[str, float] = {}
+        by_name = next((dict(s) for other, s in self._stored_scores if other is decomposition), {})
         for measure in measures:
             if measure.name not in by_name:
                 by_name[measure.name] = measure(decomposition)
@@ -250,20 +252,22 @@ def _restored(data: Mapping[str, Any], matrix: Matrix) -> Result:
         if sorted(matching) != list(range(matrix.rows)) or not problem.symmetric:
             raise ValueError("its matching does not give each column a row of its own")
         problem = replace(problem, matching=np.array(matching, np.int32))
-    bound = data.get("objective_bound")
+    bound, others = data.get("objective_bound"), data.get("alternatives", ())
+    scored = tuple((decomposition(part), dict(part.get("measures", {}))) for part in others)
     return Result(
         Status(data["status"]),
         None if data["row_blocks"] is None else decomposition(data),
         data.get("lower_bound"),
         data.get("message", ""),
         data.get("details", {}),
-        tuple(decomposition(part) for part in data.get("alternatives", ())),
+        tuple(other for other, _ in scored),
         problem,
         data.get("measures", {}),
         settings,
         data.get("seconds", 0.0),
         data.get("stopped"),
         objective_bound=ObjectiveBound.from_dict(bound) if bound else None,
+        _stored_scores=scored,
     )
 
 

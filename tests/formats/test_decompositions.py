@@ -198,6 +198,22 @@ def test_run_improves_a_start(model, save):
     assert (improved.decomposition.blocks, improved.border_size) == (2, 1)
 
 
+@pytest.mark.parametrize("word", ["-1", "1.0", "one", "99999999999"])
+@pytest.mark.parametrize("layout", ["0 2\n0\n{}\n1 1\n2\n", "0 0\n1 2\n0 {}\n"])
+def test_a_bad_index_in_a_block_file_is_blamed_on_its_own_line(model, save, layout, word):
+    with pytest.raises(InputError, match=f"line 3: .* no row '{word}'. Its 4 rows count from 0"):
+        read_result(save(layout.format(word), "r.block"), model)
+
+
+def test_a_stored_alternative_keeps_its_measures(model, result, tmp_path):
+    stored = replace(result, alternatives=(result.decomposition,)).to_dict()
+    stored["alternatives"][0]["measures"] |= {"useful_white": 0.25, "of_a_script": 0.5}
+    (first := tmp_path / "first.json").write_text(json.dumps(stored))
+    (opened := read_result(first, model)).write(second := tmp_path / "second.json")
+    assert json.loads(second.read_text())["alternatives"] == stored["alternatives"]
+    assert opened.alternative(1).measures == stored["alternatives"][0]["measures"]
+
+
 def test_benders_annotations(model, result, tmp_path):
     old, path = read_matrix(model), tmp_path / "r.ann"
     names = ["a", "<b&'", 'c"', "d"]

@@ -44,12 +44,19 @@ def _as_lists(lines: list[tuple[int, list[str]]], *, may_flow: bool) -> list[Mem
 def _result(source: Source, members: list[Member], matrix: Matrix) -> Result:
     if not members:
         raise Fault(1, "no block has a row")
-    by_index = all(_WHOLE(row) for _, _, row in members)
-    named, labelling = {} if by_index else places(matrix.row_names), Labelling(source, matrix)
+    indices = sum(bool(_WHOLE(row)) for _, _, row in members)
+    named = {} if indices == len(members) else places(matrix.row_names)
+    # By the majority, so that one damaged word does not put the blame on all the others.
+    names = sum(row in named for _, _, row in members)
+    by_index = indices > names or (not names and members[0][2].lstrip("-").isdecimal())
+    labelling = Labelling(source, matrix)
     for line, block, word in members:
         if not _WHOLE(block):
             raise Fault(line, f"{shown(block)} is not the number of a block")
-        row = int(word) if by_index else named.get(word, matrix.rows)
+        if by_index:
+            row = int(word) if _WHOLE(word) else matrix.rows
+        else:
+            row = named.get(word, matrix.rows)
         if row >= matrix.rows:
             hint = (
                 f"Its {matrix.rows} rows count from 0"
