@@ -37,9 +37,14 @@ lint: .venv/installed
 clients: .venv/installed
 	bash tests/clients/run
 
+# The newest release of each modelling library, on a new Python; and PuLP 3, whose interface differs.
+NEWEST := .venv-newest
+LIBRARY_TESTS = -m pytest -q tests/formats/test_libraries.py $(wildcard tests/libraries)
 libraries: .venv/installed
-	$(INSTALL) --quiet --editable ".[dev,libraries]"
-	$(BIN)/python -m pytest -q tests/formats/test_libraries.py
+	$(INSTALL) --quiet uv "pulp>=3,<4"
+	bash tests/formats/newest-libraries $(NEWEST)
+	$(NEWEST)/bin/python $(LIBRARY_TESTS)
+	$(BIN)/python $(LIBRARY_TESTS) -k pulp
 
 # The tests again, with every dependency at the lowest version that pyproject.toml allows.
 LOWEST := .venv-lowest
