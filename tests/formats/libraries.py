@@ -91,13 +91,18 @@ def in_gurobipy(made):
     return live
 
 
+def pulp_variable(problem):
+    """What makes a variable: since PuLP 4, only the problem."""
+    return getattr(problem, "add_variable", library("pulp").LpVariable)
+
+
 def in_pulp(made):
     pulp = library("pulp")
     live = pulp.LpProblem("p", pulp.LpMaximize if made.model.maximize else pulp.LpMinimize)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)
         x = [
-            pulp.LpVariable(
+            pulp_variable(live)(
                 name, a if a > -INF else None, b if b < INF else None, ("Continuous", "Integer")[i]
             )
             for name, a, b, i in columns_of(made)

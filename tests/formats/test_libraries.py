@@ -168,16 +168,74 @@ def test_answers_in_gurobipy_objects():
 
 
 def test_pulp_sets_and_repeated_names():
-    pulp = library("pulp")
-    live, x, y = pulp.LpProblem("p"), pulp.LpVariable("x"), pulp.LpVariable("y", cat="Binary")
-    live += x >= 1
-    live.sos1[0] = {x: 1, y: 2}
+    live = library("pulp").LpProblem("p")
+    variable = libraries.pulp_variable(live)
+    x, y, z, _ = variable("x"), variable("y", cat="Binary"), variable("z"), variable("unused")
+    live += x >= 1, "least"
+    if hasattr(live, "add_sos_group"):
+        kinds = library("pulp._rustcore").SosKind
+        live.add_sos_group(kinds.Sos1, "a", {x: 1, y: 2})
+        live.add_sos_group(kinds.Sos2, "b", {x: 3, y: 5, z: 8})
+    else:
+        live.sos1["a"], live.sos2["b"] = {x: 1, y: 2}, {x: 3, y: 5, z: 8}
     matrix = read_matrix(live)
-    assert touched(matrix) == {"_C1": {"x"}, "sos1_0": {"x", "y"}}
-    assert (matrix.variables[1] is y, matrix.model.binary.tolist()) == (True, [False, True])
-    live += pulp.LpVariable("x") <= 3
+    assert touched(matrix) == {"least": {"x"}, "sos1_a": {"x", "y"}, "sos2_b": {"x", "y", "z"}}
+    assert list(matrix.model.special.groups.values()) == [
+        ("S1", [0, 1], [1, 2], 0),
+        ("S2", [0, 1, 2], [3, 5, 8], 0),
+    ]
+    assert hash(matrix.variables[1]) == hash(y)
+    assert matrix.model.binary.tolist() == [False, True, False]
+    live += variable("x") <= 3
     with pytest.raises(InputError, match="two variables called x"):
         read_matrix(live)
+
+
+def test_pulp_rows_without_names_get_different_ones():
+    live = library("pulp").LpProblem("p")
+    x = libraries.pulp_variable(live)("x")
+    live += x >= 1
+    live += x <= 2
+    assert read_matrix(live).row_names == ["_C1", "_C2"]
+
+
+def test_a_name_for_a_gurobi_set_gives_way_to_a_rows():
+    live = gurobi_model()
+    x, y = live.addVar(), live.addVar()
+    live.addConstr(x + y >= 1, "s0")
+    live.addSOS(1, [x, y])
+    first, second = read_matrix(live).row_names
+    assert first == "s0" != second
+
+
+def test_pyscipopt_rows_that_do_not_bind():
+    live = library("pyscipopt").Model()
+    live.hideOutput()
+    x = live.addVar("x", ub=9, obj=1)
+    live.addCons(x >= 1, "binds")
+    live.addCons(x >= 0.5, "follows", check=False)
+    live.addCons(x >= 5, "idle", check=False, enforce=False)
+    with pytest.warns(DecompWarning, match="neither checked nor enforced"):
+        matrix = read_matrix(live)
+    assert (matrix.row_names, matrix.model.special.user_cuts) == (["binds", "follows"], {1})
+    point = live.createSol()
+    point[x] = 1
+    assert live.checkSol(point, original=True)
+
+
+@pytest.mark.parametrize("frozen", [False, True])
+@pytest.mark.parametrize("kind", ["shifted", "zero"])
+def test_linopy_rows_without_terms_are_left_out_as_linopy_does(tmp_path, kind, frozen):
+    live, pd = library("linopy").Model(), library("pandas")
+    days = pd.RangeIndex(3, name="day")
+    x = live.add_variables(0, 9, coords=[days], name="x")
+    terms = 1 * x.shift(day=1) if kind == "shifted" else pd.Series([0, 1, 1], days) * x
+    live.add_constraints(terms >= 1, name="need", freeze=frozen)
+    live.add_objective(x.sum())
+    write_matrix(matrix := read_matrix(live), tmp_path / "m.mps")
+    assert matrix.row_names == ["need[1]", "need[2]"]
+    live.solve("highs", output_flag=False)
+    assert optimum(tmp_path / "m.mps") == live.objective.value == 2
 
 
 @pytest.mark.parametrize("solved", [False, True])

@@ -1,11 +1,14 @@
 """Models in memory."""
 
+from importlib import metadata
+
 import highspy
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given
 from pyomo import dae, gdp, mpec, network
 
+from decomp_formats.live.releases import reading_from
 from decomp_framework import Decomposition, DecompWarning, InputError, read_matrix
 from decomp_framework.toolkit.files import write_matrix
 from formats.samples import facts, highs_facts, in_highs, models, optimum, touched
@@ -195,3 +198,32 @@ def test_a_missing_value_is_refused(plants, unset):
         plants.size.clear()
     with pytest.raises(InputError, match=unset):
         read_matrix(plants)
+
+
+@pytest.mark.parametrize("place", ["row", "objective"])
+def test_an_expression_without_a_value_is_bad_input(plants, place):
+    plants.later = pyo.Expression()
+    if place == "row":
+        plants.row = pyo.Constraint(expr=plants.later + plants.fee <= 1)
+    else:
+        next(plants.component_data_objects(pyo.Objective)).set_value(plants.later)
+    with pytest.raises(InputError, match="later has no value"):
+        read_matrix(plants)
+
+
+def test_a_made_up_name_gives_way_to_the_users():
+    lp = two_columns()
+    lp.addRow(0, 1, 1, [0], [1])
+    lp = lp.getLp()
+    lp.row_names_, lp.col_names_ = ["r1", ""], ["", "c0"]
+    matrix = read_matrix(lp)
+    assert matrix.row_names[0] == "r1" != matrix.row_names[1]
+    assert matrix.column_names[1] == "c0" != matrix.column_names[0]
+
+
+def test_a_release_that_the_reader_does_not_know_gets_a_note(monkeypatch):
+    monkeypatch.setattr(metadata, "version", lambda library: "2.0.0rc1")
+    with pytest.warns(DecompWarning, match=r"highspy 2\.0\.0rc1 is newer than the 1\.x"):
+        assert read_matrix(two_columns()).shape == (1, 2)
+    with pytest.raises(InputError, match=r"newer .* cannot be read"), reading_from("highspy"):
+        raise AttributeError("gone")

@@ -245,3 +245,9 @@ def test_the_writers_learn_what_solvers_read_differently(read, text, quirk):
 def test_refusals(read, text, message):
     with pytest.raises(InputError, match=f"model.mps.*{message}"):
         read(text, "model.mps")
+
+
+@pytest.mark.parametrize("cost", ["3.000000000000e+00", "-3.000000000000e0"])
+def test_pulp_3_and_4_state_a_maximum_with_opposite_signs(read, cost):
+    model = read("*SENSE:Maximize\n" + free(columns=f" y obj {cost}\n")).model
+    assert (model.maximize, model.objective[1]) == (True, 3)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from decomp_framework import DecompWarning, Matrix, Model
-from decomp_framework.toolkit.models import Group, SpecialParts
+from decomp_framework import DecompWarning, InputError, Matrix, Model
+from decomp_framework.toolkit.models import Group, SpecialParts, fresh
 
 from ..origin import Origin
 from ..reading.arrays import Array, Entries, Growing
@@ -45,6 +45,13 @@ class Builder:
         self._sides = Growing(float), Growing(float)
         self._bounds = Growing(float), Growing(float), Growing(bool)
         self._costs = Growing(np.int32), Growing(float)
+
+    def check_known(self, part: str, kinds: Iterable[str], known: Collection[str]) -> None:
+        """Refuse a kind of "variable" or "constraint" that would be read as another."""
+        if unknown := sorted(set(map(str, kinds)) - set(known)):
+            raise InputError(
+                f"{self.name} has a {part} of the kind {unknown[0]!r}, which decomp does not know."
+            )
 
     def add_columns(
         self,
@@ -134,8 +141,8 @@ class Builder:
         matrix = Matrix(
             sp.csr_array((values, (rows, columns)), shape=shape),
             name=self.name,
-            row_names=[name or f"r{at}" for at, name in enumerate(self._row_names)],
-            column_names=[name or f"c{at}" for at, name in enumerate(self._column_names)],
+            row_names=_completed(self._row_names, "r", self.special.groups),
+            column_names=_completed(self._column_names, "c", ()),
             model=model,
             constraints=self.constraints,
             variables=self.variables,
@@ -145,3 +152,15 @@ class Builder:
             return matrix
         self.origin.dropped.add("the free rows")
         return matrix.submatrix(binds, np.arange(shape[1]))
+
+
+def _completed(names: list[str], prefix: str, sets: Container[int]) -> list[str]:
+    """Missing names, and those that a reader made up for sets, give way to the user's own."""
+    made_up = [at for at, name in enumerate(names) if not name or at in sets]
+    if not made_up:
+        return names
+    completed, taken = list(names), {name for at, name in enumerate(names) if at not in sets}
+    for at in made_up:
+        completed[at] = fresh(names[at] or f"{prefix}{at}", taken)
+        taken.add(completed[at])
+    return completed

@@ -9,6 +9,8 @@ from decomp_framework import (
     Matrix,
 )
 
+from .releases import reading_from
+
 
 def _is_instance(live: object, module: str, *names: str) -> bool:
     """`isinstance` without an import: a module that is not loaded has no instances."""
@@ -26,7 +28,8 @@ class Pyomo(Format):
             return None
         from .pyomo_reader import from_pyomo
 
-        return from_pyomo(live)
+        with reading_from("pyomo"):
+            return from_pyomo(live)
 
 
 class Highs(Format):
@@ -39,7 +42,8 @@ class Highs(Format):
             return None
         from .highs_reader import from_highs
 
-        return from_highs(live)
+        with reading_from("highspy"):
+            return from_highs(live)
 
 
 class Gurobipy(Format):
@@ -52,7 +56,8 @@ class Gurobipy(Format):
             return None
         from .gurobipy_reader import from_gurobipy
 
-        return from_gurobipy(live)
+        with reading_from("gurobipy"):
+            return from_gurobipy(live)
 
 
 class Pulp(Format):
@@ -65,7 +70,8 @@ class Pulp(Format):
             return None
         from .pulp_reader import from_pulp
 
-        return from_pulp(live)
+        with reading_from("pulp"):
+            return from_pulp(live)
 
 
 class Pyscipopt(Format):
@@ -78,7 +84,8 @@ class Pyscipopt(Format):
             return None
         from .pyscipopt_reader import from_pyscipopt
 
-        return from_pyscipopt(live)
+        with reading_from("pyscipopt"):
+            return from_pyscipopt(live)
 
 
 class Linopy(Format):
@@ -91,7 +98,8 @@ class Linopy(Format):
             return None
         from .linopy_reader import from_linopy
 
-        return from_linopy(live)
+        with reading_from("linopy"):
+            return from_linopy(live)
 
 
 ALL = (Pyomo, Highs, Gurobipy, Pulp, Pyscipopt, Linopy)

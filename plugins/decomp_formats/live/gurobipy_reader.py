@@ -62,6 +62,7 @@ def _add_linear_part(model: Any, built: Builder) -> None:
     names, lower, upper, kinds = (
         model.getAttr(name, variables) for name in ("VarName", "LB", "UB", "VType")
     )
+    built.check_known("variable", kinds, "CBISN")
     binary = np.array([kind == "B" for kind in kinds], bool)
     bounds = np.where(binary, np.fmax(lower, 0), lower), np.where(binary, np.fmin(upper, 1), upper)
     built.add_columns(variables, names, bounds, [kind in "BIN" for kind in kinds])
@@ -126,6 +127,10 @@ def _add_other_rows(model: Any, built: Builder) -> None:
         if name.startswith("getGenConstr")
     }
     for each in model.getGenConstrs():
+        if each.GenConstrType not in getters:
+            raise InputError(
+                f"decomp does not know the kind of constraint of {each.GenConstrName}."
+            )
         data = getters[each.GenConstrType](each)
         if each.GenConstrType == gurobipy.GRB.GENCONSTR_INDICATOR:
             trigger, value, body, sense, side = data

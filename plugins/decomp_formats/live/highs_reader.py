@@ -13,6 +13,8 @@ from decomp_framework.toolkit.models import OBJECTIVE, Product
 from ..objectives import Rank, shares
 from .builder import Builder
 
+_KINDS = ("kContinuous", "kInteger", "kSemiContinuous", "kSemiInteger", "kImplicitInteger")
+
 
 def from_highs(live: Any) -> Matrix:
     """A `Highs` solver, whose rows and columns come back as its own handles, or its model or LP."""
@@ -33,6 +35,7 @@ def from_highs(live: Any) -> Matrix:
     if isinstance(live, highspy.Highs):
         rows = [highspy.highs.highs_cons(at, live) for at in rows]
         columns = [highspy.highs.highs_var(at, live) for at in columns]
+    built.check_known("variable", kinds, _KINDS)
     integer = [kind in ("kInteger", "kSemiInteger") for kind in kinds]
     built.add_columns(columns, _padded(lp.col_names_, shape[1]), bounds, integer)
     built.add_rows(rows, _padded(lp.row_names_, shape[0]), linear, limits)

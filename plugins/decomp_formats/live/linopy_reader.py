@@ -67,17 +67,20 @@ def _add_columns(model: Any, built: Builder) -> Array:
 
 
 def _add_rows(name: str, constraint: Any, columns: Array, built: Builder) -> None:
-    labels = constraint.labels
-    at = columns.take(_flat(constraint.vars, labels, "_term"), mode="wrap")
-    values, signs = _flat(constraint.coeffs, labels, "_term"), _flat(constraint.sign, labels)
+    """As in linopy's own solve, a row whose terms are all masked or zero is no row."""
+    data = constraint.data  # a frozen constraint builds it anew each time
+    labels = data.labels.where(((data.vars >= 0) & (abs(data.coeffs) > 0)).any("_term"), -1)
+    at = columns.take(_flat(data.vars, labels, "_term"), mode="wrap")
+    values, signs = _flat(data.coeffs, labels, "_term"), _flat(data.sign, labels)
+    built.check_known("constraint", np.unique(signs), ("<=", ">=", "=", "=="))
     used = (at >= 0) & ~np.isnan(values)
     shape = len(at), len(built.variables)
     entries = sp.coo_array((values[used], (np.nonzero(used)[0], at[used])), shape=shape)
-    limits = sides(signs == ">=", signs == "<=", _flat(constraint.rhs, labels))
+    limits = sides(signs == ">=", signs == "<=", _flat(data.rhs, labels))
     rows = built.add_rows(*_places(name, labels), entries, limits)
     if getattr(constraint, "is_indicator", False):
-        triggers = columns[_flat(constraint.data["binary_var"], labels)].tolist()
-        states = _flat(constraint.data["binary_val"], labels).astype(int).tolist()
+        triggers = columns[_flat(data["binary_var"], labels)].tolist()
+        states = _flat(data["binary_val"], labels).astype(int).tolist()
         built.special.indicators.update(zip(rows, map(Indicator, triggers, states), strict=True))
 
 

@@ -20,15 +20,21 @@ def from_pyomo(block: Any) -> Matrix:
         return _Pyomo(block).matrix()
     except InputError:
         raise
-    except (TypeError, ValueError, ArithmeticError) as error:
-        cause = _fixed_without_value(block) or error
-        raise InputError(f"The Pyomo model {block.name} cannot be evaluated: {cause}") from None
+    except (TypeError, ValueError, ArithmeticError, AttributeError) as error:
+        if not (cause := _without_value(block)) and isinstance(error, AttributeError):
+            raise
+        raise InputError(
+            f"The Pyomo model {block.name} cannot be evaluated: {cause or error}"
+        ) from None
 
 
-def _fixed_without_value(block: Any) -> str | None:
-    """Pyomo's own error for this does not name the variable."""
-    from pyomo.core import Var
+def _without_value(block: Any) -> str | None:
+    """Pyomo's own errors for these do not name the component."""
+    from pyomo.core import Expression, Objective, Var
 
+    for part in block.component_data_objects((Expression, Objective), active=True):
+        if part.expr is None:
+            return f"{part.name} has no value."
     unset = (x for x in block.component_data_objects(Var) if x.fixed and x.value is None)
     return next((f"{x.name} is fixed, but has no value." for x in unset), None)
 

@@ -12,6 +12,7 @@ from decomp_framework.toolkit.models import Indicator
 from .builder import Builder
 
 _LINEAR_KINDS = ("linear", "setppc", "logicor", "knapsack", "varbound")
+_VARIABLE_KINDS = ("BINARY", "INTEGER", "IMPLINT", "CONTINUOUS")
 
 
 def from_pyscipopt(model: Any) -> Matrix:
@@ -36,12 +37,18 @@ class _Scip:
         built, model, variables = self.built, self.model, self.variables
         bounds = [x.getLbOriginal() for x in variables], [x.getUbOriginal() for x in variables]
         integer = [x.vtype() in ("BINARY", "INTEGER") for x in variables]
+        built.check_known("variable", (x.vtype() for x in variables), _VARIABLE_KINDS)
         built.add_columns(variables, [x.name for x in variables], bounds, integer)
         built.add_costs(range(len(variables)), [x.getObj() for x in variables])
         built.offset = model.getObjoffset(original=True)
         built.maximize = model.getObjectiveSense() == "maximize"
         for constraint in self.constraints:
-            self._add(constraint, constraint.getConshdlrName())
+            if constraint.isModifiable():
+                built.origin.dropped.add("the columns that a pricer would add")
+            if constraint.isChecked() or constraint.isEnforced():
+                self._add(constraint, constraint.getConshdlrName())
+            else:
+                built.origin.dropped.add("the constraints that are neither checked nor enforced")
         return built.matrix()
 
     def _column(self, variable: Any) -> int:
@@ -73,7 +80,9 @@ class _Scip:
     def _add(self, constraint: Any, kind: str) -> None:
         model, built = self.model, self.built
         if kind in _LINEAR_KINDS:
-            self._add_linear(constraint, constraint)
+            row = self._add_linear(constraint, constraint)
+            if not constraint.isChecked():  # SCIP takes it to follow from the others
+                built.special.user_cuts.add(row)
             return
         if (members := model.getConsVars(constraint)) is None or (
             kind == "nonlinear" and not members

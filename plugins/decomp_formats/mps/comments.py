@@ -13,11 +13,20 @@ from ..reading.table import Table
 from ..reading.words import Words
 
 _PULP_SENSE = re.compile(r"(?:\s*+\*.*\n)*?\s*+\*\s*SENSE:\s*MAX", re.IGNORECASE)
+_PULP_4_NUMBER = re.compile(rb"-?\d\.\d{12}e(?:\d+|-\d)")
 
 
 def says_maximize(head: str) -> bool:
     """PuLP states the sense in a comment at the top."""
     return bool(_PULP_SENSE.match(head))
+
+
+def has_negated_costs(entries: Lines) -> bool:
+    """Whether PuLP 4 wrote these lines of COLUMNS: it negates the costs below that comment.
+
+    Only its numbers tell it from PuLP 3, which does not: 1.000000000000e0, and not …e+00.
+    """
+    return bool(entries.word(entries.counts - 1).mapped(_PULP_4_NUMBER.fullmatch, bool).any())
 
 
 def uncommented(

@@ -20,7 +20,7 @@ from ..reading.numerals import is_number, number, numbers
 from ..reading.table import Table
 from ..reading.words import Words
 from .bounds import bound_lines
-from .comments import says_maximize, uncommented
+from .comments import has_negated_costs, says_maximize, uncommented
 from .layout import ROW_FIELD_START, Layout, in_any_layout
 from .sections import (
     BEFORE_COLUMNS,
@@ -74,9 +74,8 @@ class _Reader:
         self.ranks: dict[int, Rank] = {}
         """By free row, for those that are one of several objectives."""
         self.sides = Sides(self.draft)
-        if says_maximize(source.head):
-            self.draft.maximize = True
-            self.draft.quirk(_SENSE_IN_COMMENT)
+        self.sense_in_comment = self.draft.maximize = says_maximize(source.head)
+        self.negated_costs = False
 
     def read(self, layout: Layout) -> MpsFile:
         last_line = 1
@@ -198,7 +197,7 @@ class _Reader:
             if sense not in b"MIN MAX MINIMIZE MAXIMIZE MINIMISE MAXIMISE".split():
                 raise Fault(line, f"the objective sense is MIN or MAX, not {shown(sense)}")
             self.draft.maximize = sense.startswith(b"MAX")
-            self.draft.origin.quirks.discard(_SENSE_IN_COMMENT)
+            self.sense_in_comment = False
 
     def _objective_name(self, lines: Lines) -> None:
         lines.expect(lines.counts == 1, "the name of the objective")
@@ -278,6 +277,8 @@ class _Reader:
         data = np.delete(np.arange(len(lines)), markers)
         lines, (integer, member) = lines[data], np.array(states)[np.searchsorted(markers, data)].T
 
+        if self.sense_in_comment and self.last_column < 0:
+            self.negated_costs = has_negated_costs(lines)
         named = lines.counts % 2 == 1
         continues = (lines.indents >= ROW_FIELD_START) & (np.cumsum(named) + self.last_column >= 0)
         lines.expect(np.where(named, lines.counts > 1, continues), "a column, a row and a value")
@@ -347,6 +348,13 @@ class _Reader:
             bounds.lower[negative] = -np.inf
             draft.quirk("a negative upper bound without a lower one", 0, "that is taken as −∞")
         sides = self.sides.finish(self.kinds.take())
+        if self.sense_in_comment and self.negated_costs:
+            draft.negate_costs()
+            draft.quirk(
+                _SENSE_IN_COMMENT, 0, "it is maximised, where solvers minimise its negative"
+            )
+        elif self.sense_in_comment:
+            draft.quirk(_SENSE_IN_COMMENT, 0, "it is maximised, where solvers minimise it")
         matrix = draft.finish(sides.limits(), bounds)
         if draft.repeated_entries:  # CPLEX and Gurobi keep the first
             draft.quirk("repeated entries", 0, "they are summed")

@@ -92,6 +92,11 @@ class Draft:
         self.costs[0].add(columns)
         self.costs[1].add(values)
 
+    def negate_costs(self) -> None:
+        """Change the sign of the linear objective."""
+        self.costs[1].add(-self.costs[1].take())
+        self.offset = 0.0 - self.offset
+
     def _row_names(self) -> bytes:
         if not self._wishes:
             return self.rows.as_lines()
