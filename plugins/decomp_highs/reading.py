@@ -11,6 +11,7 @@ from highspy import HighsModelStatus as Said
 from highspy import SolutionStatus
 
 from decomp_framework import Outcome, Solution
+from decomp_toolkit.solutions import without_columns
 
 _OUTCOMES = {
     Said.kOptimal: Outcome.OPTIMAL,
@@ -28,7 +29,8 @@ _OUTCOMES = {
 def read_solution(highs: Any, *, is_mip: bool, ceiling: float, at_limit: bool) -> Solution:
     """The last run of a minimisation that sought only points below `ceiling`."""
     if highs.getModelStatus() == Said.kModelEmpty:
-        return _without_columns(highs.getLp())
+        lp = highs.getLp()
+        return without_columns(np.array(lp.row_lower_), np.array(lp.row_upper_), lp.offset_)
     outcome, info = _OUTCOMES.get(highs.getModelStatus(), Outcome.FAILED), highs.getInfo()
     iterations, nodes = max(info.simplex_iteration_count, 0), max(info.mip_node_count, 0)
     if at_limit and outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED, Outcome.FAILED):
@@ -82,9 +84,3 @@ def watch(highs: Any, ceiling: float, progress: Callable[[Solution], None]) -> N
 
     highs.cbMipImprovingSolution.subscribe(on_point)
     highs.cbMipInterrupt.subscribe(on_node)
-
-
-def _without_columns(lp: Any) -> Solution:
-    if (np.array(lp.row_lower_) > 0).any() or (np.array(lp.row_upper_) < 0).any():
-        return Solution(Outcome.INFEASIBLE, math.inf)
-    return Solution(Outcome.OPTIMAL, lp.offset_, lp.offset_, np.zeros(0), np.zeros(lp.num_row_))

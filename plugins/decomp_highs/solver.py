@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -14,6 +13,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
 from decomp_framework import InputError, Model, Outcome, Solution, Solver
+from decomp_toolkit.solutions import in_own_sense, unbounded_or_infeasible
 
 from .reading import read_solution, watch
 
@@ -178,23 +178,16 @@ class HighsSolver(Solver):
                 point.col_value, point.value_valid = _floats(start), True
                 self._highs.setSolution(point)
             if progress:
-                watch(self._highs, ceiling, lambda found: progress(self._in_own_sense(found)))
+                watch(self._highs, ceiling, lambda found: progress(in_own_sense(found, self._sign)))
         found = self._run(deadline, stopped, ceiling)
         if found.outcome is Outcome.FAILED and not is_mip:
             self._highs.clearSolver()  # a worn basis is the usual cause
             found = self._run(deadline, stopped, ceiling)
         if found.outcome is Outcome.UNBOUNDED:
-            found = self._unbounded_or_infeasible(deadline, stopped)
-        return self._in_own_sense(found)
-
-    def _in_own_sense(self, found: Solution) -> Solution:
-        sign = self._sign
-        return replace(
-            found,
-            bound=sign * found.bound,
-            objective=None if found.objective is None else sign * found.objective,
-            duals=None if found.duals is None else sign * found.duals,
-        )
+            found = unbounded_or_infeasible(
+                self._model(), lambda other: HighsSolver(other)._run(deadline, stopped)
+            )
+        return in_own_sense(found, self._sign)
 
     def _run(
         self, deadline: float, stopped: Callable[[], bool] | None, ceiling: float = math.inf
@@ -226,31 +219,6 @@ class HighsSolver(Solver):
             call.data_in.user_has_solution = False
         else:
             call.data_in.setSolution(_floats(point))
-
-    def _unbounded_or_infeasible(
-        self, deadline: float, stopped: Callable[[], bool] | None
-    ) -> Solution:
-        """HiGHS often cannot say which. Unbounded takes a feasible point and an improving ray."""
-        model = self._model()
-        costless = replace(model, objective=np.zeros(len(model.objective)))
-        point = HighsSolver(costless)._run(deadline, stopped)
-        if point.values is None:
-            proved = point.outcome is Outcome.INFEASIBLE
-            return point if proved else Solution(point.outcome, -math.inf)
-        cone = replace(
-            model,
-            row_lower=np.where(np.isfinite(model.row_lower), 0.0, -np.inf),
-            row_upper=np.where(np.isfinite(model.row_upper), 0.0, np.inf),
-            column_lower=np.where(np.isfinite(model.column_lower), 0.0, -1.0),
-            column_upper=np.where(np.isfinite(model.column_upper), 0.0, 1.0),
-            offset=0.0,
-        )
-        ray = HighsSolver(cone, relaxed=True)._run(deadline, stopped)
-        objective = float(model.objective @ point.values + model.offset)
-        if ray.objective is None or ray.objective >= 0:
-            outcome = Outcome.LIMIT if ray.outcome is Outcome.LIMIT else Outcome.FAILED
-            return Solution(outcome, -math.inf, objective, point.values)
-        return Solution(Outcome.UNBOUNDED, -math.inf, objective, point.values, ray=ray.values)
 
     def _model(self) -> Model:
         """The minimisation as it stands now."""
