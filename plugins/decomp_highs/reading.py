@@ -67,6 +67,13 @@ def read_solution(highs: Any, *, is_mip: bool, ceiling: float, at_limit: bool) -
     )
 
 
+def closed_gap_above(highs: Any, ceiling: float) -> bool:
+    """Whether a MIP ended within its gap of a point that is not sought, so that others may be."""
+    info = highs.getInfo()
+    is_closed = highs.getModelStatus() == Said.kOptimal
+    return bool(is_closed and info.mip_dual_bound < ceiling <= info.objective_function_value)
+
+
 def watch(highs: Any, ceiling: float, progress: Callable[[Solution], None]) -> None:
     """Tell `progress` of each better point and bound in the next run of a MIP."""
     best = -math.inf

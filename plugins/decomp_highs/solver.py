@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from decomp_framework import InputError, Model, Outcome, Solution, Solver
 from decomp_toolkit.solutions import in_own_sense, unbounded_or_infeasible
 
-from .reading import read_solution, watch
+from .reading import closed_gap_above, read_solution, watch
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _MOST = 2**31 - 1
@@ -180,6 +180,9 @@ class HighsSolver(Solver):
             if progress:
                 watch(self._highs, ceiling, lambda found: progress(in_own_sense(found, self._sign)))
         found = self._run(deadline, stopped, ceiling)
+        if is_mip and gap and closed_gap_above(self._highs, ceiling):
+            left = deadline - time.monotonic()
+            return self.solve(left, nodes=nodes, cutoff=cutoff, stopped=stopped, progress=progress)
         if found.outcome is Outcome.FAILED and not is_mip:
             self._highs.clearSolver()  # a worn basis is the usual cause
             found = self._run(deadline, stopped, ceiling)
