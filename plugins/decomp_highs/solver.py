@@ -184,8 +184,7 @@ class HighsSolver(Solver):
             left = deadline - time.monotonic()
             return self.solve(left, nodes=nodes, cutoff=cutoff, stopped=stopped, progress=progress)
         if found.outcome is Outcome.FAILED and not is_mip:
-            self._highs.clearSolver()  # a worn basis is the usual cause
-            found = self._run(deadline, stopped, ceiling)
+            found = self._run_afresh(deadline, stopped)
         if found.outcome is Outcome.UNBOUNDED:
             found = unbounded_or_infeasible(
                 self._model(), lambda other: HighsSolver(other)._run(deadline, stopped)
@@ -215,6 +214,15 @@ class HighsSolver(Solver):
                 event.clear()
         at_limit = time.monotonic() >= deadline or bool(stopped and stopped())
         return read_solution(highs, is_mip=is_mip, ceiling=ceiling, at_limit=at_limit)
+
+    def _run_afresh(self, deadline: float, stopped: Callable[[], bool] | None) -> Solution:
+        """An LP usually fails from a worn basis, and now and then in the primal simplex method."""
+        _, strategy = self._highs.getOptionValue("simplex_strategy")
+        self._highs.clearSolver()
+        self._set(simplex_strategy=_DUAL_SIMPLEX)
+        found = self._run(deadline, stopped)
+        self._set(simplex_strategy=strategy)
+        return found
 
     def _hand_over_point(self, call: Any) -> None:
         point = self._incoming() if self._incoming else None
