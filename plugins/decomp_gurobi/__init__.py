@@ -1,0 +1,1 @@
+"""Gurobi as the LP and MIP back end. Needs the extra `gurobi`."""

@@ -1,0 +1,1 @@
+"""SCIP as the LP and MIP back end. Needs the extra `scip`."""
