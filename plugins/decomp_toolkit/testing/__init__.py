@@ -8,8 +8,11 @@ A suite runs under pytest once a subclass names a registered component:
 
 import pytest
 
-pytest.register_assert_rewrite(f"{__name__}.oracles", f"{__name__}.suites")
+pytest.register_assert_rewrite(
+    *(f"{__name__}.{name}" for name in ("backends", "oracles", "suites"))
+)
 
+from .backends import BackendSuite  # noqa: E402
 from .oracles import assert_feasible, smallest_border  # noqa: E402
 from .strategies import decompositions, hypergraphs, patterns, requests  # noqa: E402
 from .suites import (  # noqa: E402
@@ -21,6 +24,7 @@ from .suites import (  # noqa: E402
 )
 
 __all__ = [
+    "BackendSuite",
     "DecomposerSuite",
     "GraphModelSuite",
     "MeasureSuite",

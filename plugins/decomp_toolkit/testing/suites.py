@@ -48,7 +48,9 @@ _seeded = hypothesis.settings(
 )
 
 
-class _Suite(Generic[C]):
+class Suite(Generic[C]):
+    """Finds the component that a subclass names, and skips where it cannot run."""
+
     name: ClassVar[str]
     """The component's name in the registry."""
     settings: ClassVar[Mapping[str, Any]] = {}
@@ -69,7 +71,7 @@ class _Suite(Generic[C]):
         return {"threads": 1, "effort": "fast", **self.settings, **keywords}
 
 
-class PartitionerSuite(_Suite[Partitioner]):
+class PartitionerSuite(Suite[Partitioner]):
     """Valid on any hypergraph, repeatable, balanced where that is easy, and mindful of weights."""
 
     _base = Partitioner
@@ -112,7 +114,7 @@ class PartitionerSuite(_Suite[Partitioner]):
         assert graph.cut(self._partition(graph, 2)) == 2
 
 
-class GraphModelSuite(_Suite[GraphModel]):
+class GraphModelSuite(Suite[GraphModel]):
     """Every partition decodes to a true decomposition, and a good one to a small border."""
 
     _base = GraphModel
@@ -143,7 +145,7 @@ class GraphModelSuite(_Suite[GraphModel]):
         assert decompose(_independent_blocks(3, 6), 3, **keywords).border_size == 0
 
 
-class MeasureSuite(_Suite[Measure]):
+class MeasureSuite(Suite[Measure]):
     """Between 0 and 1 on any decomposition, blind to block numbers, and fit for a search."""
 
     _base = Measure
@@ -176,7 +178,7 @@ class MeasureSuite(_Suite[Measure]):
         assert result.measures[self.name] == self.component(result.decomposition)
 
 
-class DecomposerSuite(_Suite[Decomposer]):
+class DecomposerSuite(Suite[Decomposer]):
     """Feasible and repeatable answers, and no claim that brute force refutes."""
 
     _base = Decomposer
@@ -219,7 +221,7 @@ class DecomposerSuite(_Suite[Decomposer]):
         assert not result.lower_bound
 
 
-class RefinerSuite(_Suite[Refiner]):
+class RefinerSuite(Suite[Refiner]):
     """Feasible, repeatable, and never worse than a feasible start."""
 
     _base = Refiner

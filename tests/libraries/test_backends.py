@@ -1,0 +1,151 @@
+"""SCIP and Gurobi. Each test skips without its package."""
+
+import json
+import signal
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from block_mips import bin_packing
+from decomp_framework import Backend, InputError, Outcome, registry
+from decomp_framework.toolkit.files import write_matrix
+from decomp_framework.toolkit.models import Group, Indicator, SpecialParts
+from decomp_toolkit.testing import BackendSuite
+from decomp_toolkit.testing.small_models import INF, knapsack, market_split, model_of
+from support import decomp
+
+
+class TestScip(BackendSuite):
+    name = "scip"
+
+
+class TestGurobi(BackendSuite):
+    name = "gurobi"
+
+
+def available(name):
+    return registry().find(Backend, name) or pytest.skip(f"the extra {name} is not installed")
+
+
+@pytest.fixture(params=["scip", "gurobi"])
+def backend(request):
+    return available(request.param)
+
+
+def test_run_check_and_tighten_take_it_and_print_nothing_of_its(backend, tmp_path):
+    model, blocks = tmp_path / "bins.mps", tmp_path / "bins.dec"
+    write_matrix(bin_packing([6, 6, 6, 6, 5], 10, 6).matrix, model)
+    flags = "--backend", backend.name, "--threads", 1, "--json"
+    for words in (("run", model, "-o", blocks), ("check", model, blocks)):
+        done = decomp(*words, "--for", "dantzig-wolfe", *flags)
+        assert json.loads(done.stdout)["objective_bound"]["value"] == pytest.approx(5, abs=1e-4)
+    done = decomp("tighten", model, blocks, "--always", "-o", tmp_path / "tight.mps", *flags)
+    assert json.loads(done.stdout)
+    assert (tmp_path / "tight.mps").exists()
+
+
+@pytest.mark.parametrize("hook", ["stopped", "progress", "enforce", "take_points"])
+def test_an_error_in_a_callback_reaches_the_caller(backend, hook, capfd):
+    calls = []
+
+    def failing(*_):
+        calls.append(None)
+        if len(calls) == 2:
+            raise KeyError("planted")
+
+    solver, keywords = backend.load(knapsack() if hook == "enforce" else market_split()[0]), {}
+    if hasattr(solver, hook):
+        getattr(solver, hook)(failing)
+    else:
+        keywords[hook] = failing
+    with pytest.raises(KeyError, match="planted"):
+        solver.solve(20, **keywords)
+    assert solver.solve(nodes=1).outcome in (Outcome.LIMIT, Outcome.OPTIMAL)
+    assert tuple(capfd.readouterr()) == ("", "")
+
+
+def test_ctrl_c_ends_a_solve_silently(backend, capfd):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            solver = backend.load(market_split()[0])
+            solver.solve(20, progress=lambda step: signal.raise_signal(signal.SIGINT))
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert tuple(capfd.readouterr()) == ("", "")
+
+
+@pytest.mark.parametrize("noise", [0.0, 1e-9])
+def test_lazy_rows_can_carry_a_benders_master(backend, noise):
+    """With noise the separator goes on asking for a row that holds within the tolerances."""
+    random = np.random.default_rng(0)
+    slopes, heights = random.normal(size=(30, 8)), random.normal(size=30)
+    entries, costs = np.column_stack([-slopes, np.ones(30)]), [0.1] * 8 + [1]
+    bounds, integer = ([0] * 8 + [-50], [1] * 8 + [INF]), [True] * 8 + [False]
+    whole = model_of(entries, costs, (heights, INF), bounds, integer)
+
+    def separate(point):
+        worst = [(heights - entries @ point).argmax()]
+        if heights[worst] - entries[worst] @ point > (-noise or 1e-7):
+            return entries[worst], heights[worst], [INF]
+        return None
+
+    solver = backend.load(whole.part([], range(9)))
+    solver.enforce(separate)
+    found = solver.solve(20)
+    assert found.outcome is Outcome.OPTIMAL
+    assert found.objective == pytest.approx(backend.load(whole).solve().objective, abs=1e-5)
+
+
+def test_a_model_that_only_lazy_rows_bound_is_not_called_unbounded(backend):
+    solver = backend.load(model_of([[1, 0]], [0, -1], (0, 1), integer=[True, False]))
+    solver.enforce(lambda point: ([[0, 1]], [-INF], [3]) if point[1] > 3 + 1e-6 else None)
+    found = solver.solve(20)
+    assert (found.outcome, found.bound) in [(Outcome.OPTIMAL, -3), (Outcome.FAILED, -INF)]
+
+
+def test_a_ray_respects_the_special_parts(backend):
+    special = SpecialParts(groups={0: Group("S1", [0, 1], [1, 2])})
+    model = model_of([[0, 0, 0], [1, 0, 0]], [-1, -1, -1], ([-INF, 1], INF), special=special)
+    found = backend.load(model).solve(20)
+    assert found.outcome is Outcome.UNBOUNDED
+    assert found.ray[1] == 0 < found.ray.sum()
+
+
+def test_a_semicontinuous_column_needs_no_upper_bound(backend):
+    special = SpecialParts(semicontinuous={0})
+    solver = backend.load(model_of([[1]], [1], (1, INF), (2e5, INF), special=special))
+    assert solver.solve().objective == pytest.approx(2e5)
+    solver.remove_rows([0])
+    assert solver.solve().objective == 0
+
+
+def test_special_parts_follow_their_columns(backend):
+    special = SpecialParts(indicators={0: Indicator(1, 1)})
+    model = model_of([[0, 0, 1]], [1, -5, 1], (3, INF), (0, [1, 1, 9]), True, special=special)
+    solver = backend.load(model)
+    solver.solve()
+    solver.remove_columns([0])
+    solver.add_columns([[2]], [1], [0], [1])
+    assert solver.solve().values == pytest.approx([1, 1, 1])
+    with pytest.raises(InputError, match="cannot be removed"):
+        solver.remove_columns([0])
+    with pytest.raises(InputError, match="an indicator needs a binary column"):
+        backend.load(replace(model, column_upper=np.full(3, 9.0)))
+
+
+def test_a_cost_out_of_range_is_refused(backend):
+    with pytest.raises(InputError, match="coefficient or cost"):
+        backend.load(model_of([[1]], [1e25], (0, 1)))
+
+
+def test_the_size_limit_of_gurobi_s_licence_is_explained():
+    solver = available("gurobi").load(model_of(np.ones((1, 2001)), np.ones(2001), (1, INF)))
+    try:
+        solver.solve()
+    except InputError as error:
+        assert "2,001 columns. The free edition ends at 2,000" in str(error)
+    else:
+        pytest.skip("this licence has no such limit")
