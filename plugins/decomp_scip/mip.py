@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import weakref
 from typing import Any
 
 from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE
@@ -39,8 +38,6 @@ class MipEngine(Engine):
     def __init__(self, model: Model, *, repeated: bool, precise: bool, seed: int) -> None:
         self._problem = Problem(model)
         self._scip = scip = self._problem.scip
-        # SCIP and its plugins refer to each other, and would wait for Python's collector.
-        weakref.finalize(self, scip.free).atexit = False
         self._costs, self._is_binary = model.objective.copy(), model.binary
         self._is_semicontinuous = model.semicontinuous
         if repeated:
@@ -50,6 +47,11 @@ class MipEngine(Engine):
         scip.setParams(_ALWAYS | (_REPEATED if repeated else {}) | (_PRECISE if precise else {}))
         scip.setParam("randomization/randomseedshift", seed % 2**30)
         self._listeners: dict[type, Any] = {}
+
+    def __del__(self) -> None:
+        # SCIP and its plugins refer to each other, and would wait for Python's collector.
+        if hasattr(self, "_scip"):
+            self._scip.free()
 
     def set_costs(self, columns: Indices, costs: Floats, offset: float) -> None:
         self._costs[columns] = costs

@@ -46,8 +46,8 @@ def unbounded_or_infeasible(model: Model, solve: Callable[[Model], Solution]) ->
             return point
         return Solution(_undecided(point), -math.inf)
     values = point.values
-    objective = float(model.objective @ values + model.offset)
-    objective += sum(q * values[i] * values[j] for i, j, q in model.special.terms(OBJECTIVE))
+    quadratic = sum(q * values[i] * values[j] for i, j, q in model.special.terms(OBJECTIVE))
+    objective = float(model.objective @ values + quadratic + model.offset)
     ray = solve(_directions_from(values, model))
     if ray.objective is None or ray.objective >= 0:
         return Solution(_undecided(ray), -math.inf, objective, values)

@@ -2,6 +2,8 @@
 
 import json
 import signal
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -43,6 +45,17 @@ def test_run_check_and_tighten_take_it_and_print_nothing_of_its(backend, tmp_pat
     done = decomp("tighten", model, blocks, "--always", "-o", tmp_path / "tight.mps", *flags)
     assert json.loads(done.stdout)
     assert (tmp_path / "tight.mps").exists()
+
+
+def test_a_program_that_ends_with_a_live_solver_prints_nothing(backend):
+    program = f"""
+from decomp_framework import Backend, Model, registry
+model = Model([1], [1], [2], [0], [5], [True], coefficients=[[1]])
+solver = registry().get(Backend, {backend.name!r}).load(model)
+assert solver.solve().objective == 1
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
+    assert done.stdout + done.stderr == b""
 
 
 @pytest.mark.parametrize("hook", ["stopped", "progress", "enforce", "take_points"])

@@ -450,7 +450,7 @@ def _new_column(solver: Solver, model: Model, random: np.random.Generator) -> Mo
 
 def _new_bounds(solver: Solver, model: Model, random: np.random.Generator) -> Model:
     columns, lower, upper = [5, 2], model.column_lower.copy(), model.column_upper.copy()
-    lower[columns], upper[columns] = [-3, random.integers(2)], [3, 2]
+    lower[columns], upper[columns] = [-3, int(random.integers(2))], [3, 2]
     solver.set_bounds(columns, lower[columns], upper[columns])
     return replace(model, column_lower=lower, column_upper=upper)
 

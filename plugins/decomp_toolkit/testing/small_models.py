@@ -130,8 +130,8 @@ def dual_value(model: Model, duals: Floats) -> float:
         (reduced_costs, model.column_lower, model.column_upper),
     ):
         is_priced = abs(prices) > 1e-7
-        total += prices[is_priced] @ np.where(sign * prices > 0, lower, upper)[is_priced]
-    return float(total)
+        total += float(prices[is_priced] @ np.where(sign * prices > 0, lower, upper)[is_priced])
+    return total
 
 
 def with_rows(model: Model, coefficients: Any, lower: ArrayLike, upper: ArrayLike) -> Model:
