@@ -135,7 +135,7 @@ def test_every_kind_of_random_number_lands_in_its_scenario(tmp_path, seed):
 
 
 def test_a_long_stoch_file_is_read_across_its_chunks(tmp_path):
-    count = 8000
+    count = 16_000
     outcomes = (
         f" SC n{s} ROOT {1 / count} autumn\n    RHS wheat {s} corn -{s}" for s in range(count)
     )

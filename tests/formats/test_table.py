@@ -9,7 +9,7 @@ from decomp_formats.reading import table, words
 
 NAMES = st.builds(
     lambda stem, tail: (stem + tail).encode(),
-    st.sampled_from(["a", "seven__", "eight___", "a_name_of_three_pieces"]),
+    st.sampled_from(["a", "seven__", "eight___", "of_three_keys_in_length", "p" * 31, "p" * 70]),
     st.text("xyé", max_size=3),
 )
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from decomp_framework import Source
 from decomp_framework.toolkit.sources import Content
 
+from ..reading.words import line_ends
 from .options import ENCODING, MAX_DIMENSION, MAX_LINE, MEGABYTE, over
 from .unpacking import Unpacked
 
@@ -84,7 +85,7 @@ class Decoded(Content):
                 raise over(self._source, MAX_LINE, "the length of the line in megabytes", line)
             if cut:
                 yield line, self._clean(bytes(pending) + block[:cut], line)
-                line += block.count(b"\n")
+                line += line_ends(block)
                 pending.clear()
             pending += block[cut:]
         if last := bytes(pending).rstrip(b"\x1a"):  # DOS ends a file with Ctrl-Z

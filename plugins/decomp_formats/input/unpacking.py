@@ -15,7 +15,7 @@ from decomp_framework import InputError, Source
 
 from .options import MAX_FILE, MAX_RATIO, MEGABYTE, over
 
-CHUNK_BYTES = 1 << 18
+CHUNK_BYTES = 1 << 19
 _SMALL_ARCHIVE = 32 * MEGABYTE
 _MOST_LAYERS = 3
 _PACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..reading.arrays import Array
 from ..reading.faults import Fault
-from .tokens import LABEL, NAME, NUMBER, RELATION, SIGN, Tokens
+from ..reading.words import PADDING, Words
+from .tokens import FREE, LABEL, NAME, NUMBER, RELATION, SIGN, Tokens
 
 _PRODUCT = rb"(?:d\*?)?n(?:\^d|\*?n)"
 _TERM = rb"(?:(?:d\*?)?n|d|\[(?:s*+%b(?:s++%b)*+)?\](?:/d)?)" % (_PRODUCT, _PRODUCT)
@@ -24,14 +25,23 @@ SET = rb"(l?)(l:)((?:ls*+d)*+)"
 MEMBER = re.compile(rb"ls*+d")
 
 
-def statements(pattern: bytes, tokens: Tokens, last: bool) -> tuple[Array, int]:
+def statements(
+    pattern: bytes, tokens: Tokens, last: bool, cuts: Array | None = None
+) -> tuple[Array, int]:
     """The statements that follow one another from the first token on, and the tokens they use.
 
     The pattern's groups make up a statement. The array has where each group starts in each
-    statement, and then where the statements end.
+    statement, and then where the statements end. `cuts` is a mask of tokens that start a statement
+    wherever one could end before them.
     """
+    if cuts is not None and (found := _by_shape(pattern, tokens, last, cuts)):
+        return found
+    return _matched(pattern, tokens.shape, last)
+
+
+def _matched(pattern: bytes, shape: bytes, last: bool) -> tuple[Array, int]:
     search = re.compile(pattern + rb"|(.+)")
-    found = search.findall(tokens.shape)
+    found = search.findall(shape)
     if found and found[-1][-1]:
         found.pop()
     if not last:
@@ -39,6 +49,41 @@ def statements(pattern: bytes, tokens: Tokens, last: bool) -> tuple[Array, int]:
     lengths = np.fromiter(map(len, chain.from_iterable(found)), np.intp)
     starts = (np.cumsum(lengths) - lengths).reshape(-1, search.groups).T
     return starts, int(lengths.sum())
+
+
+def _by_shape(pattern: bytes, tokens: Tokens, last: bool, cuts: Array) -> tuple[Array, int] | None:
+    """A file has few shapes of statement, and the slow pattern sees each only once.
+
+    Returns None unless there is exactly one statement from each cut to the next.
+    """
+    edges = np.append(cuts, last).nonzero()[0]
+    if len(edges) < 2 or edges[0]:
+        return None
+    kinds = np.frombuffer(tokens.shape + PADDING, np.uint8)
+    shapes, which = Words(kinds, edges[:-1], np.diff(edges)).distinct()
+    parts, _ = _matched(pattern, b"".join(shapes), last=True)
+    if not np.array_equal(parts[-1] - parts[0], shapes.lengths):
+        return None
+    return (parts - parts[0]).take(which, axis=1) + edges[:-1], int(edges[-1])
+
+
+def bound_starts(tokens: Tokens) -> Array:
+    """The cuts for `statements` in a section of bounds."""
+    starts_line = np.diff(tokens.lines, prepend=-1) > 0
+    cuts: Array = starts_line & (tokens.kinds != RELATION) & (tokens.kinds != FREE)
+    return cuts
+
+
+def with_free(tokens: Tokens) -> Tokens:
+    """The word `free` after a column is a bound, though a column may be called so too."""
+    kinds = tokens.kinds.copy()
+    at = ((kinds[:-1] == NAME) & (kinds[1:] == NAME) & (tokens.words.lengths[1:] == 4)).nonzero()[0]
+    at = at[tokens.words[at + 1].mapped(lambda word: word.lower() == b"free", bool)] + 1
+    # In a run of such words, columns and bounds take turns.
+    firsts = np.maximum.accumulate(np.where(np.diff(at, prepend=-1) > 1, at, 0))
+    follows_bound = (firsts > 1) & (kinds[firsts - 2] == RELATION)
+    kinds[at[(at - firsts) % 2 == follows_bound]] = FREE
+    return Tokens(tokens.words, kinds, tokens.lines)
 
 
 def _sides(directions: Array, values: Array) -> tuple[Array, Array]:
@@ -55,6 +100,8 @@ def two_sided(tokens: Tokens, left: Array, right: Array, ends: Array) -> tuple[A
     if (clash := has_left & has_right & (from_left * from_right >= 0)).any():
         raise Fault(tokens.lines[right[clash][0]], "a range needs <= twice or >= twice")
     for has, directions, at in ((has_left, from_left, left), (has_right, from_right, ends)):
+        if not has.any():
+            continue
         low, high = _sides(directions[has], tokens.values(at[has] - 1))
         lower[has], upper[has] = np.fmax(lower[has], low), np.fmin(upper[has], high)
     return lower, upper

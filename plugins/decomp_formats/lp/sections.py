@@ -12,6 +12,7 @@ from ..objectives import Rank
 from ..reading.draft import Draft
 from ..reading.faults import Fault, shown
 from ..reading.numerals import in_decimals, number
+from ..reading.words import has_pair, line_ends
 from .functions import FUNCTION_SECTIONS, Functions
 from .statements import Statements
 from .tokens import SPACED, SPACED_SETS, Tokens
@@ -94,8 +95,9 @@ class Sections:
         keywords = _FLOWING_KEYWORD if self.dialect.flowing else _KEYWORD
         last_line = 1
         for line, chunk in self.source.chunks():
-            text, done = b"\n" + comments.sub(b" ", chunk).translate(_SPACES), 1
-            last_line = line + chunk.rstrip().count(b"\n") if chunk.strip() else last_line
+            text = comments.sub(b" ", chunk) if b"\\" in chunk else chunk
+            text, done = b"\n" + text.translate(_SPACES), 1
+            last_line = line + line_ends(chunk.rstrip()) if not chunk.isspace() else last_line
             for keyword in keywords.finditer(text):
                 piece = text[done : keyword.end(1)]
                 self._text(piece, line)
@@ -187,10 +189,11 @@ class Sections:
     def _in_common_words(self, text: bytes, line: int) -> bytes:
         """The text without the spellings that only one solver has."""
         if self.section == "objective":
-            text = _PIECEWISE_COST.sub(rb"0 \1", text)
+            if has_pair(text, b"__"):
+                text = _PIECEWISE_COST.sub(rb"0 \1", text)
             if b"=" in text:
                 text = _RANKED.sub(lambda found: self._ranked(found, line), text)
-        elif b"<-" in text:
+        elif has_pair(text, b"<-"):
             text = _ONLY_IF.sub(rb"\1<->", text)  # of both, only the columns are kept
         if self.section not in _LISTS and (decimal := in_decimals(text)) != text:
             self.draft.quirk("fractions or hexadecimal numbers")

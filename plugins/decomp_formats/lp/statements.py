@@ -14,12 +14,12 @@ from decomp_framework import Matrix
 from decomp_framework.toolkit.models import OBJECTIVE, Group, Indicator, Product
 
 from ..objectives import Rank, shares
-from ..reading.arrays import Array, Growing, ranges
+from ..reading.arrays import Array, Growing
 from ..reading.draft import ColumnBounds, Draft
 from ..reading.faults import Fault, shown
 from . import grammar
 from .terms import terms_of
-from .tokens import FREE, NAME, RELATION, SIGN, Tokens
+from .tokens import FREE, LABEL, NAME, SIGN, Tokens
 
 
 @dataclass
@@ -106,7 +106,7 @@ class Statements:
     def rows(self, tokens: Tokens, last: bool) -> int:
         """Rows, also lazy ones and user cuts."""
         tokens = grammar.with_set_kinds(tokens)
-        parts, used = grammar.statements(grammar.ROW, tokens, last)
+        parts, used = grammar.statements(grammar.ROW, tokens, last, tokens.kinds == LABEL)
         if used:
             self._add_rows(tokens, parts)
         if used < len(tokens) and last:
@@ -126,8 +126,11 @@ class Statements:
         self.draft.add_rows(
             tokens.words[starts], tokens.lines[starts], starts < triggers, unique=False
         )
-        owners, lengths = np.full(len(tokens), -1), sum_ends - sum_starts
-        owners[ranges(sum_starts, lengths)] = np.repeat(np.arange(len(starts)), lengths)
+        # Each row is three runs of tokens, and only the middle one is its sum.
+        labels = np.full((len(starts), 3), -1, np.int32)
+        labels[:, 1] = np.arange(len(starts))
+        lengths = np.column_stack([sum_starts - starts, sum_ends - sum_starts, ends - sum_ends])
+        owners = np.repeat(labels.ravel(), lengths.ravel())
         (rows, at, values), constants, products = terms_of(tokens, columns, owners)
         if (is_set := tokens.words.initials[ends - 1] | 0x20 == ord("s")).any():
             self.draft.quirk("Xpress's sections")
@@ -159,6 +162,8 @@ class Statements:
 
     def _add_indicators(self, tokens: Tokens, columns: Array, rows: Array, triggers: Array) -> None:
         """`triggers` has the place of each row's `b = 1 ->`."""
+        if not len(rows):
+            return
         values, directions = tokens.values(triggers + 2), tokens.directions(triggers + 1)
         for row, trigger, value, direction in zip(
             rows.tolist(), triggers, values, directions, strict=True
@@ -171,15 +176,9 @@ class Statements:
 
     def bounds(self, tokens: Tokens, last: bool) -> int:
         """Statements such as `0 <= x <= 1` and `x free`. A later one overrides an earlier."""
-        kinds = tokens.kinds.copy()
-        unsure = np.flatnonzero((kinds[:-1] == NAME) & (kinds[1:] == NAME)) + 1
-        is_free = tokens.words[unsure].mapped(lambda word: word.lower() == b"free", bool)
-        for at in unsure[is_free].tolist():
-            # A column may be called free.
-            if kinds[at - 1] == NAME and (at < 2 or kinds[at - 2] != RELATION):
-                kinds[at] = FREE
-        tokens = Tokens(tokens.words, kinds, tokens.lines)
-        (starts, names, _, ends), used = grammar.statements(grammar.BOUND, tokens, last)
+        tokens = grammar.with_free(tokens)
+        cuts = grammar.bound_starts(tokens)
+        (starts, names, _, ends), used = grammar.statements(grammar.BOUND, tokens, last, cuts)
         if used < len(tokens) and last:
             text = b" ".join(tokens.words[used:][tokens.lines[used:] == tokens.lines[used]])
             raise Fault(
@@ -187,7 +186,7 @@ class Statements:
             )
         if used:
             columns = self.draft.columns.add(tokens.words[names])
-            free = kinds[ends - 1] == FREE
+            free = tokens.kinds[ends - 1] == FREE
             right = np.where((names + 1 < ends) & ~free, names + 1, -1)
             lower, upper = grammar.two_sided(
                 tokens, np.where(names > starts, names - 1, -1), right, ends

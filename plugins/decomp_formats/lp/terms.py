@@ -20,24 +20,25 @@ def terms_of(
     tokens: Tokens, columns: Array, owners: Array
 ) -> tuple[tuple[Array, Array, Array], Array, dict[int, list[Product]]]:
     """The linear terms, constants and products of sums. `owners` numbers each token's sum."""
-    owners, products = owners.copy(), dict[int, list[Product]]()
-    if brackets := list(_BRACKET.finditer(tokens.shape)):
+    products: dict[int, list[Product]] = {}
+    if b"[" in tokens.shape and (brackets := list(_BRACKET.finditer(tokens.shape))):
+        owners = owners.copy()
         starts, ends, halves = _spans(brackets, 1)
         places, terms = _products(tokens, columns, brackets, starts, halves)
         for owner, term in zip(owners[places].tolist(), terms, strict=True):
             products.setdefault(owner, []).append(term)
         owners[ranges(starts, ends - starts)] = -1
-    kinds = np.where(owners >= 0, tokens.kinds, 0)
+    kinds = tokens.kinds * (owners >= 0)
     names, figures = np.flatnonzero(kinds == NAME), np.flatnonzero(kinds == NUMBER)
     values = tokens.values(figures, finite=True)
-    ahead = np.append(kinds, [0, 0])
-    targets = figures + 1 + (ahead[figures + 1] == ord("*"))
-    is_factor = ahead[targets] == NAME
-    is_factor[is_factor] = owners[targets[is_factor]] == owners[figures[is_factor]]
-    factors = tokens.signs.copy()
+    ahead = np.append(kinds, np.zeros(2, np.uint8))
+    targets = figures + 1 + (ahead[1:].take(figures) == ord("*"))
+    is_factor = ahead.take(targets) == NAME
+    is_factor &= owners.take(targets, mode="clip") == owners.take(figures)
+    factors = tokens.signs.astype(float)
     factors[targets[is_factor]] = values[is_factor]
     constants = np.bincount(owners[figures[~is_factor]], values[~is_factor])
-    return (owners[names], columns[names], factors[names]), constants, products
+    return (owners.take(names), columns.take(names), factors.take(names)), constants, products
 
 
 def _spans(matches: list[re.Match[bytes]], groups: int) -> Array:
@@ -55,7 +56,7 @@ def _products(
     for twos, what in ((halves[halves >= 0] + 1, "2"), (powers[powers >= 0], "the power 2")):
         if (wrong := tokens.values(twos) != 2).any():
             raise tokens.fault(twos[wrong.argmax()], what)
-    values = tokens.signs[left]
+    values = tokens.signs[left].astype(float)
     values[factors >= 0] = tokens.values(factors[factors >= 0], finite=True)
     values *= (tokens.signs[starts] / (1 + (halves >= 0)))[np.searchsorted(starts, left) - 1]
     pairs = columns[left].tolist(), columns[np.maximum(left, right)].tolist()

@@ -43,13 +43,18 @@ SPACED_SETS = re.compile(_SPACED % (rb"\S+?(?=::?\s|:[-+]?%b\s)" % _NUMBER))
 _ODD_LABEL = re.compile(rb"(\n *+)((?:[\d.]|[^\s:+*^/-]*+[+*^/-])[^\s:<>=]*+)(?= *:)")
 # PuLP leaves relations and colons in the names of rows.
 _PULP_LABEL = re.compile(rb"(\n *+)([^\s:<>=]*+(?:[<>=]|:(?=\S))\S*)(?=: )")
+_PLAIN_LABEL = re.compile(rb"(?m)^[ae][^\s:+*^/<>=-]*+:$")
 _SET_HEAD = re.compile(rb"(?:^|:)a0:$")
 _INFINITY = re.compile(rb"[-+]?inf(?:inity)?", re.IGNORECASE)
 _LETTERS = string.ascii_letters.replace("e", "").replace("E", "") + "_"
 _OUTLINE = bytes.maketrans(
     f"{_LETTERS}E{string.digits}".encode(), b"a" * len(_LETTERS) + b"e" + b"0" * 10
 )
-_DIRECTIONS = {b"<": 0, b"<=": 0, b"=<": 0, b"=": 1, b"==": 1, b">": 2, b">=": 2, b"=>": 2}
+_RELATIONS = {b"<": -1, b"<=": -1, b"=<": -1, b"=": 0, b"==": 0, b">": 1, b">=": 1, b"=>": 1}
+_NO_RELATION = 2
+_DIRECTIONS = np.full(1 << 16, _NO_RELATION, np.int8)
+"""By the key of a word. The last item stands for all longer words."""
+_DIRECTIONS[Words.of(list(_RELATIONS)).keys] = list(_RELATIONS.values())
 
 
 def _fields(outline: bytes) -> Words:
@@ -73,8 +78,12 @@ def _as_letters(label: re.Match[bytes]) -> bytes:
 def _infinities(words: Words, kinds: Array, *, spaced: bool) -> Array:
     """The places of the words that stand for infinity."""
     initials = words.initials
-    unsure = np.flatnonzero((initials | 0x20 == ord("i")) | (spaced & (initials <= ord("-"))))
-    unsure = unsure[(kinds[unsure] == NAME) & np.isin(words.lengths[unsure], (3, 4, 8, 9))]
+    may_be = initials | 0x20 == ord("i")
+    if spaced:
+        may_be |= initials <= ord("-")
+    if not len(unsure := np.flatnonzero(may_be & (kinds == NAME))):
+        return unsure
+    unsure = unsure[np.isin(words.lengths[unsure], (3, 4, 8, 9))]
     found = unsure[words[unsure].mapped(_INFINITY.fullmatch, bool)]
     if spaced:  # these writers give infinity a sign, and do not rename a column called inf
         return np.asarray(found[initials[found] <= ord("-")])
@@ -88,10 +97,13 @@ def _split(text: bytes, spaced: re.Pattern[bytes] | None) -> tuple[Words, Array]
     fields in its outline, and the slow regular expression sees each only once.
     """
     outline = text.translate(_OUTLINE)
-    for label in () if spaced else (_PULP_LABEL, _ODD_LABEL):
-        outline = label.sub(_as_letters, outline)
     fields = Words.split(outline) if spaced else _fields(outline)
     distinct, which = fields.distinct()
+    if not spaced and b":" in _PLAIN_LABEL.sub(b"", distinct.as_lines()):
+        for label in (_PULP_LABEL, _ODD_LABEL):
+            outline = label.sub(_as_letters, outline)
+        fields = _fields(outline)
+        distinct, which = fields.distinct()
     found = (spaced or _TOKEN).finditer(distinct.as_lines())
     facts = chain.from_iterable((*m.span(), ord(m.lastgroup or m[0])) for m in found)
     starts, ends, kinds = np.fromiter(facts, np.intp).reshape(-1, 3).T
@@ -99,11 +111,11 @@ def _split(text: bytes, spaced: re.Pattern[bytes] | None) -> tuple[Words, Array]
     firsts = np.searchsorted(starts, margins)
     counts = np.diff(firsts)
     offsets = starts - np.repeat(margins[:-1], counts)
-    counts = counts[which]
-    at = ranges(firsts[which], counts)
-    places = np.repeat(fields.starts, counts) + offsets[at]
-    words = Words(np.frombuffer(text + PADDING, np.uint8), places, (ends - starts)[at])
-    return words, kinds.astype(np.uint8)[at]
+    counts = counts.take(which)
+    at = ranges(firsts.take(which), counts)
+    places = np.repeat(fields.starts, counts) + offsets.take(at)
+    words = Words(np.frombuffer(text + PADDING, np.uint8), places, (ends - starts).take(at))
+    return words, kinds.astype(np.uint8).take(at)
 
 
 @dataclass(frozen=True)
@@ -132,6 +144,8 @@ class Tokens:
     @classmethod
     def joined(cls, pieces: list[Tokens]) -> Tokens:
         """Several runs of tokens as one."""
+        if len(pieces) == 1:
+            return pieces[0]
         return cls(
             Words.chained([piece.words for piece in pieces]),
             np.concatenate([piece.kinds for piece in pieces]),
@@ -153,10 +167,13 @@ class Tokens:
     def signs(self) -> Array:
         """For each token, the product of the signs right before it."""
         is_sign = self.kinds == SIGN
-        odd = np.logical_xor.accumulate(is_sign & (self.words.initials == ord("-")))
-        others = np.flatnonzero(~is_sign)
-        signs = np.ones(len(self))
-        signs[others[np.diff(odd[others], prepend=False)]] = -1
+        is_minus = is_sign & (self.words.initials == ord("-"))
+        signs = np.ones(len(self), np.int8)
+        if (is_sign[1:] & is_sign[:-1]).any():
+            odd, others = np.logical_xor.accumulate(is_minus), np.flatnonzero(~is_sign)
+            signs[others[np.diff(odd[others], prepend=False)]] = -1
+        else:
+            signs[1:] -= 2 * is_minus[:-1].view(np.int8)
         return signs
 
     def doubtful_line(self, *, strict: bool) -> int | None:
@@ -183,10 +200,11 @@ class Tokens:
 
     def directions(self, at: Array) -> Array:
         """−1 for ≤, 0 for = and 1 for ≥."""
-        found = self.words[at].looked_up(_DIRECTIONS)
-        if (found < 0).any():
-            raise self.fault(at[found.argmin()], "one of <=, = and >=")
-        return found - 1
+        keys = np.minimum(self.words[at].keys, len(_DIRECTIONS) - 1)
+        found: Array = _DIRECTIONS.take(keys.view(np.int64))
+        if (found == _NO_RELATION).any():
+            raise self.fault(at[found.argmax()], "one of <=, = and >=")
+        return found
 
     def fault(self, at: int, expected: str) -> Fault:
         """The refusal of the token at this place, which may be past the end."""

@@ -35,7 +35,7 @@ class Growing:
 
     def add(self, values: Any) -> None:
         """Append one value or several."""
-        self._buffer += np.asarray(values, self._dtype).tobytes()
+        self._buffer += np.ascontiguousarray(values, self._dtype).data
 
     def view(self) -> Array:
         """The array so far. Nothing can be added while the view lives."""

@@ -43,11 +43,12 @@ class Table:
         numbers, pending = np.full(len(names), _EMPTY, np.int32), np.arange(len(names))
         slots, step = self._home(names.keys), 0
         while len(pending) and len(self):
-            found = self._slots[slots]
-            same = self._holds(found, names, pending)
-            numbers[pending[same]] = found[same]
-            unsettled, step = np.flatnonzero(~same & (found != _EMPTY)), step + 1
-            pending, slots = pending[unsettled], (slots[unsettled] + step) % len(self._slots)
+            found = self._slots.take(slots)
+            same = self._holds(found, names)
+            numbers[pending] = np.where(same, found, _EMPTY)
+            unsettled, step = (~same & (found != _EMPTY)).nonzero()[0], step + 1
+            pending, names = pending[unsettled], names[unsettled]
+            slots = (slots[unsettled] + step) & (len(self._slots) - 1)
         return numbers
 
     def add(self, names: Words) -> Array:
@@ -63,7 +64,7 @@ class Table:
             if 3 * len(self) > len(self._slots):
                 first, self._slots = 0, np.full(4 << len(self).bit_length(), _EMPTY, np.int32)
             for start in range(first, len(self), _BATCH):
-                self._place(np.arange(start, min(start + _BATCH, len(self))))
+                self._place(start, min(start + _BATCH, len(self)))
         return numbers
 
     def _names(self, numbers: Array) -> Words:
@@ -71,19 +72,20 @@ class Table:
         lengths = starts[numbers + 1] - starts[numbers] - 1
         return Words(np.frombuffer(self._text, np.uint8), starts[numbers], lengths)
 
-    def _holds(self, numbers: Array, names: Words, at: Array) -> Array:
-        same_key = (self._keys.view()[numbers] == names.keys[at]) & (numbers != _EMPTY)
-        return names.confirm(same_key, at, lambda long: self._names(numbers[long]))
+    def _holds(self, numbers: Array, names: Words) -> Array:
+        same_key = (self._keys.view().take(numbers) == names.keys) & (numbers != _EMPTY)
+        return names.confirm(same_key, lambda long: self._names(numbers[long]))
 
     def _home(self, keys: Array) -> Array:
         shift = np.uint64(65 - len(self._slots).bit_length())
         return (scrambled(keys) >> shift).view(np.int64)
 
-    def _place(self, numbers: Array) -> None:
+    def _place(self, first: int, end: int) -> None:
         """Quadratic probing, which reaches every slot since their count is a power of two."""
-        slots, step = self._home(self._keys.view()[numbers]), 0
+        numbers = np.arange(first, end, dtype=np.int32)
+        slots, step = self._home(self._keys.view()[first:end]), 0
         while len(numbers):
-            free = self._slots[slots] == _EMPTY
-            self._slots[slots[free]] = numbers[free]
-            lost, step = np.flatnonzero(self._slots[slots] != numbers), step + 1
-            numbers, slots = numbers[lost], (slots[lost] + step) % len(self._slots)
+            held = self._slots.take(slots)
+            self._slots[slots] = np.where(held == _EMPTY, numbers, held)
+            lost, step = (self._slots.take(slots) != numbers).nonzero()[0], step + 1
+            numbers, slots = numbers[lost], (slots[lost] + step) & (len(self._slots) - 1)

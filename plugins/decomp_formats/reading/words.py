@@ -10,10 +10,14 @@ import numpy as np
 
 from .arrays import Array, ranges
 
-PIECE = 8
-"""Words are hashed and compared this many bytes at a time."""
+KEY = 8
+"""A word of up to this many bytes is its own key."""
+PIECE = 32
+"""Longer words are hashed and compared this many bytes at a time."""
 PADDING = b" " * PIECE
-_MASKS = np.array([(1 << 8 * length) - 1 for length in range(PIECE + 1)], np.uint64)
+_PIECE_MASKS = (np.tri(PIECE + 1, PIECE, -1, np.uint8) * np.uint8(255)).view("<u8")
+"""By length, the 64-bit numbers that keep so many bytes of a piece."""
+_KEY_MASKS = _PIECE_MASKS[: KEY + 1, 0].copy()
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2^64 / φ, as in Fibonacci hashing
 
 
@@ -29,6 +33,18 @@ def is_blank(data: Array) -> Array:
     """Which bytes `bytes.split` would split at."""
     blank: Array = (data == ord(" ")) | (data - np.uint8(9) < 5)
     return blank
+
+
+def has_pair(text: bytes, pair: bytes) -> bool:
+    """`pair in text` for two bytes, which is many times slower if one of them is common."""
+    odd = np.frombuffer(text, "<u2", max(len(text) - 1, 0) // 2, offset=min(len(text), 1))
+    even, wanted = np.frombuffer(text, "<u2", len(text) // 2), int.from_bytes(pair, "little")
+    return bool((even == wanted).any() or (odd == wanted).any())
+
+
+def line_ends(text: bytes) -> int:
+    """How many there are. `bytes.count` takes several times as long."""
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
 
 
 class Words:
@@ -48,7 +64,7 @@ class Words:
     def split(cls, text: bytes) -> Words:
         """The words between blanks."""
         data = np.frombuffer(text + PADDING, np.uint8)
-        edges = np.flatnonzero(np.diff(is_blank(data), prepend=True))
+        edges = np.diff(is_blank(data), prepend=True).nonzero()[0]
         return cls(data, edges[::2].copy(), edges[1::2] - edges[::2])
 
     @classmethod
@@ -68,83 +84,108 @@ class Words:
     def __getitem__(self, pick: slice | Array) -> Words: ...
     def __getitem__(self, pick: Any) -> bytes | Words:
         start, length = self.starts[pick], self.lengths[pick]
-        if isinstance(start, np.ndarray):
-            return Words(self.data, start, length)
-        return self.data[start : start + length].tobytes()
+        if not isinstance(start, np.ndarray):
+            return self.data[start : start + length].tobytes()
+        picked = Words(self.data, start, length)
+        if "keys" in vars(self):
+            picked.keys = self.keys[pick]
+        return picked
 
     def __iter__(self) -> Iterator[bytes]:
         return iter(self.as_lines().split(b"\n")[:-1])
 
     def as_lines(self) -> bytes:
         """The words, each with a line end."""
-        text = self.data[ranges(self.starts, self.lengths + 1)]
+        text = self.data.take(ranges(self.starts, self.lengths + 1))
         text[np.cumsum(self.lengths + 1) - 1] = ord("\n")
         return text.tobytes()
 
     @cached_property
     def initials(self) -> Array:
         """Each word's first byte."""
-        initials: Array = self.data[self.starts]
+        initials: Array = self.data.take(self.starts)
         return initials
 
-    def _loaded(self, places: Array, lengths: Array) -> Array:
-        """The bytes at these places as numbers, up to `PIECE` of them each."""
-        windows: Array = np.ndarray(len(self.data) - PIECE + 1, "<u8", self.data, strides=(1,))
-        loaded: Array = windows[places] & _MASKS.take(lengths, mode="clip")
-        return loaded
+    def _windows(self, dtype: str) -> Array:
+        """The item of this type that starts at each byte."""
+        return np.ndarray(len(self.data) - PIECE + 1, dtype, self.data, strides=(1,))
 
-    def _pieces(self) -> tuple[Array, Array, Array]:
-        """The pieces of all words, how many bytes are left at each, and each word's first piece."""
-        counts = -(-self.lengths // PIECE)
-        offsets = PIECE * ranges(np.zeros_like(counts), counts)
-        left = np.repeat(self.lengths, counts) - offsets
-        pieces = self._loaded(np.repeat(self.starts, counts) + offsets, left)
-        return pieces, left, np.cumsum(counts) - counts
+    def _pieces(self) -> tuple[Array, Array, Array | None]:
+        """The pieces of all words as rows of numbers, and how many bytes are left at each.
+
+        The third item has each word's first piece, or is None if every word has only one.
+        """
+        places, left, firsts = self.starts, self.lengths, None
+        if left.max() > PIECE:
+            counts = -(-self.lengths // PIECE)
+            offsets = PIECE * ranges(np.zeros_like(counts), counts)
+            places, left = np.repeat(places, counts) + offsets, np.repeat(left, counts) - offsets
+            firsts = np.cumsum(counts) - counts
+        pieces = self._windows(f"V{PIECE}")[places].view("<u8").reshape(len(places), -1)
+        pieces &= _PIECE_MASKS.take(left, axis=0, mode="clip")
+        return pieces, left, firsts
 
     @cached_property
     def keys(self) -> Array:
         """A short word's own bytes. For a long one a hash, whose first byte is NUL."""
-        keys = self._loaded(self.starts, self.lengths)
-        if len(long := np.flatnonzero(self.lengths > PIECE)):
+        keys: Array = self._windows("<u8")[self.starts]
+        keys &= _KEY_MASKS.take(self.lengths, mode="clip")
+        if len(long := (self.lengths > KEY).nonzero()[0]):
             pieces, left, firsts = self[long]._pieces()
-            hashes = scrambled(scrambled(pieces) + left.astype(np.uint64))
-            keys[long] = np.add.reduceat(hashes, firsts) & ~_MASKS[1]
+            hashes = np.zeros(len(left), np.uint64)
+            # From the end, so that the zeros after a word leave its hash at 0 and can be skipped.
+            for numbers in pieces.T[: -(-left.max() // KEY)][::-1]:
+                hashes = scrambled(hashes + numbers)
+            hashes = scrambled(hashes + left.astype(np.uint64))
+            sums = hashes if firsts is None else np.add.reduceat(hashes, firsts)
+            keys[long] = sums & ~_KEY_MASKS[1]
         return keys
 
-    def confirm(self, same_key: Array, at: Array, other: Callable[[Array], Words]) -> Array:
-        """Which of the words `at` equal their counterparts, given which have the same key.
+    def confirm(self, same_key: Array, other: Callable[[Array], Words]) -> Array:
+        """Which words equal their counterparts, given which have the same key.
 
-        `other` gives the counterparts for some indices into `at`.
+        `other` gives the counterparts of some words.
         """
-        if len(long := np.flatnonzero(same_key & (self.lengths[at] > PIECE))):
-            ours, theirs = self[at[long]], other(long)
+        if len(long := (same_key & (self.lengths > KEY)).nonzero()[0]):
+            ours, theirs = Words(self.data, self.starts[long], self.lengths[long]), other(long)
             same_key[long] = alike = ours.lengths == theirs.lengths
-            if alike.any():
-                (left, _, firsts), (right, _, _) = ours[alike]._pieces(), theirs[alike]._pieces()
-                same_key[long[alike]] = np.logical_and.reduceat(left == right, firsts)
+            if not alike.all():
+                long, ours, theirs = long[alike], ours[alike], theirs[alike]
+            if len(long):
+                (left, _, firsts), (right, _, _) = ours._pieces(), theirs._pieces()
+                if not np.array_equal(left, right):
+                    same = (left == right).all(axis=1)
+                    same_key[long] = same if firsts is None else np.minimum.reduceat(same, firsts)
         return same_key
 
-    def _leaders(self, pending: Array) -> tuple[Array, Array]:
-        """For words in falling order, the first with a like hash, and whether that is the same."""
-        keys, bits = self.keys[pending], len(pending).bit_length() + 1
+    def _leaders(self) -> Array:
+        """For each word, the index of the first one with a like hash."""
+        keys, bits = self.keys, len(self).bit_length() + 1
         slots = (scrambled(keys) >> np.uint64(64 - bits)).view(np.int64)
-        table = np.empty(1 << bits, np.int32)
-        table[slots] = pending  # the last one written stays
-        leaders = table[slots].astype(np.intp)
-        return leaders, self.confirm(
-            self.keys[leaders] == keys, pending, lambda i: self[leaders[i]]
-        )
+        table, own = np.empty(1 << bits, np.int32), np.arange(len(self), dtype=np.int32)
+        table[slots[::-1]] = own[::-1]  # the last one written stays
+        return table.take(slots).astype(np.intp)
+
+    def _equal_to(self, others: Array) -> Array:
+        """Which words equal the ones at these indices."""
+        is_own = others == np.arange(len(self))
+        same_key = (self.keys.take(others) == self.keys) & ~is_own
+        equal: Array = is_own | self.confirm(same_key, lambda long: self[others[long]])
+        return equal
 
     def distinct(self) -> tuple[Words, Array]:
         """Each word once, in the order of first mention, and each word's index among those."""
-        leaders, pending = np.empty(len(self), np.intp), np.arange(len(self) - 1, -1, -1)
+        own = np.arange(len(self))
+        leaders, pending, words = own.copy(), own, self
         while len(pending):
-            leaders[pending], settled = self._leaders(pending)
-            pending = pending[~settled]
-        firsts = np.flatnonzero(leaders == np.arange(len(self)))
+            found = words._leaders()
+            leaders[pending] = pending.take(found)
+            unsettled = (~words._equal_to(found)).nonzero()[0]
+            pending, words = pending[unsettled], words[unsettled]
+        firsts = (leaders == own).nonzero()[0]
         ranks = np.empty_like(leaders)
-        ranks[firsts] = np.arange(len(firsts))
-        return self[firsts], ranks[leaders]
+        ranks[firsts] = own[: len(firsts)]
+        return self[firsts], ranks.take(leaders)
 
     def mapped(self, function: Callable[[bytes], Any], dtype: Any) -> Array:
         """A function's value for each word, with one call for equal words."""
