@@ -176,6 +176,19 @@ WRITERS = {
 }
 
 
+def read_by(solver, path):
+    """A solver's own reading of a file: its live model, or for CPLEX what it writes back."""
+    if solver == "gurobi":
+        gp = library("gurobipy")
+        return gp.read(str(path), gp.Env(params={"OutputFlag": 0}))
+    if solver == "cplex":
+        library("cplex").Cplex(str(path)).write(str(copy := path.with_name("cplex.lp")))
+        return copy
+    live = library("highspy").Highs() if solver == "highs" else library("pyscipopt").Model()
+    (live.readModel if solver == "highs" else live.readProblem)(str(path))
+    return live
+
+
 def lines(matrix):
     """A linear model without what writers change: names, order, and CPLEX's maximum in MPS."""
     model = matrix.model

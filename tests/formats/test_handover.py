@@ -90,7 +90,7 @@ def test_the_commands_name_the_model_that_the_solver_can_read(save, kind, suffix
         ("m.txt", MPS, "expect .mps or .lp"),
         ("m.lp", MPS, "dialect"),
         ("m.mps", MPS.encode("utf-16"), "dialect"),
-        ("m.mps", MPS.replace("1.5", "15D-1"), "dialect"),
+        ("m.mps", MPS.replace("1.5", "15D-1"), "Fortran"),
         ("m.mps", MPS.replace("    rhs  ", "         "), "dialect"),
         ("m.mps", "*SENSE:Maximize\n" + MPS, "its sense only in a comment"),
     ],

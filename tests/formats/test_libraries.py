@@ -5,7 +5,7 @@ import pytest
 
 from decomp_framework import BORDER, Decomposition, DecompWarning, InputError, read_matrix
 from decomp_framework.toolkit.files import write_matrix
-from formats import libraries, smps_samples
+from formats import differing, libraries, smps_samples
 from formats.libraries import WRITERS, case, gurobi_model, library, lines
 from formats.samples import INF, optimum, touched
 
@@ -315,3 +315,18 @@ def test_a_stochastic_program_has_the_optimum_of_scips_own_reading(tmp_path, kin
     live.optimize()
     write_matrix(read_matrix(tmp_path / "farm.smps"), tmp_path / "whole.mps")
     assert optimum(tmp_path / "whole.mps") == pytest.approx(live.getObjVal())
+
+
+@pytest.mark.parametrize("case", differing.CASES, ids=lambda case: f"{case.solver}-{case.note}")
+def test_each_noted_difference_is_real(save, case):
+    path = save(case.text, f"m{case.suffix}")
+    theirs = read_matrix(libraries.read_by(case.solver, path))
+    assert differing.summary(theirs) != differing.summary(read_matrix(path))
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip", "gurobi", "cplex"])
+def test_solvers_agree_on_a_file_without_a_note(save, solver):
+    for plain in differing.AGREED:
+        path = save(plain.text, f"m{plain.suffix}")
+        theirs = read_matrix(libraries.read_by(solver, path))
+        assert differing.summary(theirs) == differing.summary(read_matrix(path))

@@ -43,7 +43,9 @@ def read_lp(source: Source) -> Matrix:
         else:
             matrix, sections = _from_anyone(source, Dialect(writer=writer))
     if sections.dialect.spaced and _OPERATOR.search("\n" + "\n".join(matrix.column_names)):
-        sections.draft.quirk("names with operators")
+        sections.draft.quirk(
+            "names with operators", 0, "they are names, but not for HiGHS or CPLEX"
+        )
     sections.draft.tell()
     return matrix
 

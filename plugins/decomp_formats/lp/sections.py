@@ -13,6 +13,7 @@ from ..reading.draft import Draft
 from ..reading.faults import Fault, shown
 from ..reading.numerals import in_decimals, number
 from ..reading.words import has_pair, line_ends
+from .differences import note_keyword, note_touching
 from .functions import FUNCTION_SECTIONS, Functions
 from .statements import Statements
 from .tokens import SPACED, SPACED_SETS, Tokens
@@ -146,12 +147,13 @@ class Sections:
         held_back = {"lazy": self.draft.special.lazy, "cuts": self.draft.special.user_cuts}
         self.statements.held_back = held_back.get(self.section)
         word = keyword[0].strip()
+        note_keyword(self.draft, word, line)
         if self.section == "objective":
             self.margin = len(keyword[1])
             self.draft.maximize = word.lower().startswith(b"max")
             self.statements.several_objectives = b"multi" in word.lower()
         elif word.lower().startswith(_XPRESS_WORDS):
-            self.draft.quirk("Xpress's sections")
+            self.draft.has_xpress_sections(line)
         elif self.section == "scenario":
             if not self.draft.shape[1]:
                 raise Fault(line, "the scenarios start before the model")
@@ -178,6 +180,7 @@ class Sections:
             return Tokens.of(text, line, SPACED_SETS if self.section == "sets" else SPACED)
         tokens = Tokens.of(text, line)
         if self.section not in DECLARING:
+            note_touching(self.draft, tokens)
             self.doubt = self.doubt or tokens.doubtful_line(strict=bool(self.dialect.writer))
         elif self.section in _LISTS and not self.dialect.flowing:
             for found in _LIST_AFTER_NAME.finditer(text):
@@ -196,7 +199,7 @@ class Sections:
         elif has_pair(text, b"<-"):
             text = _ONLY_IF.sub(rb"\1<->", text)  # of both, only the columns are kept
         if self.section not in _LISTS and (decimal := in_decimals(text)) != text:
-            self.draft.quirk("fractions or hexadecimal numbers")
+            self.draft.unusual_numbers()
             return decimal
         return text
 

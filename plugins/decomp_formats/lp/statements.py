@@ -17,7 +17,7 @@ from ..objectives import Rank, shares
 from ..reading.arrays import Array, Growing
 from ..reading.draft import ColumnBounds, Draft
 from ..reading.faults import Fault, shown
-from . import grammar
+from . import differences, grammar
 from .terms import terms_of
 from .tokens import FREE, LABEL, NAME, SIGN, Tokens
 
@@ -91,6 +91,7 @@ class Statements:
         objective.costs.append((columns, values))
         objective.constant += float(constants.sum())
         objective.products += products.get(0, [])
+        differences.note_objective(self.draft, tokens, bool(constants.any()))
 
     def _blend_objectives(self) -> None:
         factors = shares([objective.rank for objective in self._objectives], self.draft.origin)
@@ -133,7 +134,7 @@ class Statements:
         owners = np.repeat(labels.ravel(), lengths.ravel())
         (rows, at, values), constants, products = terms_of(tokens, columns, owners)
         if (is_set := tokens.words.initials[ends - 1] | 0x20 == ord("s")).any():
-            self.draft.quirk("Xpress's sections")
+            self.draft.has_xpress_sections(tokens.lines[starts[is_set][0]])
             for row in np.flatnonzero(is_set).tolist():
                 kind = tokens.words[ends[row] - 1].upper().decode()
                 own = slice(*rows.searchsorted([row, row + 1]))
@@ -144,6 +145,7 @@ class Statements:
         self.draft.entries.add(rows + first, at, values)
         if constants.any() and not self.constant_line:
             self.constant_line = tokens.lines[starts[np.flatnonzero(constants)[0]]]
+            differences.note_row_constant(self.draft, int(self.constant_line))
         self.special.products |= {first + row: terms for row, terms in products.items()}
         constants = np.append(constants, np.zeros(len(starts) - len(constants)))
         left = np.where(lefts < sum_starts, sum_starts - 1, -1)
@@ -198,6 +200,12 @@ class Statements:
                 self.draft.quirk("Free right after an upper bound", line, "as in CBC, that stays")
             lower[free], upper[free & ~keeps_cap] = -np.inf, np.inf
             self._bounds.extend_to(len(self.draft.columns), spare=True)
+            lines, falling = tokens.lines[names], (starts < names) & (right >= 0)
+            falling[falling] = tokens.directions(right[falling]) > 0
+            differences.note_falling_bounds(self.draft, lines[falling])
+            differences.note_lifted_caps(self.draft, self._bounds, columns, upper, free, lines)
+            if len(self._binary):
+                differences.note_late_bounds(self.draft, self._binary.view(), columns, lines)
             self._bounds.set(columns, lower, upper)
         return used
 
@@ -227,7 +235,7 @@ class Statements:
         if used < len(tokens) and last:
             raise tokens.fault(used, "a column name")
         if (bounded := relations < ends).any():
-            self.draft.quirk("Xpress's sections")
+            self.draft.has_xpress_sections(tokens.lines[names[bounded][0]])
         bounds = grammar.two_sided(
             tokens, np.full(len(names), -1), np.where(bounded, relations, -1), ends
         )
@@ -282,6 +290,8 @@ class Statements:
         for threshold in self._thresholds:
             bounds.set(*threshold)
         bounds.integer[self._integer.take()] = bounds.integer[binary] = True
+        differences.note_binaries(self.draft, bounds, binary)
+        differences.note_names(self.draft)
         bounds.set(binary, np.fmax(bounds.lower[binary], 0), np.fmin(bounds.upper[binary], 1))
         rows, low, high = (side.take() for side in self._sides)
         lower, upper = np.full(self.draft.shape[0], -np.inf), np.full(self.draft.shape[0], np.inf)

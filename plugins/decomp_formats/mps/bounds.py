@@ -81,6 +81,13 @@ def bound_lines(lines: Lines, draft: Draft) -> BoundLines:
     if (partial := kinds == _BOUND_INDEX[b"PI"]).any():
         draft.relax_partial_integers(lines.numbers[partial][0])
     values, valued = np.full(len(lines), np.inf), lines.counts > 2 + named
-    values[valued] = numbers(lines.word(lines.counts - 1)[valued], lines.numbers[valued])
+    values[valued] = numbers(
+        lines.word(lines.counts - 1)[valued],
+        lines.numbers[valued],
+        if_unusual=draft.unusual_numbers,
+    )
+    if (open_ended := (semi > 0) & ~valued).any():
+        line = lines.numbers[open_ended][0]
+        draft.quirk("an SC bound without a value", line, "it is infinite, but 0 for SCIP and CPLEX")
     lower, upper = (np.where(side == _VALUE, values, side) for side in (lower, upper))
     return BoundLines(named, columns, lower, upper, integer > 0, semi > 0)

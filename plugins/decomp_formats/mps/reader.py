@@ -21,6 +21,7 @@ from ..reading.table import Table
 from ..reading.words import Words
 from .bounds import bound_lines
 from .comments import has_negated_costs, says_maximize, uncommented
+from .differences import StatedSense, note_columns, note_objective, note_repeats
 from .layout import ROW_FIELD_START, Layout, in_any_layout
 from .sections import (
     BEFORE_COLUMNS,
@@ -35,7 +36,6 @@ from .sections import (
 from .sides import Sides, StatedSides
 from .special import Handler, SpecialSections
 
-_SENSE_IN_COMMENT = "its sense only in a comment"
 _ROW_KINDS = {word: ord(word.upper()) for word in b"N L G E n l g e".split()}
 
 
@@ -74,8 +74,8 @@ class _Reader:
         self.ranks: dict[int, Rank] = {}
         """By free row, for those that are one of several objectives."""
         self.sides = Sides(self.draft)
-        self.sense_in_comment = self.draft.maximize = says_maximize(source.head)
-        self.negated_costs = False
+        self.sense = StatedSense(in_comment=says_maximize(source.head))
+        self.draft.maximize = self.sense.in_comment
 
     def read(self, layout: Layout) -> MpsFile:
         last_line = 1
@@ -131,14 +131,19 @@ class _Reader:
                 raise Fault(line, "a second model starts here. Give each a file of its own")
             if keyword not in OBJECTIVE_PRODUCTS:  # COIN appends those after ENDATA
                 return True
+            self.draft.quirk(
+                "a quadratic objective after ENDATA", line, "it counts, as in COIN only"
+            )
         if keyword in ROW_SECTIONS and "COLUMNS" in self.seen:
             raise Fault(line, f"{keyword} must come before COLUMNS")
         if keyword not in BEFORE_COLUMNS and "COLUMNS" not in self.seen:
             raise Fault(line, f"{keyword} must come after COLUMNS")
         self.section, self.special.current, self.sides.last_set = keyword, None, b""
         if keyword in XPRESS_SECTIONS:
-            self.draft.quirk("Xpress's sections")
+            self.draft.has_xpress_sections(line)
         self.handler = self._handler(keyword, words[1:], line)
+        if keyword == "OBJSENS" or (keyword == "OBJSENSE" and len(words) > 1):
+            self.sense.odd_line = line
         if keyword in ("OBJSENSE", "OBJSENS", "OBJNAME") and len(words) > 1:
             self.handler(replace(header, first=header.first + 1, counts=np.array([1])))
         if keyword in ("ROWS", "COLUMNS"):
@@ -197,7 +202,7 @@ class _Reader:
             if sense not in b"MIN MAX MINIMIZE MAXIMIZE MINIMISE MAXIMISE".split():
                 raise Fault(line, f"the objective sense is MIN or MAX, not {shown(sense)}")
             self.draft.maximize = sense.startswith(b"MAX")
-            self.sense_in_comment = False
+            self.sense.in_comment = False
 
     def _objective_name(self, lines: Lines) -> None:
         lines.expect(lines.counts == 1, "the name of the objective")
@@ -257,7 +262,15 @@ class _Reader:
         others = np.flatnonzero(~keep)
         free = self.free_rows.find(names[others])
         refuse(free < 0, line_numbers[others], "the row {} is not in ROWS", names[others])
-        values = numbers(lines.words[at + 1], line_numbers, finite=self.section == "COLUMNS")
+        values = numbers(
+            lines.words[at + 1],
+            line_numbers,
+            finite=self.section == "COLUMNS",
+            if_unusual=self.draft.unusual_numbers,
+        )
+        if (long := pairs > 2).any():
+            reading = "all count, where SCIP and CPLEX read two"
+            self.draft.quirk("over two entries on a line", lines.numbers[long][0], reading)
         factors = self.factors[free]
         keep[others] = used = factors != 0
         values[others[used]] *= factors[used]
@@ -277,15 +290,16 @@ class _Reader:
         data = np.delete(np.arange(len(lines)), markers)
         lines, (integer, member) = lines[data], np.array(states)[np.searchsorted(markers, data)].T
 
-        if self.sense_in_comment and self.last_column < 0:
-            self.negated_costs = has_negated_costs(lines)
+        if self.sense.in_comment and self.last_column < 0:
+            self.sense.negated = has_negated_costs(lines)
         named = lines.counts % 2 == 1
         continues = (lines.indents >= ROW_FIELD_START) & (np.cumsum(named) + self.last_column >= 0)
         lines.expect(np.where(named, lines.counts > 1, continues), "a column, a row and a value")
         known = np.append(self.last_column, self.draft.columns.add(lines[named].word(0)))
         columns, self.last_column = known[np.cumsum(named)], known[-1]
-        if (np.diff(known) < 0).any():
-            self.draft.quirk("a column whose lines are not consecutive")
+        if (back := np.diff(known) < 0).any():
+            line, reading = lines.numbers[named][back][0], "it is one, but two for HiGHS and CPLEX"
+            self.draft.quirk("a column whose lines are not consecutive", line, reading)
         self.marked.add(columns[integer > 0])
         for row, column in zip(member[member >= 0], columns[member >= 0].tolist(), strict=True):
             group = self.draft.special.groups[row]
@@ -325,12 +339,10 @@ class _Reader:
         said, columns = bound_lines(lines, self.draft), self.draft.columns
         chosen = self.sides.of_first_set(self.section, lines, said.has_set_name, 1)
         self.bounds.extend_to(len(columns))
-        for so_far, values in ((self.bounds.lower, said.lower), (self.bounds.upper, said.upper)):
-            bounded = said.columns[chosen & ~np.isnan(values)]
-            if len(np.unique(bounded)) < len(bounded) or not np.isnan(so_far[bounded]).all():
-                self.draft.quirk("a bound that is given twice")
+        note_repeats(said, chosen, self.bounds, lines.numbers, self.draft)
         self.bounds.set(said.columns[chosen], said.lower[chosen], said.upper[chosen])
         self.bounds.integer[said.columns[chosen & said.integer]] = True
+        self.marked.add(said.columns[chosen & said.integer & ~said.semicontinuous])
         semicontinuous = said.columns[chosen & said.semicontinuous]
         self.draft.special.semicontinuous.update(semicontinuous.tolist())
 
@@ -343,20 +355,17 @@ class _Reader:
         bounds.extend_to(len(draft.columns))
         marked = self.marked.take()
         bounds.integer[marked] = True
+        note_columns(draft, bounds, marked)
+        note_objective(draft, self.sense, len(self.ranks), self.factors)
         bounds.upper[marked[np.isnan(bounds.lower[marked]) & np.isnan(bounds.upper[marked])]] = 1
         if (negative := np.isnan(bounds.lower) & (bounds.upper < 0)).any():
             bounds.lower[negative] = -np.inf
             draft.quirk("a negative upper bound without a lower one", 0, "that is taken as −∞")
         sides = self.sides.finish(self.kinds.take())
-        if self.sense_in_comment and self.negated_costs:
+        if self.sense.in_comment and self.sense.negated:
             draft.negate_costs()
-            draft.quirk(
-                _SENSE_IN_COMMENT, 0, "it is maximised, where solvers minimise its negative"
-            )
-        elif self.sense_in_comment:
-            draft.quirk(_SENSE_IN_COMMENT, 0, "it is maximised, where solvers minimise it")
         matrix = draft.finish(sides.limits(), bounds)
-        if draft.repeated_entries:  # CPLEX and Gurobi keep the first
-            draft.quirk("repeated entries", 0, "they are summed")
+        if draft.repeated_entries or (draft.repeated_costs and not self.ranks):
+            draft.quirk("repeated entries", 0, "they are summed, where solvers keep one")
         draft.tell()
         return MpsFile(matrix, self.objective, self.sides.set_names, sides)

@@ -8,12 +8,14 @@ import scipy.sparse as sp
 from decomp_framework import Matrix, Model, Source
 from decomp_framework.toolkit.models import SpecialParts
 
-from ..origin import Origin
+from ..origin import INFINITY, Origin
 from .arrays import Array, Entries, Growing
 from .faults import refuse
 from .stored_names import Names
 from .table import Table
 from .words import Words
+
+_TINY = 1e-9
 
 
 class Draft:
@@ -28,7 +30,7 @@ class Draft:
         self.special, self.origin = SpecialParts(), Origin()
         self.offset = 0.0
         self.maximize = False
-        self.repeated_entries = 0
+        self.repeated_entries, self.repeated_costs = 0, False
         self.notes: dict[str, int] = {}
         """With their lines. They wait for `tell`, since a file may be read in several ways."""
         self._wishes: dict[int, bytes] = {}
@@ -73,9 +75,25 @@ class Draft:
     def quirk(self, what: str, line: int = 0, reading: str = "") -> None:
         """Record something that not every solver reads, with a note if a `reading` is assumed."""
         self.origin.quirks.add(what)
+        if reading:
+            self.differs(what, line, reading)
+
+    def differs(self, what: str, line: int, reading: str) -> None:
+        """Note once that a solver gets another model. Unlike a `quirk`, this needs no copy."""
         start = f"the file has {what}; "
-        if reading and not any(note.startswith(start) for note in self.notes):
+        if not any(note.startswith(start) for note in self.notes):
             self.notes[start + reading] = int(line)
+
+    def unusual_numbers(self, line: int = 0) -> None:
+        """SCIP and Gurobi stop reading such a number at its first strange letter."""
+        what = "fractions, hexadecimal numbers or Fortran's exponents"
+        self.quirk(what, line, "they count in full, where some solvers cut them short")
+
+    def has_xpress_sections(self, line: int) -> None:
+        """Sets, delayed rows or thresholds as only Xpress writes them."""
+        self.quirk(
+            "Xpress's sections", line, "they count, but other solvers refuse or misread them"
+        )
 
     def relax_partial_integers(self, line: int) -> None:
         """Xpress's columns that are integer only below a threshold have no place in a model."""
@@ -125,8 +143,10 @@ class Draft:
         self.repeated_entries = len(values) - linear.nnz
         del rows, columns, values
         priced, costs = (part.take() for part in self.costs)
-        if self.repeated_entries or np.bincount(priced).max(initial=0) > 1:
+        self.repeated_costs = bool(np.bincount(priced).max(initial=0) > 1)
+        if self.repeated_entries or self.repeated_costs:
             self.quirk("repeated entries")
+        self._note_limits_of_solvers(linear.data, costs)
         if not np.isfinite(self.offset):
             raise self.source.error(None, "the constant of the objective is not finite")
         rest = np.full(shape[0] - len(sides[0]), np.inf)
@@ -149,6 +169,15 @@ class Draft:
             column_names=names[1],
             model=self.origin.stamped(model),
         )
+
+    def _note_limits_of_solvers(self, coefficients: Array, costs: Array) -> None:
+        for values in (coefficients, costs):
+            if ((values <= _TINY) & (values >= -_TINY) & (values != 0)).any():
+                self.differs("entries of 1e-9 or less", 0, "they count, but solvers may drop them")
+        if (np.abs(costs) >= INFINITY).any():
+            self.differs("costs of 1e20 or more", 0, "they are finite, but not for HiGHS")
+        if self.special.user_cuts:
+            self.differs("user cuts", 0, "they count as rows, which a solver need not enforce")
 
 
 class ColumnBounds:
