@@ -67,6 +67,7 @@ if TYPE_CHECKING:
     from .run.pipeline import decompose as decompose
     from .run.pipeline import make_problem as make_problem
     from .run.selection import check_settings as check_settings
+    from .run.supervised import Run as Run
 
 _NAMES_BY_MODULE = {
     "extend.decomposer": ("Decomposer",),
@@ -78,6 +79,7 @@ _NAMES_BY_MODULE = {
     "extend.component": ("Component", "Option"),
     "run.context": ("Context",),  # type checkers see its interface, which components are given
     "run.checking": ("InvalidDecomposition", "check"),
+    "run.supervised": ("Run",),
     "run.selection": ("check_settings",),
     "data.decomposition": ("BORDER", "Decomposition"),
     "data.errors": ("DecompError", "DecompWarning", "InputError", "PluginError", "Stopped"),

@@ -17,9 +17,9 @@ NAMES = {
         Output Partitioner PluginError Problem Refiner Result Settings Source Status Stopped
         compiled decompose hookimpl make_problem measure_from read_matrix read_result register
         registry Backend Outcome Solution Solver Purpose ObjectiveBound Ordering check
-        check_settings InvalidDecomposition Capability""",
+        check_settings InvalidDecomposition Capability Run""",
     "decomp_framework.testing": """DecomposerSuite GraphModelSuite MeasureSuite PartitionerSuite
-        RefinerSuite assert_feasible decompositions hypergraphs patterns requests
+        RefinerSuite BackendSuite assert_feasible decompositions hypergraphs patterns requests
         smallest_border""",
     "decomp_exact": "assignment_model borndoerfer_model decomposition_of",
     "decomp_colgen": "Priced Pricer Pricing",
@@ -77,7 +77,7 @@ COMPONENTS = {
         foreseeing_white set_partitioning_white""",
     "format": "mps lp mtx hb npz json dec block ann csv pyomo highs png svg html",
     "purpose": "dantzig-wolfe benders",
-    "backend": "highs",
+    "backend": "highs scip gurobi",
     "pricer": "local mincut ip",
 }
 OPTIONS = """pricer solver symmetry relax write-model border-size encoding max-dimension max-file-mb

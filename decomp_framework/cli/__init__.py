@@ -18,6 +18,7 @@ from ..toolkit.lazy import lazy_getattr
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+TERMINATED = 143
 
 __getattr__ = lazy_getattr(__name__, {"build_app": "app"})
 _pressed = threading.Event()
@@ -39,6 +40,8 @@ def main() -> NoReturn:
 def _prepare() -> None:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _interrupt)
+    if signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, _terminate)
     sys.unraisablehook = _repeat_lost_interrupt
     warnings.showwarning = lambda message, *_, **__: print(f"Note: {message}", file=sys.stderr)
     for stream in (sys.stdout, sys.stderr):
@@ -54,6 +57,11 @@ def _prepare() -> None:
 def _interrupt(*_: object) -> None:
     _pressed.set()
     raise KeyboardInterrupt
+
+
+def _terminate(*_: object) -> None:
+    """Leave through the `finally` blocks, which delete half-written files and end the workers."""
+    raise SystemExit(TERMINATED)
 
 
 def _repeat_lost_interrupt(lost: Any) -> None:

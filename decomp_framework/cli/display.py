@@ -9,6 +9,7 @@ from rich.text import Text
 
 from ..data.decomposition import BORDER, Decomposition
 from ..data.matrix import Matrix
+from ..extend.problem import Problem
 from ..extend.result import Result, Status, trial_bound
 from ..toolkit.text import counted, printable
 
@@ -56,36 +57,42 @@ def sketch(decomposition: Decomposition, *, unicode: bool = True) -> list[Text]:
 
 
 def show_result(result: Result) -> None:
-    """Print the sketch, the sizes, the measures, the message and the status."""
-    from rich.panel import Panel
-
+    """Print the answer in words, and then the sketch, the sizes and the status."""
     out, problem, found = console(), result.problem, result.decomposition
     if problem:
         out.print(headline(problem.matrix), style="bold", soft_wrap=True)
-    if problem and found:
-        lines = sketch(found, unicode=out.encoding.startswith("utf"))
-        out.print(Panel(Text("\n").join(lines), expand=False, border_style="dim", padding=0))
-        out.print(
-            f"{counted(found.blocks, 'block')} in {'symmetric ' * problem.symmetric}"
-            f"{problem.form} form, "
-            f"border {found.border_size:,}",
-            style="bold",
-        )
-        out.print(_sizes(found))
-        if found.blocks > 2 and found.border_size:
-            out.print(
-                f"Border lines that join only neighbouring blocks: {result.neighbour_links:,} of "
-                f"{found.border_size:,}"
-            )
-        scores = Table.grid(padding=(0, 2))
-        for name, value in result.measures.items():
-            scores.add_row(name, f"{value:.4f}")
-        out.print(scores)
-    if result.alternatives:
-        out.print(_alternatives(result))
     if result.message:
         out.print(result.message, soft_wrap=True)
-    out.print(_verdict(result), soft_wrap=True)
+    if problem and found:
+        _show_blocks(out, problem, found)
+        if "verdict" not in result.details:  # a purpose does not go by the pattern's measures
+            _show_measures(out, result, found)
+    if result.alternatives:
+        out.print(_alternatives(result))
+    out.print(_status(result), soft_wrap=True)
+
+
+def _show_blocks(out: Console, problem: Problem, found: Decomposition) -> None:
+    from rich.panel import Panel
+
+    form = f"symmetric {problem.form}" if problem.symmetric else problem.form
+    blocks = counted(found.blocks, "block")
+    out.print(f"{blocks} in {form} form, border {found.border_size:,}", style="bold")
+    lines = sketch(found, unicode=out.encoding.startswith("utf"))
+    out.print(Panel(Text("\n").join(lines), expand=False, border_style="dim", padding=0))
+    out.print(_sizes(found))
+
+
+def _show_measures(out: Console, result: Result, found: Decomposition) -> None:
+    if found.blocks > 2 and found.border_size:
+        out.print(
+            f"Border lines that join only neighbouring blocks: {result.neighbour_links:,} of "
+            f"{found.border_size:,}"
+        )
+    scores = Table.grid(padding=(0, 2))
+    for name, value in result.measures.items():
+        scores.add_row(name, f"{value:.4f}")
+    out.print(scores)
 
 
 def _sizes(found: Decomposition) -> Table:
@@ -118,16 +125,16 @@ def _alternatives(result: Result) -> Table:
     return table
 
 
-def _verdict(result: Result) -> str:
-    verdict = {
-        Status.OPTIMAL: "optimal: no smaller border exists",
-        Status.FEASIBLE: "feasible, verified",
-        Status.INFEASIBLE: "infeasible: no such decomposition exists",
-        Status.NOT_FOUND: "not_found",
+def _status(result: Result) -> str:
+    """About the decomposition, in words that cannot be taken for the model's status."""
+    text = {
+        Status.OPTIMAL: "The decomposition is verified, and no smaller border exists",
+        Status.FEASIBLE: "The decomposition is verified",
+        Status.INFEASIBLE: "No such decomposition exists",
+        Status.NOT_FOUND: "No decomposition was found",
     }[result.status]
     if result.lower_bound and result.status in (Status.FEASIBLE, Status.NOT_FOUND):
-        verdict += f"; every border has at least {result.lower_bound:,} lines"
-        verdict += "" if result.gap is None else f" (gap {result.gap:.1%})"
+        text += f"; any border has at least {result.lower_bound:,} rows and columns"
     if result.stopped:
-        verdict += f"; stopped early ({result.stopped})"
-    return f"Status: {verdict}." + (f" {result.seconds:.1f} s." if result.seconds else "")
+        text += f"; stopped early ({result.stopped})"
+    return f"{text}." + (f" {result.seconds:.1f} s." if result.seconds else "")

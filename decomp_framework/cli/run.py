@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 NO_DECOMPOSITION = 1
 # A user who gives one of these has said what is wanted, so an output implies no purpose.
 _WISHES = ("purpose", "blocks", "method", "measure", "form", "by_name", "symmetric", "matching")
+_NOT_ADVISED = "The verdict advises against these blocks. Only if you want to try them anyway:"
 _EXAMPLES = (
     ("decomp run model.mps", "Show the model's own blocks."),
     ("decomp run model.mps -o model.dec", "Write a decomposition for GCG."),
@@ -108,8 +109,11 @@ def deliver(result: "Result", outputs: Iterable[Path], as_json: bool, **more: ob
     if not result.problem:
         result.write(*outputs)  # says why there is nothing to write
     else:
-        for commands in write_result(result, outputs):
-            print(commands, file=sys.stderr if as_json else sys.stdout)
+        commands = write_result(result, outputs)
+        if commands and result.details.get("worthwhile") is False:
+            commands.insert(0, _NOT_ADVISED)
+        for text in commands:
+            print(text, file=sys.stderr if as_json else sys.stdout)
     if not result.decomposition:
         raise Exit(NO_DECOMPOSITION)
 

@@ -12,7 +12,8 @@ from ..extend.problem import Form, Load, Problem, problem_for
 from ..extend.result import Result, Status
 from ..extend.settings import Settings
 from .clock import Clock
-from .pipeline import judged, stamped
+from .finishing import stamped
+from .pipeline import judged
 from .progress import watching
 from .reading import read_in_time
 from .selection import check_settings, purpose_for

@@ -50,6 +50,10 @@ class Clock:
             self.stop("time limit")
         return bool(self.flag[0])
 
+    def shorten(self, seconds: float) -> None:
+        """Move the deadline forward."""
+        self._deadline -= seconds
+
     def stop(self, reason: str) -> None:
         """Raise the flag. The first reason given stays."""
         self.reason = self.reason or reason

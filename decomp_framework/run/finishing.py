@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import time
 import warnings
 from dataclasses import replace
 
@@ -15,6 +17,7 @@ from ..extend.refiner import Ordering
 from ..extend.registry import registry
 from ..extend.result import Result, neighbour_links
 from ..toolkit.text import counted, printable
+from .clock import Clock
 
 
 def ordered(result: Result) -> Result:
@@ -44,7 +47,15 @@ def _renumbered(found: Decomposition, ordering: Ordering, problem: Problem) -> D
     return changed if no_worse and neighbour_links(changed) > neighbour_links(found) else found
 
 
-def measured(result: Result) -> Result:
+def stamped(result: Result, source: object, began: float, clock: Clock) -> Result:
+    """The result after its last check, with its measures, its time and its source."""
+    result = _measured(result)
+    path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+    seconds = round(time.monotonic() - began, 3)
+    return replace(result, seconds=seconds, stopped=clock.reason or result.stopped, source=path)
+
+
+def _measured(result: Result) -> Result:
     """The result, checked against the problem as the user posed it, with its measures."""
     problem, found = result.problem, result.decomposition
     if not (problem and found):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,7 +21,7 @@ from ..extend.settings import Settings
 from .clock import Clock
 from .context import Context
 from .empty_lines import without_empty_lines
-from .finishing import measured, ordered
+from .finishing import ordered, stamped
 from .incumbent import Incumbent
 from .progress import Watcher, watching
 from .reading import read_in_time
@@ -163,14 +162,6 @@ def judged(
         step, partial(best_so_far, purpose, incumbent), clock, _ticking(watcher, incumbent)
     )
     return replace(result, problem=problem, settings=settings)
-
-
-def stamped(result: Result, source: object, began: float, clock: Clock) -> Result:
-    """The result after its last check, with its measures, its time and its source."""
-    result = measured(result)
-    path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-    seconds = round(time.monotonic() - began, 3)
-    return replace(result, seconds=seconds, stopped=clock.reason or result.stopped, source=path)
 
 
 def _ticking(watcher: Watcher | None, incumbent: Incumbent) -> Callable[[], None]:

@@ -8,12 +8,13 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 __all__ = [
-    "NEGLIGIBLE",
+    "ROUNDING",
     "Floats",
     "Ints",
     "Mask",
     "box_minimum",
     "entry_rows",
+    "extents",
     "joined",
     "smallest_size",
 ]
@@ -22,15 +23,26 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
-NEGLIGIBLE = 1e-9
-"""A slope below this is rounding, and counts as zero beside an infinite bound."""
+ROUNDING = 1e-14
+"""A sum of floats is taken to be wrong by this share of the sum of its terms' sizes."""
+_WIDEST = 1e9
 
 
-def box_minimum(slope: Floats, lower: Floats, upper: Floats, noise: float = NEGLIGIBLE) -> float:
-    """The least `slope @ x` between the bounds. It may be −∞."""
+def box_minimum(slope: Floats, lower: Floats, upper: Floats, noise: Floats | float = 0.0) -> float:
+    """The least `slope @ x` between the bounds, less what rounding may add. It may be −∞.
+
+    A slope within its `noise` counts as zero beside an infinite bound.
+    """
     side = np.where(slope > 0, lower, upper)
     counted = np.isfinite(side) | (abs(slope) > noise)
-    return float(slope[counted] @ side[counted])
+    terms = slope[counted] * side[counted]
+    return float(terms.sum() - ROUNDING * abs(terms).sum()) if np.isfinite(terms).all() else -np.inf
+
+
+def extents(lower: Floats, upper: Floats) -> Floats:
+    """How large each value is taken to be for rounding errors: its larger finite bound, or 1."""
+    sizes = [np.where(np.isfinite(side), abs(side), 0.0) for side in (lower, upper)]
+    return np.clip(np.maximum(*sizes), 1.0, _WIDEST)
 
 
 def smallest_size(values: Floats) -> float:

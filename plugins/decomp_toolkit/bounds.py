@@ -9,10 +9,13 @@ from numpy.typing import NDArray
 
 from decomp_framework import Model
 
+from .arrays import ROUNDING
+
 __all__ = ["extreme_terms", "with_implied_bounds", "with_whole_bounds"]
 
 _ROUNDS = 8
 _MARGIN = 1e-9
+_ROW_TOLERANCE = 1e-6
 _LARGEST = 1e9
 
 
@@ -50,14 +53,15 @@ def with_implied_bounds(model: Model) -> Model:
             total, size, gaps = (
                 np.bincount(rows, w, len(side)) for w in (terms, abs(terms), endless)
             )
-            room = sign * side[rows] - total[rows] + terms + 1e-14 * size[rows]
+            # An integer column keeps each value at which a solver would let the row pass.
+            passing = _ROW_TOLERANCE * model.integer[a.indices]
+            doubt = ROUNDING * (size + np.where(np.isfinite(side), abs(side), 0))[rows] + passing
+            room = sign * side[rows] - total[rows] + terms + doubt
             limit = room / (sign * a.data)
             known = (gaps[rows] == endless) & (abs(limit) < _LARGEST) & is_linear[rows]
             caps = sign * a.data > 0
-            # A point that a solver takes for feasible may miss a row by a little.
-            slack = 1e-6 * model.integer[a.indices]
-            np.minimum.at(upper, a.indices[known & caps], (limit + slack)[known & caps])
-            np.maximum.at(lower, a.indices[known & ~caps], (limit - slack)[known & ~caps])
+            np.minimum.at(upper, a.indices[known & caps], (limit + passing)[known & caps])
+            np.maximum.at(lower, a.indices[known & ~caps], (limit - passing)[known & ~caps])
         narrower = with_whole_bounds(replace(model, column_lower=lower, column_upper=upper))
         lower, upper = narrower.column_lower, narrower.column_upper
         if (lower > upper).any():

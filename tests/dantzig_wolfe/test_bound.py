@@ -47,7 +47,7 @@ def test_the_built_in_pricers_agree_with_the_back_end(case):
     assert_between_lp_and_optimum(case, own)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pricer, "_MOST_CELLS", 0)
-        patch.setattr(pricer, "as_knapsack", lambda block: None)
+        patch.setattr(pricer, "as_knapsack", lambda *_: None)
         assert judged(case).objective_bound.value == pytest.approx(own.value, abs=1e-4)
 
 

@@ -9,8 +9,8 @@ import pytest
 from block_mips import INF, Case, bin_packing, lagrangian, mip
 from decomp_framework import BORDER, Decomposition, InputError, Matrix, Result, check, decompose
 from decomp_framework.toolkit.files import write_matrix
-from decomp_purposes.dantzig_wolfe.trial import root
-from support import invoke
+from decomp_purposes.dantzig_wolfe.trial import budget, root
+from support import instance, invoke
 
 PACKING = bin_packing([34, 35, 36, 37, 38, 39, 40], 100, 5)
 
@@ -25,7 +25,7 @@ def root_at(monkeypatch):
 
     def fix(bound, solved=False):
         def solve(self, model, seconds):
-            self.so_far = root.RootBound(bound, None, is_complete=True, is_solved=solved)
+            self._claim = root.RootBound(bound, is_complete=True, is_solved=solved)
             self._outcome.set_result(None)
 
         monkeypatch.setattr(root.Root, "_solve", solve)
@@ -46,9 +46,8 @@ def test_the_knapsacks_are_the_blocks_whatever_the_order_and_the_threads():
 @pytest.mark.parametrize(
     ("bound", "solved", "worthwhile", "words"),
     [
-        (3.0, False, True, "LP 2.59; these blocks 3.5; HiGHS's cuts 3. Decomposing looks worth"),
+        (3.0, False, True, "LP 2.59; these blocks 3.5; HiGHS's cuts 3."),
         (3.6, False, None, "5 identical blocks"),
-        (4.5, False, False, "own cuts do better"),
         (-INF, False, None, "no time to try its cuts"),
         (4.0, True, False, "without branching"),
     ],
@@ -140,3 +139,60 @@ def test_a_poor_first_solution_does_not_hide_the_lead(root_at):
     for share, worthwhile in ((0.04, True), (0.01, False)):
         root_at(optimum - share * (optimum - lp))
         assert chosen(matrix).details["worthwhile"] is worthwhile
+
+
+@pytest.fixture
+def plants(tmp_path):
+    invoke("generate", "commitment", "--blocks", 6, "--size", 8, "-o", tmp_path / "plants.mps")
+    return tmp_path / "plants.mps"
+
+
+def test_the_model_s_own_blocks_stay_however_short_their_trial(plants, root_at, monkeypatch):
+    root_at(-INF)
+    monkeypatch.setitem(budget._WORK, "fast", 0.01)
+    monkeypatch.setattr("decomp_purposes.dantzig_wolfe.trial.choosing.seconds_for", lambda *_: INF)
+    result = chosen(plants, effort="fast")
+    assert np.array_equal(
+        result.decomposition.row_blocks, decompose(plants).decomposition.row_blocks
+    )
+    assert result.details["candidates"][0]["origin"] == "own blocks"
+    assert " so far" in result.message
+
+
+def test_an_unfinished_comparison_is_undecided(root_at, monkeypatch):
+    root_at(3.0)
+    monkeypatch.setitem(budget._WORK, "fast", 1e-4)
+    monkeypatch.setattr("decomp_purposes.dantzig_wolfe.trial.choosing.seconds_for", lambda *_: INF)
+    result = check(PACKING.matrix, PACKING.decomposition, purpose="dantzig-wolfe", effort="fast")
+    assert result.details["worthwhile"] is None
+    assert "undecided" in result.message
+
+
+def test_run_and_check_agree_on_the_same_blocks(root_at):
+    root_at(3.0)
+    ran = chosen(PACKING.matrix)
+    checked = check(PACKING.matrix, ran, purpose="dantzig-wolfe", threads=1)
+    assert ran.message == checked.message
+
+
+def test_a_start_that_cannot_help_is_replaced_and_named(root_at):
+    root_at(3.0)
+    pairs = Case(PACKING.matrix, np.r_[[BORDER] * 5, np.arange(7) % 5])
+    result = chosen(PACKING.matrix, start=pairs.decomposition, load="loose")
+    assert result.objective_bound.value == pytest.approx(3.5)
+    assert "Your 5 blocks, linked by 5 rows, were passed over" in result.message
+
+
+def test_rows_that_only_a_makespan_joins_are_blocks():
+    result = chosen(instance("handover/makespan.lp"), effort="fast")
+    assert (result.decomposition.blocks, len(result.decomposition.border_columns)) == (4, 1)
+
+
+def test_the_verdict_comes_first_and_a_bad_one_gives_no_advice(tmp_path):
+    model = tmp_path / "easy.mps"
+    write_matrix(mip([[3, 4, 0, 0], [0, 0, 3, 5]], [-4, -5, -2, -3], -INF, 6, 1), model)
+    said = invoke("run", model, "-o", tmp_path / "easy.dec").stdout
+    assert "does not look worthwhile" in said.splitlines()[1]
+    assert "border_area" not in said
+    assert "feasible" not in said
+    assert said.index("advises against") < said.index("GCG:")

@@ -14,7 +14,7 @@ from decomp_framework import InputError, read_matrix
 from decomp_framework.toolkit.files import write_matrix
 from decomp_purposes.dantzig_wolfe import tighten
 from decomp_purposes.dantzig_wolfe.tightening.cuts import RANGE, Cut, tidied
-from support import invoke
+from support import decomp, invoke
 
 PACKING = bin_packing([34, 35, 36, 37, 38, 39, 40], 100, 5)
 
@@ -161,3 +161,15 @@ def test_a_live_model_gets_the_cuts_only_on_request_and_only_once(build):
         tight.add_to(model)
     with pytest.raises(InputError, match="Pyomo model or a Highs object"):
         tight.add_to("model.mps")
+
+
+def test_a_limit_that_ends_the_reading_is_a_clear_error(tmp_path):
+    write_matrix(bin_packing(range(1, 400), 1000, 100).matrix, tmp_path / "bins.mps")
+    done = decomp("tighten", tmp_path / "bins.mps", "-o", tmp_path / "t.mps", "--time-limit", 0)
+    assert done.returncode == 2
+    assert "time limit ended the reading" in done.stderr or "time was up" in done.stderr
+
+
+def test_a_stopped_run_does_not_blame_the_blocks():
+    tight = tighten(PACKING.matrix, PACKING.decomposition, time_limit=0)
+    assert tight.message == "No cuts were added: the run was cut short (time limit)."

@@ -179,3 +179,15 @@ def test_a_crash_costs_one_call():
     with pytest.raises(ChildProcessError, match="status 3"):
         context.isolated(os._exit, 3)
     assert context.isolated(abs, -2) == 2
+
+
+def test_sigterm_during_a_write_leaves_no_draft(tmp_path):
+    script = """
+import os, pathlib, signal
+from decomp_framework.cli import main
+pathlib.Path.replace = lambda *_: os.kill(os.getpid(), signal.SIGTERM)
+main()
+"""
+    words = ["generate", "flow", "-o", "model.mps"]
+    done = subprocess.run([sys.executable, "-c", script, *words], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stderr, list(tmp_path.iterdir())) == (143, b"", [])

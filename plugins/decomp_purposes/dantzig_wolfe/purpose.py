@@ -31,4 +31,4 @@ class DantzigWolfe(Purpose):
     ) -> Result:
         from .trial.choosing import choice_among
 
-        return choice_among(problem, candidates, context)[0]
+        return choice_among(problem, candidates, context).result

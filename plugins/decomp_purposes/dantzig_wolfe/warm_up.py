@@ -12,5 +12,5 @@ def warm_pricers() -> None:
     ones = np.ones(2)
     block = Model(-ones, ones[:1], ones[:1], 0 * ones, ones, ones > 0, coefficients=[ones])
     SmallMip(block).minimise(block.objective, 1.0, np.inf, 1.0)
-    if knapsack := as_knapsack(block):
+    if knapsack := as_knapsack(block, block.column_lower, block.column_upper):
         knapsack.minimiser(block.objective)

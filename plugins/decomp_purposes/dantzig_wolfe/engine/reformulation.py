@@ -16,7 +16,9 @@ Any prices y on the border rows and ties prove the Lagrangian bound
 
 from __future__ import annotations
 
-from dataclasses import replace
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -24,14 +26,38 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import BORDER, Model, ObjectiveBound
-from decomp_toolkit.arrays import Floats, Ints, Mask, box_minimum, entry_rows, joined
+from decomp_toolkit.arrays import Floats, Ints, Mask, entry_rows, joined
 from decomp_toolkit.bounds import with_implied_bounds
 from decomp_toolkit.integrality import plainly_integral
 from decomp_toolkit.row_blocks import column_copies, pieces_of, renumbered
 
 from .identical import aligned
 
-_DUAL_TOLERANCE = 1e-7
+_WHOLE = 1e-7
+"""A weight within this of a whole number is one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A point of a subproblem, or a ray."""
+
+    subproblem: int
+    values: Floats
+    is_ray: bool = False
+
+    @cached_property
+    def key(self) -> bytes:
+        """The same for columns that differ only by rounding."""
+        numbers = np.concatenate([[self.subproblem, self.is_ray], self.values.round(9) + 0.0])
+        return hashlib.blake2b(numbers.tobytes(), digest_size=16).digest()
+
+
+class Mixture(NamedTuple):
+    """A solution of the master: the values of its own columns z, and the weights λ."""
+
+    own: Floats
+    columns: list[Column]
+    weights: Floats
 
 
 class Subproblem(NamedTuple):
@@ -74,7 +100,6 @@ class Reformulation:
         self.master = self._master()
         """The border rows and ties, with only the columns z."""
         self._by_copy = self.coupling.T.tocsr()
-        self._by_column = self.master.coefficients.T.tocsr()
 
     def _coupling(self, is_private: Mask) -> sp.csr_array:
         count = len(self.tied)
@@ -115,15 +140,29 @@ class Reformulation:
         costs: Floats = weight * self.copy_costs - self._by_copy @ prices
         return costs
 
-    def master_part(self, prices: Floats, weight: float = 1.0) -> float:
-        """The Lagrangian's terms other than the subproblems' minima."""
-        master = self.master
-        left = weight * master.objective - self._by_column @ prices
-        return (
-            weight * master.offset
-            + box_minimum(prices, master.row_lower, master.row_upper)
-            + box_minimum(left, master.column_lower, master.column_upper, _DUAL_TOLERANCE)
-        )
+    def point_of(self, mixture: Mixture) -> Floats:
+        """A solution of the master in the model's own columns.
+
+        Identical pieces are filled in turn, with whole points first. A piece that the weights do
+        not reach stays 0.
+        """
+        point = np.zeros(self.model.shape[1])
+        wholes = np.floor(mixture.weights + _WHOLE)
+        filled = np.zeros(len(self.subproblems))
+        for weights in (wholes, mixture.weights - wholes):
+            for column, weight in zip(mixture.columns, weights.tolist(), strict=True):
+                members = self.subproblems[column.subproblem].members
+                if column.is_ray:
+                    point[members[0]] += weight * column.values
+                    continue
+                while weight > _WHOLE and filled[column.subproblem] < len(members) - _WHOLE:
+                    piece = int(filled[column.subproblem] + _WHOLE)
+                    share = min(weight, piece + 1 - filled[column.subproblem])
+                    point[members[piece]] += share * column.values
+                    filled[column.subproblem] += share
+                    weight -= share
+        point[self.own_columns] = mixture.own
+        return point
 
     def certificate(self, prices: Floats, value: float, factor: float) -> ObjectiveBound:
         """The prices in terms of the original rows and blocks, times `factor`."""

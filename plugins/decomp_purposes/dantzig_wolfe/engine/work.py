@@ -3,10 +3,14 @@
 import time
 
 from decomp_framework import Context, Model, Solution
+from decomp_toolkit.arrays import Ints
 
 PER_ENTRY = 0.9e-9
 """For each entry that compiled code touches."""
 PER_CALL = 4e-5
+PER_ROUND = 6e-4
+PER_PRICER = 3e-4
+NODES_PER_UNIT = 500
 
 
 def of_lp(found: Solution, rows: int, nonzeros: int) -> float:
@@ -16,6 +20,21 @@ def of_lp(found: Solution, rows: int, nonzeros: int) -> float:
 def of_mip(found: Solution, model: Model) -> float:
     size: int = model.coefficients.nnz + sum(model.shape)
     return 2e-3 + 8e-6 * size + 2e-4 * found.nodes + found.iterations * (1e-4 + 1.5e-8 * size)
+
+
+def least_of_mip(model: Model) -> float:
+    """A guess, before the first solve."""
+    return float(0.02 + 2e-5 * model.coefficients.nnz)
+
+
+def guess_of_pricing(nonzeros: Ints) -> float:
+    """For one solve of each of these blocks, before any has been tried."""
+    return float((1e-4 + 4e-7 * nonzeros**1.5).sum())
+
+
+def of_entering(nonzeros: int) -> float:
+    """For reformulating a model."""
+    return 0.004 + 1e-6 * nonzeros
 
 
 def of_overrun(estimate: float, seconds: float) -> float:

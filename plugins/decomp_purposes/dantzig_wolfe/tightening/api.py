@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import os
-import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from decomp_framework import InputError, Matrix, Result, check, decompose
+from decomp_framework import Context, InputError, Matrix, Result, Run, Status, check, make_problem
 from decomp_framework.toolkit.files import write_matrix
 from decomp_framework.toolkit.text import counted
 
-from ..trial.choosing import BY_PATTERN
+from ..purpose import DantzigWolfe
+from ..trial.choosing import candidates_for, choice_among
 from ..trial.verdict import number
+from .finding import CUT_SHORT, Finding, finding_of
 from .live import add_rows
-from .tightener import Finding, Tightener
+
+_WRITING_PER_NONZERO = 2e-6
+"""Seconds of the time limit that are kept for writing the copy."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,23 +63,57 @@ class Tightened:
 
 
 def tighten(
-    source: object, decomposition: Any = None, *, always: bool = False, **settings: Any
+    source: object,
+    decomposition: Any = None,
+    *,
+    always: bool = False,
+    progress: bool = False,
+    **settings: Any,
 ) -> Tightened:
     """A copy of a MIP with rows that give its plain LP the Dantzig-Wolfe bound.
 
     `source` and the keywords are those of `decompose`; the source is never changed. Without a
     `decomposition` (or result, or file), the blocks are chosen as for `--for dantzig-wolfe`. Cuts
     are added only if their bound beats the solver's own root, or with `always`, the LP's.
+    Raises `Stopped` if the time limit ends the reading.
     """
     if "purpose" in settings:
         raise InputError("tighten takes no purpose: its blocks are always for dantzig-wolfe.")
-    began, purpose = time.monotonic(), Tightener(always=always)
-    if decomposition is None:
-        result = decompose(source, purpose=purpose, **settings)
-    else:
-        result = check(source, decomposition, purpose=purpose, **settings)
+    start, pick = settings.pop("start", None), settings.pop("pick", 0)
+    keeps_to_given = decomposition is not None
+    with Run(progress=progress, purpose=DantzigWolfe.name, **settings) as run:
+        matrix = run.read(source)
+        if reason := DantzigWolfe().unsuitable(matrix):
+            raise InputError(f"tighten cannot be used: {reason}.")
+        run.keep_back(_WRITING_PER_NONZERO * matrix.nonzeros)
+        problem, given = make_problem(matrix, **settings), []
+        if keeps_to_given or start is not None:
+            checked = check(
+                matrix, decomposition if keeps_to_given else start, pick=pick, **settings
+            )
+            assert checked.problem and checked.decomposition
+            problem, given = checked.problem, [checked.decomposition]
+
+        def search(context: Context) -> tuple[Result, Finding]:
+            found = given if keeps_to_given else [*given, *candidates_for(problem, context)]
+            if not found:
+                return _nothing(CUT_SHORT if context.stopped else "the model has no blocks")
+            choice = choice_among(problem, found, context, for_cuts=True, persist=always)
+            if not choice.trial:
+                return choice.result, Finding(CUT_SHORT if context.stopped else choice.obstacle)
+            return choice.result, finding_of(choice.trial, always=always)
+
+        result, finding = run.supervise(search, lambda: _nothing(CUT_SHORT))
+        return _tightened(run.finish(replace(result, problem=problem)), finding)
+
+
+def _nothing(reason: str) -> tuple[Result, Finding]:
+    return Result(Status.NOT_FOUND, message=f"No blocks were chosen: {reason}."), Finding(reason)
+
+
+def _tightened(result: Result, finding: Finding) -> Tightened:
     assert result.problem
-    matrix, finding = result.problem.matrix, purpose.finding or Finding(_without_trial(result))
+    matrix = result.problem.matrix
     lp, root = (result.details.get(key) for key in ("lp_bound", "root_bound"))
     if rows := finding.rows:
         upper = np.full(len(rows.sides), np.inf)
@@ -84,28 +121,13 @@ def tighten(
         lp = lp if finding.lp_bound is None else finding.lp_bound
     cuts, bound = (len(rows.names), finding.bound) if rows else (0, lp)
     message = _message(result, finding, cuts, lp)
-    seconds = round(time.monotonic() - began, 3)
-    return Tightened(matrix, cuts, lp, root, bound, message, seconds, result)
-
-
-def _without_trial(result: Result) -> str:
-    assert result.problem and result.problem.matrix.model
-    model = result.problem.matrix.model
-    if not model.is_linear:
-        return "the model is not linear"
-    if not model.integer.any():
-        return "the model has no integer columns"
-    if result.stopped:
-        return f"the run was cut short ({result.stopped})"
-    if not result.decomposition:
-        return "the model has no blocks"
-    verdict: str = result.details["verdict"].removesuffix(BY_PATTERN).strip()
-    return verdict[0].lower() + verdict[1:]
+    return Tightened(matrix, cuts, lp, root, bound, message, result.seconds, result)
 
 
 def _message(result: Result, finding: Finding, cuts: int, lp: Any) -> str:
     if not cuts:
-        return f"No cuts were added: {finding.reason.removesuffix('.')}."
+        why = f" ({result.stopped})" if finding.reason == CUT_SHORT else ""
+        return f"No cuts were added: {finding.reason}{why}."
     assert result.decomposition and result.objective_bound
     blocks, details = counted(result.decomposition.blocks, "block"), result.details
     after = f"about {number(result.objective_bound.value)}"

@@ -1,6 +1,8 @@
 """`decomp tighten`."""
 
 import json
+import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -34,6 +36,7 @@ def tighten(
 
     The copy has the same columns and solutions. If the cuts would not help, it gets none.
     """
+    began = time.monotonic()
     from decomp_framework.toolkit.files import check_outputs
     from decomp_framework.toolkit.text import printable
 
@@ -45,6 +48,7 @@ def tighten(
     options = shared.parse_options(option)
     tight = api.tighten(file, stored, always=always, progress=True, options=options, **keywords)
     tight.write(output)
+    tight = replace(tight, seconds=round(time.monotonic() - began, 3))
     if as_json:
         print(json.dumps(tight.to_dict()))
     else:

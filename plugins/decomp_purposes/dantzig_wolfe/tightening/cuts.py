@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decomp_framework import Context, Model
-from decomp_toolkit.arrays import Floats, Mask, box_minimum, smallest_size
+from decomp_toolkit.arrays import ROUNDING, Floats, Mask, box_minimum, extents, smallest_size
 
 from ..engine.pricing.pricer import BlockPricer
 
@@ -96,21 +96,24 @@ def tidied(cut: Cut, block: Model) -> Cut | None:
         whole = _changed(scaled, scaled.coefficients.round(), block)
         if math.isfinite(whole.side):
             divisor = float(np.gcd.reduce(whole.coefficients.astype(np.int64)))
-            side = (whole.side - 1e4 * _margin(whole)) / divisor
+            side = (whole.side - 1e4 * _margin(whole) - _rounding(whole, block)) / divisor
             return Cut(whole.coefficients / divisor + 0.0, float(math.ceil(side)))
-    return Cut(cut.coefficients, cut.side - _margin(cut))
+    return Cut(cut.coefficients, cut.side - _margin(cut) - _rounding(cut, block))
 
 
 def _margin(cut: Cut) -> float:
     return _MARGIN * float(abs(cut.side) + abs(cut.coefficients).max())
 
 
+def _rounding(cut: Cut, block: Model) -> float:
+    """What scaling the coefficients may have changed at a point with large terms."""
+    return ROUNDING * float(abs(cut.coefficients) @ extents(block.column_lower, block.column_upper))
+
+
 def _changed(cut: Cut, coefficients: Floats, block: Model) -> Cut:
     """Other coefficients, with the side lowered by the most that the change can cost."""
     change = coefficients - cut.coefficients
-    return Cut(
-        coefficients, cut.side + box_minimum(change, block.column_lower, block.column_upper, 0)
-    )
+    return Cut(coefficients, cut.side + box_minimum(change, block.column_lower, block.column_upper))
 
 
 def _short(coefficients: Floats, block: Model) -> Floats:

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 
 from decomp_framework import Context
 from decomp_toolkit.arrays import Floats
+from decomp_toolkit.points import TOLERANCE
 
 from ..trial.entrant import Entrant
 from .cuts import Cut, strongest
@@ -23,12 +24,17 @@ class Rows(NamedTuple):
     sides: Floats
     names: list[str]
 
+    def cut_off(self, point: Floats) -> bool:
+        """Whether the point misses a row by more than a solver's tolerance."""
+        sizes = np.maximum(abs(self.coefficients) @ abs(point), 1)
+        return bool((self.coefficients @ point < self.sides - TOLERANCE * sizes).any())
+
 
 def rows_for(entrant: Entrant, work: float, context: Context) -> Rows:
     """One cut for each piece of each block, from the best prices. Lifting gets about `work`."""
     parts, generation = entrant.parts, entrant.generation
     assert generation
-    costs = parts.costs_at(generation.best.prices)
+    costs, _ = generation.lagrangian.block_costs(generation.best.prices, 1.0)
     binary = parts.model.binary
     nonzeros = sum(each.model.coefficients.nnz for each in parts.subproblems)
 

@@ -9,14 +9,18 @@ import numpy as np
 
 from decomp_framework import BORDER, Context, Decomposition, Form, Hypergraph, Problem
 from decomp_toolkit.arrays import Floats, Ints, Mask
+from decomp_toolkit.bounds import with_whole_bounds
+from decomp_toolkit.families import families_of
 from decomp_toolkit.integrality import plainly_integral
 from decomp_toolkit.pieces import pack
 from decomp_toolkit.row_blocks import MOST_SHARE, decomposition_of, largest_share, renumbered
 
-from ..engine.relaxation import Relaxation
 from .growing import grown
 from .row_classes import class_unions
 
+OWN_BLOCKS = "own blocks"
+
+_NEARLY_ALL = 0.9
 _MOST_UNIONS = 16
 _GROWN_SHARES = (0.02, 0.08, 0.3)
 _PARTS = (3, 8, 24)
@@ -30,8 +34,8 @@ class Candidate(Decomposition):
     origin: str
     is_natural: bool
     """Whether it follows the model's classes of rows, rather than cutting across them."""
-    relaxation: Relaxation | None = None
-    """The LP that it was found with, so that the trial need not solve it again."""
+    is_favourite: bool
+    """Whether these are the model's own blocks, or the user's."""
 
 
 def candidate(problem: Problem, labels: Ints, origin: str, *, natural: bool) -> Candidate | None:
@@ -48,9 +52,11 @@ def candidate(problem: Problem, labels: Ints, origin: str, *, natural: bool) -> 
     return None if problem.violation(found) else named(found, origin, natural=natural)
 
 
-def named(found: Decomposition, origin: str, *, natural: bool = False) -> Candidate:
+def named(
+    found: Decomposition, origin: str, *, natural: bool = False, favourite: bool = False
+) -> Candidate:
     made = Candidate(found.matrix, found.row_blocks, found.column_blocks, found.blocks)
-    made.origin, made.is_natural = origin, natural
+    made.origin, made.is_natural, made.is_favourite = origin, natural, favourite
     return made
 
 
@@ -59,10 +65,11 @@ def free_rows(problem: Problem) -> Mask:
     return np.ones(rows, bool) if problem.pinned is None else ~problem.pinned[:rows]
 
 
-def proposals(problem: Problem, relaxation: Relaxation, context: Context) -> Iterator[Candidate]:
-    """Candidates of every kind, the cheapest to find first. The same one may come twice."""
+def challengers(problem: Problem, duals: Floats, context: Context) -> Iterator[Candidate]:
+    """Candidates beyond the pattern's, the cheapest to find first. One may come twice."""
     matrix, free = problem.matrix, free_rows(problem)
-    a, model = matrix.csr, relaxation.model
+    assert matrix.model
+    a, model = matrix.csr, with_whole_bounds(matrix.model)
 
     def fitting(labels: Ints, origin: str, natural: bool = False) -> Iterator[Candidate]:
         found = candidate(problem, labels, origin, natural=natural)
@@ -80,10 +87,10 @@ def proposals(problem: Problem, relaxation: Relaxation, context: Context) -> Ite
     shortest = np.flatnonzero(free)[np.argsort(matrix.row_lengths[free], kind="stable")]
     for share in _GROWN_SHARES:
         yield from fitting(grown(a, shortest[:0], shortest, share * a.nnz), "short rows")
-    yield from by_pattern(problem, context, top=3)
     is_large = a.nnz > _LARGE
-    plain, priced = np.ones(matrix.rows), importance(problem, relaxation.duals)
-    for parts in (problem.blocks,) if problem.blocks else _PARTS[is_large:]:
+    plain, priced = np.ones(matrix.rows), importance(problem, duals)
+    counts = _PARTS[1:] if is_large else _PARTS
+    for parts in (problem.blocks,) if problem.blocks else counts:
         for weights, origin in ((plain, "partition"), (priced, "partition by LP prices")):
             if not context.stopped and 1 < parts < matrix.columns:
                 yield from fitting(_partitioned(problem, weights, parts, context), origin)
@@ -96,12 +103,26 @@ def proposals(problem: Problem, relaxation: Relaxation, context: Context) -> Ite
 
 
 def by_pattern(problem: Problem, context: Context, top: int) -> Iterator[Candidate]:
-    """What the run would give without a purpose."""
+    """What the run would give without a purpose. Its first answer may be the model's own blocks."""
     settings = context.settings
     result = context.solve(problem, settings.method, top=max(top, settings.top))
     if result and result.decomposition:
-        for found in (result.decomposition, *result.alternatives):
+        is_own = bool(result.details.get("useful")) and _has_whole_classes(result.decomposition)
+        origin = OWN_BLOCKS if is_own else "pattern"
+        yield named(result.decomposition, origin, natural=is_own, favourite=is_own)
+        for found in result.alternatives:
             yield named(found, "pattern")
+
+
+def _has_whole_classes(found: Decomposition) -> bool:
+    """Whether the border takes classes of lines as a modeller would: nearly all of one, or none."""
+    border = found.line_blocks == BORDER
+    families = families_of(found.matrix)
+    for grouping in (*families.groupings, families.by_length):
+        taken, sizes = np.bincount(grouping, border), np.bincount(grouping)
+        if taken[taken >= _NEARLY_ALL * sizes].sum() >= _NEARLY_ALL * border.sum():
+            return True
+    return False
 
 
 def importance(problem: Problem, prices: Floats) -> Floats:

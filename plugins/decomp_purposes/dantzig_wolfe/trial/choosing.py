@@ -3,36 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from decomp_framework import Context, Decomposition, Outcome, Problem, Result
 
 from ..engine.reformulation import Reformulation
 from ..engine.relaxation import Relaxation
 from .budget import seconds_for
-from .candidates import Candidate, by_pattern, proposals
+from .candidates import Candidate, by_pattern, challengers, named
 from .results import judged, standing
 from .trial import Trial
-from .verdict import Verdict, number
+from .verdict import ILL_SCALED, Verdict, number
 
-_PATTERN_CANDIDATES = 8
-BY_PATTERN = "The blocks follow the pattern alone."
+_PATTERN_CANDIDATES, _STEERED_CANDIDATES = 3, 8
+
+
+class Choice(NamedTuple):
+    result: Result
+    trial: Trial | None
+    obstacle: str = ""
+    """Why there was no trial, as a clause."""
+
+
+class _Obstacle(NamedTuple):
+    clause: str
+    worthwhile: bool | None
 
 
 def candidates_for(problem: Problem, context: Context) -> list[Candidate]:
-    relaxation = _relaxed(problem, context)
-    if _is_steered(context) or _without_trial(relaxation):
-        found = list(by_pattern(problem, context, _PATTERN_CANDIDATES))
-    else:
-        assert relaxation
-        found = []
-        for each in proposals(problem, relaxation, context):
-            context.offer(each)
-            found.append(each)
-            if context.stopped:
-                break
-    for each in found:
-        each.relaxation = relaxation
-    return found
+    """The pattern's blocks. The trial seeks others itself, once it has tried these."""
+    top = _STEERED_CANDIDATES if _is_steered(context) else _PATTERN_CANDIDATES
+    found = list(by_pattern(problem, context, top))
+    if found or _is_steered(context):
+        return found
+    return list(challengers(problem, np.zeros(problem.matrix.rows), context))
 
 
 def choice_among(
@@ -41,17 +47,37 @@ def choice_among(
     context: Context,
     *,
     for_cuts: bool = False,
-) -> tuple[Result, Trial | None]:
-    """The result, and the trial behind it if the model could have one."""
-    own = [each for each in candidates if isinstance(each, Candidate)]
-    relaxation = own[0].relaxation if own else _relaxed(problem, context)
-    if verdict := _without_trial(relaxation):
-        return _untried(candidates, verdict, relaxation), None
-    assert relaxation
-    trial = Trial(problem, relaxation, context, for_cuts=for_cuts)
-    merge = bool(own) and not _is_steered(context)
-    trial.run(candidates, lambda: context.offer(standing(trial)), merge=merge)
-    return standing(trial), trial
+    persist: bool = False,
+) -> Choice:
+    """The flags are those of `Trial`."""
+    model = problem.matrix.model
+    assert model
+    if not model.is_linear:
+        return _untried(candidates, _Obstacle("the model is not linear", None))
+    context.report("solving the LP")
+    relaxation = Relaxation(model, seconds_for(context, 2.0), context, exact=for_cuts)
+    if obstacle := _obstacle(relaxation):
+        return _untried(candidates, obstacle, relaxation)
+    is_open = any(isinstance(each, Candidate) for each in candidates) and not _is_steered(context)
+    trial = Trial(problem, relaxation, context, for_cuts=for_cuts, persist=persist)
+    trial.run(
+        _with_start(candidates, context),
+        challengers(problem, relaxation.duals, context) if is_open else None,
+        lambda: context.offer(standing(trial)),
+    )
+    return Choice(standing(trial), trial)
+
+
+def _with_start(candidates: Sequence[Decomposition], context: Context) -> list[Candidate]:
+    """The candidates, with the user's own first."""
+    start, given, found = context.start, [], []
+    for each in candidates:
+        is_start = start and np.array_equal(each.row_blocks, start.row_blocks)
+        if isinstance(each, Candidate) and not is_start:
+            found.append(each)
+        else:
+            given.append(named(each, "your own", natural=True, favourite=True))
+    return given + found
 
 
 def _is_steered(context: Context) -> bool:
@@ -60,40 +86,34 @@ def _is_steered(context: Context) -> bool:
     return bool(settings.method != "auto" or settings.by_name or settings.measure)
 
 
-def _relaxed(problem: Problem, context: Context) -> Relaxation | None:
-    model = problem.matrix.model
-    assert model
-    if not model.is_linear:
-        return None
-    context.report("solving the LP")
-    return Relaxation(model, seconds_for(context, 2.0), context)
-
-
-def _without_trial(relaxation: Relaxation | None) -> Verdict | None:
-    """The verdict on a model whose candidates have no bounds to be ranked by."""
-    if not relaxation:
-        return Verdict(None, f"The model is not linear, so there is no bound. {BY_PATTERN}")
+def _obstacle(relaxation: Relaxation) -> _Obstacle | None:
+    """Why a model's candidates have no bounds to be ranked by."""
     outcome = relaxation.lp.outcome
+    if outcome is Outcome.INFEASIBLE and not relaxation.is_well_scaled:
+        return _Obstacle(f"the LP seems infeasible, but {ILL_SCALED}", None)
     if outcome is Outcome.INFEASIBLE:
-        return Verdict(False, f"The model is infeasible, since its LP is. {BY_PATTERN}")
+        return _Obstacle("the model is infeasible, since its LP is", False)
     if outcome is Outcome.UNBOUNDED:
-        text = "The LP is unbounded, so the model is unbounded or infeasible."
-        return Verdict(False, f"{text} {BY_PATTERN}")
+        return _Obstacle("the LP is unbounded, so the model is unbounded or infeasible", False)
+    if outcome is Outcome.LIMIT:
+        return _Obstacle("the LP was not solved in time; a longer --time-limit may do", None)
     if outcome is not Outcome.OPTIMAL:
-        why = "in time; a longer --time-limit may do" if outcome is Outcome.LIMIT else "accurately"
-        return Verdict(None, f"There is no bound, as the LP was not solved {why}. {BY_PATTERN}")
+        return _Obstacle("the LP was not solved accurately", None)
     if not relaxation.model.integer.any():
         value = number(relaxation.factor * relaxation.lp.bound)
-        text = f"Decomposing does not look worthwhile: this is an LP, solved already, at {value}."
-        return Verdict(False, f"{text} {BY_PATTERN}")
+        return _Obstacle(f"this is an LP, solved already, at {value}", False)
     return None
 
 
 def _untried(
-    candidates: Sequence[Decomposition], verdict: Verdict, relaxation: Relaxation | None
-) -> Result:
+    candidates: Sequence[Decomposition], obstacle: _Obstacle, relaxation: Relaxation | None = None
+) -> Choice:
+    opening = "There is no bound" if obstacle.worthwhile is None else "Decomposing does not help"
+    text = f"{opening}: {obstacle.clause}. The blocks follow the pattern alone."
+    verdict = Verdict(obstacle.worthwhile, text)
     if not relaxation or relaxation.lp.outcome is not Outcome.OPTIMAL:
-        return judged(candidates, verdict)
+        return Choice(judged(candidates, verdict), None, obstacle.clause)
     parts, factor = Reformulation(relaxation.model, candidates[0].row_blocks), relaxation.factor
     bound = parts.certificate(parts.prices_from(relaxation.duals), relaxation.lp.bound, factor)
-    return judged(candidates, verdict, bound, lp_bound=bound.value, root_bound=bound.value)
+    result = judged(candidates, verdict, bound, lp_bound=bound.value, root_bound=bound.value)
+    return Choice(result, None, obstacle.clause)

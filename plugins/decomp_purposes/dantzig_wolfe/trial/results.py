@@ -8,15 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from decomp_framework import BORDER, Decomposition, ObjectiveBound, Result, Status
+from decomp_framework import Decomposition, ObjectiveBound, Result, Status
 from decomp_framework.toolkit.text import counted
-from decomp_toolkit.describing import joined, phrases_for
 
 from ..engine.identical import aligned
-from ..engine.relaxation import Relaxation
 from .entrant import Entrant
 from .trial import Trial
-from .verdict import Verdict, verdict_on
+from .verdict import Verdict, linked_by, verdict_on
 
 _SHOWN = 8
 _POINTS = 60
@@ -25,16 +23,18 @@ _POINTS = 60
 def standing(trial: Trial) -> Result:
     ranked, relaxation = trial.race.ranked(), trial.relaxation
     leader, root = ranked[0], trial.root.so_far.bound
+
+    def published(bound: float) -> float | None:
+        return None if trial.evidence.refutes(bound) else relaxation.factor * bound
+
     return judged(
         [entrant.found for entrant in ranked],
         verdict_on(trial, leader),
         leader.certificate(),
-        lp_bound=relaxation.factor * relaxation.lp.bound,
-        root_bound=relaxation.factor * max(root, relaxation.lp.bound)
-        if math.isfinite(root)
-        else None,
+        lp_bound=published(relaxation.lp.bound),
+        root_bound=published(max(root, relaxation.lp.bound)) if math.isfinite(root) else None,
         candidates=[
-            _summary(entrant, relaxation)
+            _summary(entrant, trial)
             for entrant in ranked[: max(_SHOWN, trial.context.settings.top)]
         ],
     )
@@ -83,15 +83,13 @@ def _described(found: Decomposition, groups: list[list[int]]) -> str:
         text += ", all identical," if alike == found.blocks else f", {alike:,} of them identical,"
     elif groups:
         text += f" of {found.blocks - alike + len(groups):,} kinds, identical within a kind,"
-    border = np.flatnonzero(found.line_blocks == BORDER)
-    if not len(border):
-        return f"{text} with no border."
-    return f"{text} linked by {joined(phrases_for(found.matrix, border))}."
+    return f"{text} {linked_by(found)}."
 
 
-def _summary(entrant: Entrant, relaxation: Relaxation) -> dict[str, Any]:
-    found, generation, factor = entrant.found, entrant.generation, relaxation.factor
-    progress = generation.progress if generation else []
+def _summary(entrant: Entrant, trial: Trial) -> dict[str, Any]:
+    found, generation, factor = entrant.found, entrant.generation, trial.relaxation.factor
+    has_bound = (generation or entrant.ending) and not trial.evidence.refutes(entrant.bound)
+    progress = generation.progress if generation and not entrant.is_refuted else []
     kept = np.unique(np.linspace(0, len(progress) - 1, min(_POINTS, len(progress))).round())
     return {
         "origin": found.origin,
@@ -99,7 +97,7 @@ def _summary(entrant: Entrant, relaxation: Relaxation) -> dict[str, Any]:
         "border_rows": len(found.border_rows),
         "border_columns": len(found.border_columns),
         "largest_share": entrant.largest_share,
-        "bound": factor * entrant.bound if generation or entrant.ending else None,
+        "bound": factor * entrant.bound if has_bound else None,
         "rounds": generation.rounds if generation else 0,
         "outcome": entrant.ending or ("cut short" if generation else "not tried"),
         "progress": [[progress[at][0], factor * progress[at][1]] for at in kept.astype(int)],

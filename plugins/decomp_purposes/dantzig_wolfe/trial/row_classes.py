@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+import scipy.sparse as sp
 
 from decomp_framework import BORDER, Matrix
 from decomp_toolkit.arrays import Ints, Mask
@@ -14,6 +15,7 @@ from decomp_toolkit.row_blocks import MOST_SHARE, largest_share, renumbered
 from .growing import grown
 
 _MOST_CLASSES = 10
+_MOST_HUBS = 3
 _MOST_UNIONS = 150
 _MOST_ENTRIES = 2e7
 
@@ -27,7 +29,13 @@ def class_unions(matrix: Matrix, free: Mask) -> Iterator[Ints]:
     groupings = [*families.groupings, families.by_length]
     tries = int(min(_MOST_UNIONS, _MOST_ENTRIES / len(groupings) / (matrix.nonzeros + 1))) + 4
     for grouping in groupings:
-        yield from _unions(matrix, _classes(matrix, grouping[: matrix.rows], free), tries)
+        yield from _unions(matrix.csr, _classes(matrix, grouping[: matrix.rows], free), tries)
+    # A column like no other, such as a makespan, may be all that joins the rows of a class.
+    by_type = families.by_length[matrix.rows :]
+    is_hub = (np.bincount(by_type)[by_type] == 1) & (matrix.column_lengths > 2)
+    if 0 < is_hub.sum() <= _MOST_HUBS:
+        classes = _classes(matrix, groupings[0][: matrix.rows], free)
+        yield from _unions(matrix.csr[:, ~is_hub], classes, tries)
 
 
 def _classes(matrix: Matrix, grouping: Ints, free: Mask) -> list[Ints]:
@@ -38,8 +46,8 @@ def _classes(matrix: Matrix, grouping: Ints, free: Mask) -> list[Ints]:
     return [rows for rows in classes if len(rows)]
 
 
-def _unions(matrix: Matrix, classes: list[Ints], tries: int) -> Iterator[Ints]:
-    a, everything = matrix.csr, frozenset(range(len(classes)))
+def _unions(a: sp.csr_array, classes: list[Ints], tries: int) -> Iterator[Ints]:
+    everything = frozenset(range(len(classes)))
     known: dict[frozenset[int], Ints | None] = {}
 
     def labels_of(inside: frozenset[int]) -> Ints | None:

@@ -2,44 +2,102 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
 
-from decomp_framework import Context, Decomposition, Problem
+from decomp_framework import Context, Problem
 
 from ..engine.relaxation import Relaxation
-from .budget import Budget, seconds_for
-from .candidates import Candidate, named
+from .budget import Budget, is_timed, seconds_for
+from .candidates import Candidate
+from .evidence import Evidence
 from .race import Race
 from .root import Root
 
+_TIME_SHARE, _TIME_SHARE_FOR_CUTS = 0.95, 0.8
+_FAVOURITES_TIME_SHARE, _FAVOURITES_SHARE_FOR_CUTS = 0.7, 0.4
+"""Without a time limit they may have all the work, as in `check`, and the others get more."""
+_CHALLENGERS_SHARE = 0.3
+
 
 class Trial:
-    """A trial `for_cuts` leaves time to make them, and ends if the root solves the model."""
+    """A trial `for_cuts` seeks the best bound, whoever's blocks give it, and leaves time for them.
+
+    It ends early once the root has solved the model, unless it is to `persist`.
+    """
 
     def __init__(
-        self, problem: Problem, relaxation: Relaxation, context: Context, *, for_cuts: bool
+        self,
+        problem: Problem,
+        relaxation: Relaxation,
+        context: Context,
+        *,
+        for_cuts: bool = False,
+        persist: bool = False,
     ) -> None:
-        self.relaxation, self.context = relaxation, context
+        self.relaxation, self.context, self._for_cuts = relaxation, context, for_cuts
         self.solver_name = context.backend().label
+        self.evidence = Evidence(relaxation)
         context.report("solving the root node")
-        self.root = Root(relaxation.model, seconds_for(context, 1.0), context)
-        share = 0.8 if for_cuts else 0.95
-        budget = Budget(context, share, lambda: for_cuts and self.root.so_far.is_solved)
-        self.race = Race(problem, relaxation, budget, self.root.spare)
+        self.root = Root(relaxation, seconds_for(context, 1.0), self.evidence, context)
+        self._budget = Budget(
+            context,
+            _TIME_SHARE_FOR_CUTS if for_cuts else _TIME_SHARE,
+            lambda: not persist and self.root.solves_it(),
+        )
+        self.race = Race(
+            problem,
+            relaxation,
+            self.evidence,
+            self._budget,
+            self.root.spare,
+            keeps_favourites=not for_cuts,
+        )
 
     def run(
-        self, candidates: Sequence[Decomposition], on_progress: Callable[[], None], *, merge: bool
+        self,
+        candidates: Sequence[Candidate],
+        challengers: Iterable[Candidate] | None,
+        on_progress: Callable[[], None],
     ) -> None:
-        """`on_progress` is called whenever the ranking may have changed."""
+        """`challengers` are drawn only while one could win. With them, blocks are merged too."""
+        race, context = self.race, self.context
+        race.on_progress = on_progress
         try:
-            # Of two that are the same, the first is kept.
-            for found in sorted(candidates, key=lambda each: isinstance(each, Candidate)):
-                if not (self.race.entrants and self.context.stopped):
-                    own = found if isinstance(found, Candidate) else named(found, "your own")
-                    self.race.enter(own)
+            favourites = [found for found in candidates if found.is_favourite]
+            self._enter(favourites or candidates)
             on_progress()
-            self.race.run(on_progress, merge=merge)
-            self.context.report("solving the root node")
+            has_rivals = challengers is not None or len(candidates) > len(favourites)
+            race.run_favourites(self._favourites_share() if has_rivals else 1.0)
+            if has_rivals and race.score_to_beat < math.inf:
+                self._challenge(candidates, challengers)
+            race.run_leader()
+            context.report("solving the root node")
             self.root.wait()
         finally:
             self.root.dismiss()
+
+    def _favourites_share(self) -> float:
+        if self._for_cuts:
+            return _FAVOURITES_SHARE_FOR_CUTS
+        return _FAVOURITES_TIME_SHARE if is_timed(self.context) else 1.0
+
+    def _enter(self, candidates: Sequence[Candidate]) -> None:
+        for found in candidates:
+            if not (self.race.entrants and self.context.stopped):
+                self.race.enter(found)
+
+    def _challenge(
+        self, candidates: Sequence[Candidate], challengers: Iterable[Candidate] | None
+    ) -> None:
+        budget, race = self._budget, self.race
+        if not (self._for_cuts or is_timed(self.context)):
+            race.retire_favourites()  # so that they end just as in `check`
+        budget.top_up(_CHALLENGERS_SHARE)
+        self._enter(candidates)
+        for found in challengers if challengers and budget.left else ():
+            race.enter(found)
+            # The classes of rows come first and cost little. The later searches take seconds.
+            if not budget.left or (not found.is_natural and budget.is_moot(math.inf)):
+                break
+        race.run_heats(merge=challengers is not None)

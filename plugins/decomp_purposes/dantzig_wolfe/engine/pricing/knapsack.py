@@ -7,10 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from decomp_framework import Model
-from decomp_toolkit.arrays import Floats, Ints, Mask
+from decomp_toolkit.arrays import ROUNDING, Floats, Ints, Mask
 from decomp_toolkit.compiling import in_place
 
 _MOST_CELLS = 2e6
+_EXACT_SUMS = 2.0**50
+"""Below this, whole weights add up without rounding."""
+_SIDE_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -28,38 +31,44 @@ class Knapsack:
     def cells(self) -> int:
         return len(self.weights) * (self.most + 1)
 
-    def minimiser(self, costs: Floats) -> Floats | None:
-        """The best point, or None if there is no feasible one."""
+    def minimiser(self, costs: Floats) -> tuple[Floats | None, float]:
+        """The best point, and a bound that allows for rounding. None and ∞ if there is no point."""
         prices = costs[self.columns] * self.steps
         table = np.full(self.most + 1, np.inf)
         took, chosen = np.zeros((len(prices), len(table)), bool), np.zeros(len(prices), bool)
         if not _fill(self.weights, prices, self.least, table, took, chosen):
-            return None
-        return self.base + np.bincount(self.columns, self.steps * chosen, len(self.base))
+            return None, np.inf
+        moves = np.bincount(self.columns, self.steps * chosen, len(self.base))
+        point = self.base + moves
+        return point, float(costs @ point - ROUNDING * abs(costs) @ (abs(self.base) + abs(moves)))
 
 
-def as_knapsack(block: Model) -> Knapsack | None:
-    """The block as a knapsack, if it is one and its table is small."""
+def as_knapsack(block: Model, lower: Floats, upper: Floats) -> Knapsack | None:
+    """The block within these bounds as a knapsack, if it is one and its table is small."""
     if block.shape[0] != 1 or not block.integer.all():
         return None
-    row, spans = block.coefficients.toarray()[0], block.column_upper - block.column_lower
+    row, spans = block.coefficients.toarray()[0], upper - lower
     if (row % 1).any() or not np.isfinite(spans).all() or spans.min() < 0:
         return None
-    base = np.where(row > 0, block.column_lower, block.column_upper)
-    least = max(np.ceil(block.row_lower[0] - row @ base - 1e-9), 0)
-    most = min(np.floor(block.row_upper[0] - row @ base + 1e-9), abs(row) @ spans)
-    columns, steps = [], []
-    for column, span in enumerate(spans.tolist()):
-        step = 1.0
-        while span > 0:  # 1, 2, 4, … and the rest make every count
-            columns.append(column)
-            steps.append(min(step, span))
-            span, step = span - step, 2 * step
-    if not columns or not least <= most < _MOST_CELLS / len(columns):
+    if abs(row) @ np.maximum(abs(lower), abs(upper)) > _EXACT_SUMS:
+        return None
+    base = np.where(row > 0, lower, upper)
+    least = max(np.ceil(block.row_lower[0] - _SIDE_TOLERANCE) - row @ base, 0)
+    most = min(np.floor(block.row_upper[0] + _SIDE_TOLERANCE) - row @ base, abs(row) @ spans)
+    columns, steps = _items(spans)
+    if not least <= most < _MOST_CELLS / max(len(columns), 1):
         return None
     signed = np.sign(row[columns]) * steps
     weights = np.minimum(row[columns] * signed, most + 1).astype(np.int64)
-    return Knapsack(base, np.array(columns), signed, weights, int(least), int(most))
+    return Knapsack(base, columns, signed, weights, int(least), int(most))
+
+
+def _items(spans: Floats) -> tuple[Ints, Floats]:
+    """Each column's steps 1, 2, 4, … and the rest, which together make every count."""
+    counts = np.frexp(spans)[1]
+    columns = np.repeat(np.arange(len(spans)), counts)
+    powers = 2.0 ** (np.arange(len(columns)) - np.repeat(counts.cumsum() - counts, counts))
+    return columns, np.minimum(powers, spans[columns] - powers + 1)
 
 
 @in_place

@@ -13,13 +13,21 @@ from typing import NamedTuple
 import numpy as np
 
 from decomp_framework import Model
-from decomp_toolkit.arrays import NEGLIGIBLE, Floats, Ints, entry_rows
+from decomp_toolkit.arrays import ROUNDING, Floats, Ints, entry_rows
 from decomp_toolkit.compiling import inlined
 
 FEASIBLE, CUT_OFF, GAVE_UP = -1, -2, -3
 """What `optimise` returns, unless it is the row that proves infeasibility."""
 TOLERANCE = 1e-8
 _LEAST_PIVOT = 1e-7
+_FLAT = 1e-9
+"""The search treats a smaller reduced cost as zero. The proofs do not."""
+_CANCELLED = 1e-10
+"""A sum below this share of its terms' sizes may be zero."""
+_DRIFT = 1e-13
+"""A multiplier below this share of the largest is left out, which any proof may do."""
+_INFEASIBLE_BY = 1e-11
+"""The share of its terms' sizes by which a proof of infeasibility must hold."""
 _FAR = 1e8
 """Stands in for an infinite bound. `certified` uses the true one."""
 
@@ -28,6 +36,7 @@ class Tableau(NamedTuple):
     starts: Ints
     indices: Ints
     entries: Floats
+    row_scales: Floats
     costs: Floats
     lower: Floats
     upper: Floats
@@ -38,6 +47,8 @@ class Tableau(NamedTuple):
     """Of each variable, and last of the objective."""
     reduced: Floats
     """The reduced cost of each column, as `certified` last found it."""
+    sizes: Floats
+    """The size of the terms in each reduced cost."""
     work: Floats
     """One number: the entries touched."""
     pivots: Ints
@@ -52,6 +63,7 @@ def tableau_of(block: Model) -> Tableau:
         starts=a.indptr.astype(np.int64),
         indices=a.indices.astype(np.int64),
         entries=a.data * scale[entry_rows(a)],
+        row_scales=scale,
         costs=np.zeros(columns),
         lower=np.r_[block.column_lower, block.row_lower * scale],
         upper=np.r_[block.column_upper, block.row_upper * scale],
@@ -60,6 +72,7 @@ def tableau_of(block: Model) -> Tableau:
         nonbasic=np.zeros(columns, np.int64),
         values=np.zeros(rows + columns + 1),
         reduced=np.zeros(columns),
+        sizes=np.zeros(columns),
         work=np.zeros(1),
         pivots=np.zeros(1, np.int64),
     )
@@ -97,9 +110,9 @@ def _settle(t: Tableau) -> None:
         variable, slope = t.nonbasic[place], t.table[len(t.basic) - 1, place]
         if variable < len(t.nonbasic):
             target = min(max(t.values[variable], t.lower[variable]), t.upper[variable])
-            if slope > NEGLIGIBLE:
+            if slope > _FLAT:
                 target = max(t.lower[variable], min(-_FAR, target))
-            elif slope < -NEGLIGIBLE:
+            elif slope < -_FLAT:
                 target = min(t.upper[variable], max(_FAR, target))
             if target != t.values[variable]:
                 _shift(t, place, target - t.values[variable])
@@ -118,7 +131,7 @@ def _entering(t: Tableau, row: int, sign: float) -> int:
                 if t.values[variable] != edge:
                     ratio = max(t.table[last, place] / pull, 0.0)
                     if not turn:
-                        room = min(room, ratio + 0.1 * NEGLIGIBLE / abs(pull))
+                        room = min(room, ratio + 0.1 * _FLAT / abs(pull))
                     elif ratio <= room and abs(pull) > largest:
                         best, largest = place, abs(pull)
     return best
@@ -172,46 +185,74 @@ def optimise(t: Tableau, cutoff: float) -> int:
 
 @inlined
 def certified(t: Tableau, row: int) -> float:
-    """The Lagrangian bound from the multipliers in one row of the table.
-
-    For the last row it bounds the objective. For another, a positive value proves infeasibility.
-    """
-    columns, variable = len(t.nonbasic), t.basic[row]
-    is_objective = row == len(t.basic) - 1
-    sign = 1.0 if is_objective or t.values[variable] > t.upper[variable] else -1.0
-    for column in range(columns):
-        t.reduced[column] = t.costs[column] if is_objective else 0.0
-    total = 0.0
-    for place in range(columns + (not is_objective)):
-        line = (t.nonbasic[place] if place < columns else variable) - columns
-        if line >= 0:
-            price = sign * (t.table[row, place] if place < columns else -1.0)
-            side = t.lower[columns + line] if price > 0 else t.upper[columns + line]
-            if price != 0 and abs(side) < np.inf:
-                total += price * side
-                for at in range(t.starts[line], t.starts[line + 1]):
-                    t.reduced[t.indices[at]] -= price * t.entries[at]
-    for column in range(columns):
-        side = t.lower[column] if t.reduced[column] > 0 else t.upper[column]
-        if abs(side) < np.inf or abs(t.reduced[column]) > NEGLIGIBLE:
-            total += t.reduced[column] * side
-    t.work[0] += len(t.entries) + 10 * columns
-    return total
+    """The bound on the objective from the last row of the table, less all rounding."""
+    total, size = _lagrangian(t, row)
+    return total - ROUNDING * size
 
 
 @inlined
 def proves_infeasible(t: Tableau, row: int) -> bool:
-    return certified(t, row) > 0.1 * TOLERANCE
+    """Whether one row of the table shows, beyond doubt, that no point keeps the block's rows."""
+    total, size = _lagrangian(t, row)
+    return total > 0.1 * TOLERANCE + _INFEASIBLE_BY * size
+
+
+@inlined
+def _lagrangian(t: Tableau, row: int) -> tuple[float, float]:
+    """min y · side + (c − Aᵀy) · x for the multipliers y in a row, and the size of its terms.
+
+    For any row but the last, c is 0.
+    """
+    columns, variable = len(t.nonbasic), t.basic[row]
+    is_objective = row == len(t.basic) - 1
+    sign = 1.0 if is_objective or t.values[variable] > t.upper[variable] else -1.0
+    largest = 0.0
+    for column in range(columns):
+        t.reduced[column] = t.costs[column] if is_objective else 0.0
+        t.sizes[column] = abs(t.reduced[column])
+        if t.nonbasic[column] >= columns:
+            largest = max(largest, abs(t.table[row, column]))
+    total = size = 0.0
+    for place in range(columns if is_objective else columns + 1):  # the basic variable comes last
+        line = (t.nonbasic[place] if place < columns else variable) - columns
+        if line >= 0:
+            price = sign * (t.table[row, place] if place < columns else -1.0)
+            side = t.lower[columns + line] if price > 0 else t.upper[columns + line]
+            if abs(price) > _DRIFT * largest and abs(side) < np.inf:
+                total += price * side
+                size += abs(price * side)
+                for at in range(t.starts[line], t.starts[line + 1]):
+                    t.reduced[t.indices[at]] -= price * t.entries[at]
+                    t.sizes[t.indices[at]] += abs(price * t.entries[at])
+    for column in range(columns):
+        slope = t.reduced[column]
+        side = t.lower[column] if slope > 0 else t.upper[column]
+        if abs(slope) <= _CANCELLED * t.sizes[column]:  # its sign is in doubt
+            size += t.sizes[column] * _finite_size(t.lower[column], t.upper[column])
+            if abs(side) == np.inf:
+                t.reduced[column] = 0.0
+                continue
+        total += slope * side
+        size += t.sizes[column] * abs(side)
+    t.work[0] += len(t.entries) + 10 * columns
+    return total, size
+
+
+@inlined
+def _finite_size(lower: float, upper: float) -> float:
+    return max(abs(lower) if lower > -np.inf else 0.0, abs(upper) if upper < np.inf else 0.0)
 
 
 @inlined
 def satisfied(t: Tableau, point: Floats) -> bool:
-    """Whether a point keeps the block's own rows."""
+    """Whether a point keeps the block's own rows, in their own scale."""
     for row in range(len(t.basic) - 1):
-        activity = 0.0
+        activity, size = 0.0, 0.0
         for at in range(t.starts[row], t.starts[row + 1]):
             activity += t.entries[at] * point[t.indices[at]]
+            size += abs(t.entries[at] * point[t.indices[at]])
         line = len(t.nonbasic) + row
-        if max(t.lower[line] - activity, activity - t.upper[line]) > 10 * TOLERANCE:
+        allowed = 10 * TOLERANCE * min(t.row_scales[row], 1.0) + _CANCELLED * size
+        if max(t.lower[line] - activity, activity - t.upper[line]) > allowed:
             return False
     return True
