@@ -61,6 +61,9 @@ if TYPE_CHECKING:
     from .extend.result import Status as Status
     from .extend.settings import Settings as Settings
     from .extend.source import Source as Source
+    from .extend.strategy import Board as Board
+    from .extend.strategy import Cuts as Cuts
+    from .extend.strategy import Strategy as Strategy
     from .extend.writing import Output as Output
     from .run.checking import InvalidDecomposition as InvalidDecomposition
     from .run.checking import check as check
@@ -97,6 +100,7 @@ _NAMES_BY_MODULE = {
     "extend.problem": ("Form", "Load", "Problem"),
     "extend.result": ("ObjectiveBound", "Result", "Status"),
     "extend.settings": ("Settings",),
+    "extend.strategy": ("Board", "Cuts", "Strategy"),
     "extend.source": ("Source",),
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}

@@ -17,7 +17,7 @@ NAMES = {
         Output Partitioner PluginError Problem Refiner Result Settings Source Status Stopped
         compiled decompose hookimpl make_problem measure_from read_matrix read_result register
         registry Backend Outcome Solution Solver Purpose ObjectiveBound Ordering check
-        check_settings InvalidDecomposition Capability Run""",
+        check_settings InvalidDecomposition Capability Run Strategy Board Cuts""",
     "decomp_framework.testing": """DecomposerSuite GraphModelSuite MeasureSuite PartitionerSuite
         RefinerSuite BackendSuite assert_feasible decompositions hypergraphs patterns requests
         smallest_border""",

@@ -20,7 +20,7 @@ from typing import Any
 
 from ..data.errors import DecompError, Stopped
 
-__all__ = ["Worker"]
+__all__ = ["Channel", "Worker", "channel_to_parent"]
 
 _TICK = 0.02
 # The worker sees the caller's sys.path, so it imports what the caller would. Ctrl-C is the
@@ -32,10 +32,26 @@ _BOOT = (
 )
 
 
-class Worker:
-    """One process that answers one call at a time."""
+class Channel:
+    """Pickled messages over two pipes. One thread at a time may send, and one may receive."""
 
-    def __init__(self) -> None:
+    def __init__(self, incoming: Any, outgoing: Any) -> None:
+        self._incoming, self._outgoing = incoming, outgoing
+
+    def send(self, message: object) -> None:
+        """It waits while the pipe is full."""
+        pickle.dump(message, self._outgoing, pickle.HIGHEST_PROTOCOL)
+        self._outgoing.flush()
+
+    def receive(self) -> Any:
+        """The next message. Raises `EOFError` if the other process is gone."""
+        return pickle.load(self._incoming)
+
+
+class Worker:
+    """One process that answers one call at a time; with `own_group`, outside our process group."""
+
+    def __init__(self, *, own_group: bool = False) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (lives as long as the process)
         self._process: Any = subprocess.Popen(
             [sys.executable, "-P", "-c", _BOOT],
@@ -43,8 +59,12 @@ class Worker:
             stdout=subprocess.PIPE,
             stderr=self._log,
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+            process_group=0 if own_group and os.name == "posix" else None,
         )
-        self._greeting = pickle.dumps(sys.path)
+        self.pid: int = self._process.pid
+        self._channel = Channel(self._process.stdout, self._process.stdin)
+        with suppress(OSError):  # the first call tells why the process has died
+            self.send(sys.path)
         _running.add(self)
 
     @property
@@ -61,8 +81,6 @@ class Worker:
 
         def exchange() -> None:
             with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
-                self._process.stdin.write(self._greeting)
-                self._greeting = b""
                 self._process.stdin.write(request)
                 self._process.stdin.flush()
                 replies.append(pickle.load(self._process.stdout))
@@ -80,12 +98,25 @@ class Worker:
         self.end()
         raise ChildProcessError(f"its worker process {cause}")
 
+    def send(self, message: object) -> None:
+        """Start a (function, arguments), or talk to one that uses `channel_to_parent`."""
+        self._channel.send(message)
+
+    def receive(self) -> Any:
+        """The function's next message. Raises `ChildProcessError` if the process has died."""
+        try:
+            return self._channel.receive()
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            raise ChildProcessError(f"its worker process {self._cause_of_death()}") from None
+
     def _cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(1)
         code = self._process.returncode or 0
-        self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 300))
-        words = " ".join(self._log.read().decode(errors="replace").split())
+        words = ""
+        with suppress(ValueError):  # another thread has ended the worker
+            self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 300))
+            words = " ".join(self._log.read().decode(errors="replace").split())
         how = f"crashed ({signal.strsignal(-code)})" if code < 0 else f"exited with status {code}"
         return f"{how}: {words}" if words else how
 
@@ -101,6 +132,7 @@ class Worker:
 
 _running: set[Worker] = set()
 _idle: list[Worker] = []
+_to_parent: list[Channel] = []
 
 
 def call_isolated(
@@ -146,9 +178,14 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_disown_workers)
 
 
+def channel_to_parent() -> Channel:
+    """In a worker process, the way to the one that started it."""
+    return _to_parent[0]
+
+
 def serve(requests: BufferedReader) -> None:
     """The worker's loop. Native code prints to the log, and reads nothing if it asks a question."""
-    replies = os.fdopen(os.dup(1), "wb")
+    _to_parent.append(Channel(requests, os.fdopen(os.dup(1), "wb")))
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     while requests.peek(1):
@@ -159,6 +196,5 @@ def serve(requests: BufferedReader) -> None:
             reply = (False, error)
         except Exception as error:  # native exception types seldom survive pickling
             reply = (False, RuntimeError(f"{type(error).__name__}: {error}"))
-        pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
-        replies.flush()
+        channel_to_parent().send(reply)
         del function, arguments, reply

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework import Matrix
+from decomp_framework import BORDER, Decomposition, Matrix
 from decomp_framework.toolkit.text import counted
 
 from .families import families_of
 
-__all__ = ["families_among", "joined", "phrases_for"]
+__all__ = ["families_among", "joined", "linked_by", "phrases_for"]
 
 _SPOKEN_FAMILIES = 3
 _TELLING_SHARE = 0.9
@@ -79,3 +79,11 @@ def _phrases(families: list[dict[str, Any]], noun: str, lines: int) -> list[str]
 def joined(phrases: Sequence[str]) -> str:
     """One or more phrases as "a, b and c"."""
     return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
+
+
+def linked_by(found: Decomposition) -> str:
+    """A decomposition's border, as in "linked by 24 rows `demand_*`"."""
+    border = np.flatnonzero(found.line_blocks == BORDER)
+    if not len(border):
+        return "with no border"
+    return f"linked by {joined(phrases_for(found.matrix, border))}"

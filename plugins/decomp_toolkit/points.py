@@ -12,7 +12,7 @@ from decomp_framework.toolkit.models import OBJECTIVE, Group
 
 from .arrays import ROUNDING, Floats
 
-__all__ = ["TOLERANCE", "Checker", "objective_step", "rounded_bound"]
+__all__ = ["TOLERANCE", "Checker", "objective_step", "piecewise_cost", "rounded_bound"]
 
 TOLERANCE = 1e-6
 """The greatest `Checker.violation` of a point that counts as feasible."""
@@ -47,7 +47,7 @@ class Checker:
         """The objective, in the model's own sense and with its constant."""
         model = self._model
         curves = model.special.piecewise.items()
-        bent = sum(_on_curve(breakpoints, point[column]) for column, breakpoints in curves)
+        bent = sum(piecewise_cost(breakpoints, point[column]) for column, breakpoints in curves)
         linear = model.objective @ point + model.offset
         return float(linear + sum(self._products(OBJECTIVE, point)) + bent)
 
@@ -99,7 +99,7 @@ def _outside_set(group: Group, point: Floats) -> float:
     return float(np.delete(sizes, slice(first, first + width)).max())
 
 
-def _on_curve(breakpoints: list[tuple[float, float]], value: float) -> float:
+def piecewise_cost(breakpoints: list[tuple[float, float]], value: float) -> float:
     """A piecewise linear cost, whose first and last pieces go on without end."""
     if len(breakpoints) == 1:
         return breakpoints[0][1]

@@ -1,6 +1,7 @@
 """`decomp tighten`: no feasible point is lost, and the copy has the bound that is reported."""
 
 import json
+import os
 
 import highspy
 import numpy as np
@@ -164,10 +165,12 @@ def test_a_live_model_gets_the_cuts_only_on_request_and_only_once(build):
 
 
 def test_a_limit_that_ends_the_reading_is_a_clear_error(tmp_path):
-    write_matrix(bin_packing(range(1, 400), 1000, 100).matrix, tmp_path / "bins.mps")
-    done = decomp("tighten", tmp_path / "bins.mps", "-o", tmp_path / "t.mps", "--time-limit", 0)
+    silent, never_written = os.pipe()
+    done = decomp("tighten", "-", "-o", tmp_path / "t.mps", "--time-limit", 0.1, stdin=silent)
+    for end in (silent, never_written):
+        os.close(end)
     assert done.returncode == 2
-    assert "time limit ended the reading" in done.stderr or "time was up" in done.stderr
+    assert done.stderr.startswith("Error: The time limit ended the reading")
 
 
 def test_a_stopped_run_does_not_blame_the_blocks():

@@ -1,4 +1,4 @@
-"""Entry point of the Dantzig-Wolfe purpose and of `decomp tighten`."""
+"""Entry point of the Dantzig-Wolfe purpose and strategy, and of `decomp tighten`."""
 
 from collections.abc import Callable
 
@@ -8,8 +8,9 @@ from decomp_framework import Component, Settings, hookimpl
 @hookimpl
 def decomp_components() -> list[Component]:
     from .purpose import DantzigWolfe
+    from .strategy import DantzigWolfeStrategy
 
-    return [DantzigWolfe()]
+    return [DantzigWolfe(), DantzigWolfeStrategy()]
 
 
 @hookimpl

@@ -1,8 +1,6 @@
 """Effort, counted so that a seed repeats. One unit is about a second of one core."""
 
-import time
-
-from decomp_framework import Context, Model, Solution
+from decomp_framework import Model, Solution
 from decomp_toolkit.arrays import Ints
 
 PER_ENTRY = 0.9e-9
@@ -40,19 +38,3 @@ def of_entering(nonzeros: int) -> float:
 def of_overrun(estimate: float, seconds: float) -> float:
     """A MIP solver's cuts and heuristics go uncounted, so a slow solve pays by the clock."""
     return seconds if seconds > 0.3 + 3 * estimate else estimate
-
-
-class Stopwatch:
-    """This thread's CPU time, which the machine's load hardly changes, against an allowance."""
-
-    def __init__(self, allowed: float, context: Context, patience: float = 3.0) -> None:
-        self._began, self._allowed, self._context = time.thread_time(), allowed, context
-        self.wall_limit = min(patience * allowed, context.remaining)
-        """For the stretches in which a solver does not ask whether it is to stop."""
-
-    @property
-    def seconds(self) -> float:
-        return time.thread_time() - self._began
-
-    def is_up(self) -> bool:
-        return self._context.stopped or self.seconds > self._allowed

@@ -10,11 +10,12 @@ import numpy as np
 
 from decomp_framework import Decomposition, ObjectiveBound, Result, Status
 from decomp_framework.toolkit.text import counted
+from decomp_toolkit.describing import linked_by
 
 from ..engine.identical import aligned
 from .entrant import Entrant
 from .trial import Trial
-from .verdict import Verdict, linked_by, verdict_on
+from .verdict import Verdict, verdict_on
 
 _SHOWN = 8
 _POINTS = 60

@@ -9,9 +9,9 @@ from concurrent.futures import Future, wait
 from typing import NamedTuple
 
 from decomp_framework import Context, Model, Outcome, Solution
+from decomp_toolkit.timing import Stopwatch
 
 from ..engine.relaxation import Relaxation
-from ..engine.work import Stopwatch
 from .evidence import Evidence
 
 _HEAD_START = 1.0

@@ -5,11 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from decomp_framework import BORDER, Decomposition
 from decomp_framework.toolkit.text import counted
-from decomp_toolkit.describing import joined, phrases_for
+from decomp_toolkit.describing import linked_by
 
 from .candidates import OWN_BLOCKS
 from .entrant import Entrant
@@ -149,10 +146,3 @@ def _other_blocks(trial: Trial, chosen: Entrant) -> str:
     if not favourite.parts.subproblems:
         return f"{blocks} were passed over, as they cannot raise the LP's bound."
     return f"{blocks} were passed over, as they give {_bound_of(trial, favourite)}."
-
-
-def linked_by(found: Decomposition) -> str:
-    border = np.flatnonzero(found.line_blocks == BORDER)
-    if not len(border):
-        return "with no border"
-    return f"linked by {joined(phrases_for(found.matrix, border))}"

@@ -11,6 +11,7 @@ import numpy as np
 from decomp_framework import Context, Model, Outcome, Solver
 from decomp_toolkit.arrays import Floats
 from decomp_toolkit.scaling import is_well_scaled
+from decomp_toolkit.timing import Stopwatch
 
 from .. import work
 from .branching import SmallMip
@@ -122,7 +123,7 @@ class BlockPricer:
             self._solver = context.backend().load(self._block, repeated=True, precise=True)
         self._solver.set_bounds(np.arange(len(costs)), self._lower, self._upper)
         self._solver.set_costs(costs / scale)  # the solver's tolerances are absolute
-        watch = work.Stopwatch(0.5 + 2 * most_work, context)  # work cannot limit a root node
+        watch = Stopwatch(0.5 + 2 * most_work, context)  # work cannot limit a root node
         found = self._solver.solve(
             watch.wall_limit,
             nodes=max(int(most_work * work.NODES_PER_UNIT), 1),

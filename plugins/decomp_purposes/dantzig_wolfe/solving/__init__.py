@@ -1,0 +1,1 @@
+"""The `dantzig-wolfe` strategy of `decomp solve`."""

@@ -1,0 +1,52 @@
+"""A line for each better solution or bound, as the race goes on."""
+
+from __future__ import annotations
+
+import math
+import sys
+
+from .gaps import is_closed, relative_gap
+from .race.ledger import Step
+
+_VISIBLE_SHARE, _QUIET_SECONDS = 0.02, 2.0
+"""A bound that closes less of the gap waits so long for its line. A tree raises it at each node."""
+
+
+def number(value: float) -> str:
+    return f"{value + 0.0:,.10g}" if math.isfinite(value) else "none"
+
+
+def percent(gap: float) -> str:
+    if gap == math.inf:
+        return ""
+    return f"{gap:.2%}" if gap == 0 or gap >= 1e-4 else f"{100 * gap:.1g}%"
+
+
+class Lines:
+    """Prints to standard error. `factor` turns the board's values into the user's."""
+
+    def __init__(self, factor: float, gap: float) -> None:
+        self._factor, self._gap = factor, gap
+        self._last: Step | None = None
+
+    def __call__(self, step: Step) -> None:
+        if self._last is None:
+            print(_line("seconds", "solution", "bound", "gap", "found by"), file=sys.stderr)
+        elif self._can_wait(step, self._last):
+            return
+        self._last = step
+        values = (number(self._factor * value) for value in (step.objective, step.bound))
+        gap = percent(relative_gap(step.objective, step.bound))
+        found = f"{step.strategy} ({step.kind})"
+        print(_line(f"{step.seconds:.1f}", *values, gap, found), file=sys.stderr)
+
+    def _can_wait(self, step: Step, last: Step) -> bool:
+        if step.kind == "solution" or is_closed(step.objective, step.bound, self._gap):
+            return False
+        gap = min(last.objective - last.bound, abs(last.bound))
+        is_small = step.bound - last.bound < _VISIBLE_SHARE * gap
+        return is_small and step.seconds < last.seconds + _QUIET_SECONDS
+
+
+def _line(*cells: str) -> str:
+    return "{:>7} {:>17} {:>17} {:>8}  {}".format(*cells)

@@ -1,0 +1,49 @@
+"""A first solution, block by block (relax-and-fix).
+
+A stage keeps a few blocks' columns whole, with the earlier blocks fixed and the later ones relaxed.
+If it finds nothing, the stage before it is undone and joins it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from decomp_framework import Board, Context, Decomposition, Outcome
+from decomp_toolkit.fixing import Fixer
+from decomp_toolkit.timing import solve_for
+
+_STAGES = 8
+"""More stages are each quicker, but look less far ahead."""
+_STAGE_SECONDS, _SECONDS_PER_NONZERO = 0.5, 1e-5
+_STAGE_GAP = 0.005
+
+
+def construct(blocks: Decomposition, board: Board, context: Context) -> None:
+    """It ends as soon as the board has a solution, from whoever."""
+    model = blocks.matrix.model
+    assert model
+    count, fixer = min(_STAGES, blocks.blocks), Fixer(model)
+    stage_of = np.maximum(blocks.column_blocks, 0).astype(np.int64) * count // blocks.blocks
+    seconds = _STAGE_SECONDS + _SECONDS_PER_NONZERO * blocks.matrix.nonzeros
+    point, first, last = np.zeros(model.shape[1]), 0, 0
+    while board.values is None and not context.stopped:
+        rest = fixer.rest(~model.integer | (stage_of >= first), point)
+        integer = rest.model.integer & (stage_of[rest.columns] <= last)
+        solver = context.backend().load(replace(rest.model, integer=integer))
+        found = solve_for(solver, seconds, context, gap=_STAGE_GAP)
+        if first == 0:
+            board.post_bound(found.bound)
+        if found.values is not None:
+            point = rest.completed(found.values)
+            if last == count - 1:
+                board.post_solution(point)
+                return
+            first = last = last + 1
+        elif first == 0 and found.outcome is not Outcome.LIMIT:
+            return
+        elif found.outcome is Outcome.LIMIT:
+            seconds *= 2
+        else:
+            first -= 1

@@ -1,0 +1,74 @@
+"""Which kinds of neighbourhood pay, and how large each can be."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+from .shapes import Shape
+
+_GROWTH, _QUICK_GROWTH, _SHRINKING = 1.15, 1.6, 0.75
+_QUICK = 0.15
+"""A proof within this share of the time allowed was far too easy."""
+_LEAST_SHARE = 1e-4
+_FADING = 0.97
+"""With each try, so much of the record is kept. Less follows a change sooner, but by chance."""
+_CURIOSITY = 0.1
+"""The share of the time that goes to all kinds alike, whatever they have brought."""
+
+
+class Kept(Enum):
+    """Which columns outside a neighbourhood keep their values."""
+
+    ALL = "all"
+    INTEGERS = "integer columns"
+    NONZEROS = "integer columns that are not 0"
+
+
+@dataclass
+class Kind:
+    name: str
+    shape: Shape
+    kept: Kept
+    share: float
+    gain: float = 0.0
+    seconds: float = 0.0
+    tries: int = 0
+
+
+class Learner:
+    """Shares the time among the kinds by their recent gain in a second. Any thread may ask."""
+
+    def __init__(self, kinds: Sequence[Kind]) -> None:
+        self.kinds, self._lock = kinds, threading.Lock()
+
+    def next_kind(self, expected_seconds: float) -> Kind:
+        """The one that is furthest behind its share of the time."""
+        with self._lock:
+            rates = [kind.gain / (kind.seconds + expected_seconds) for kind in self.kinds]
+            total, floor = sum(rates) or 1.0, _CURIOSITY / len(rates)
+            lags = [
+                kind.seconds / (floor + rate / total)
+                for kind, rate in zip(self.kinds, rates, strict=True)
+            ]
+            kind = self.kinds[lags.index(min(lags))]
+            kind.seconds += expected_seconds  # until it is known, so that threads differ
+            return kind
+
+    def learn(
+        self, kind: Kind, gain: float, seconds: float, allowed: float, *, is_proved: bool
+    ) -> None:
+        """After a try for which `next_kind` was told to expect all of the time `allowed`."""
+        with self._lock:
+            kind.seconds = max(kind.seconds - allowed, 0.0) + seconds
+            kind.gain, kind.tries = kind.gain + gain, kind.tries + 1
+            fading = _FADING ** (seconds / allowed)
+            for each in self.kinds:
+                each.gain, each.seconds = fading**2 * each.gain, fading * each.seconds
+            if not is_proved:
+                kind.share *= _SHRINKING
+            elif not gain:
+                kind.share *= _QUICK_GROWTH if seconds < _QUICK * allowed else _GROWTH
+            kind.share = min(max(kind.share, _LEAST_SHARE), 1.0)

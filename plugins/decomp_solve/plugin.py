@@ -1,0 +1,19 @@
+"""Entry point of `decomp solve`, the plain solver and the neighbourhood search."""
+
+from collections.abc import Callable
+
+from decomp_framework import Component, hookimpl
+
+
+@hookimpl
+def decomp_components() -> list[Component]:
+    from .strategies import Neighbourhood, Plain
+
+    return [Plain(), Neighbourhood()]
+
+
+@hookimpl
+def decomp_commands() -> list[Callable[..., None]]:
+    from .command import solve
+
+    return [solve]
