@@ -2,10 +2,11 @@
 
     python benchmarks/read_speed.py FOLDER
 
-Each model of the folder with a million nonzeros or more is written by HiGHS as MPS and as LP. Each
-reader then gets a fresh process for each file. The time leaves out imports; the memory does not.
+Each model of the folder with a million nonzeros or more is written by HiGHS as MPS, packed MPS
+and LP. Each reader gets a fresh process for each file. Only the memory includes imports.
 """
 
+import gzip
 import json
 import resource
 import subprocess
@@ -47,8 +48,10 @@ def convert(model: str, scratch: str) -> None:
         lp = solver.getLp()
         lp.row_names_ = [f"row{at}" for at in range(lp.num_row_)]
         solver.passModel(lp)
+        stem = Path(scratch, Path(model).name.split(".")[0])
         for suffix in ("mps", "lp"):
-            solver.writeModel(f"{scratch}/{Path(model).name.split('.')[0]}.{suffix}")
+            solver.writeModel(f"{stem}.{suffix}")
+        Path(f"{stem}.mps.gz").write_bytes(gzip.compress(Path(f"{stem}.mps").read_bytes(), 6))
 
 
 def in_process(*words: object) -> bytes:

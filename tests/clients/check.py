@@ -25,7 +25,7 @@ def loaded(client, files, settings=()):
     solver.hideOutput()
     for setting in settings:
         *name, value = setting.split()
-        solver.setParam("/".join(name), value == "TRUE")
+        solver.setParam("/".join(name), True if value == "TRUE" else int(value))
     for file in files:
         solver.readProblem(file)
     return solver

@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 from decomp_framework import DecompWarning, Matrix, Settings, read_matrix
 from decomp_framework.toolkit.files import write_matrix, write_result
 from formats import handover_samples as samples
+from formats import two_stage
 from formats.handover_samples import depots
 from formats.samples import result_for
 from support import invoke
@@ -155,6 +156,21 @@ def random_names(count):
         yield f"names-{number}", known(38), jobs
 
 
+def two_stage_models(count):
+    for seed in range(4 * count):
+        commands, value, is_doubted = two_stage.handed_to_scip(
+            two_stage.sites(seed), f"sites-{seed}"
+        )
+        if not is_doubted:
+            yield f"Benders on sites-{seed}", known(value), [typed(commands)]
+    # The files of a run for both solvers share one copy.
+    result = two_stage.sites(
+        0, master="binary", master_row="none", recourse="complete", maximize=True
+    )
+    _, value, _ = two_stage.handed_to_scip(result, "both")
+    yield "Benders for both", known(value), handed(result, "both", ".dec", ".ann", models=[".lp"])
+
+
 def whole_runs():
     for seed in range(3):
         path = f"stages-{seed}.mps"
@@ -186,7 +202,7 @@ def main(count=6):
     warnings.simplefilter("ignore", DecompWarning)
     kinds = statements, saved_in_other_ways, beyond_gcg, semi_integer, without_master, live_pyomo
     cases = [case for kind in kinds for case in kind()]
-    cases += [*random_models(count), *random_names(count), *whole_runs()]
+    cases += [*random_models(count), *random_names(count), *two_stage_models(count), *whole_runs()]
     assert all(jobs for _, _, jobs in cases), "a run ended without commands"
     keys = ("name", "reference", "jobs")
     Path("jobs.json").write_text(json.dumps([dict(zip(keys, case, strict=True)) for case in cases]))

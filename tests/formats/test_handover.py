@@ -16,6 +16,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from decomp_framework import DecompWarning, InputError, Settings, check, read_matrix, read_result
 from decomp_framework.toolkit.files import vet_outputs, write_matrix, write_result
+from formats import two_stage
 from formats.handover_samples import (
     DEPOTS,
     QUADRATIC,
@@ -184,6 +185,40 @@ def test_for_benders_the_blocks_count_from_0_as_scip_needs(save):
     (commands,) = write_result(result, ["a.dec"])
     assert "in SCIP:\n    set decomposition benderslabels TRUE" in commands
     assert "NBLOCKS\n2\nBLOCK 0\neast\n" in Path("a.dec").read_text()
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+@pytest.mark.parametrize("master_row", ["none", "partial", "binding"])
+def test_the_copy_for_scip_minimises_and_has_each_master_column_in_a_master_row(
+    master_row, maximize
+):
+    result = two_stage.sites(1, master="binary", master_row=master_row, maximize=maximize)
+    commands, value, is_doubted = two_stage.handed_to_scip(result, "m")
+    needs_copy = maximize or master_row != "binding"
+    assert ("m.renamed.mps" in commands, is_doubted) == (needs_copy, False)
+    found = check(path := "m.renamed.mps" if needs_copy else "m.mps", "m.dec").decomposition
+    assert (found.matrix.model.maximize, optimum(path)) == (False, pytest.approx(value))
+    assert set(found.matrix.csr[found.border_rows].indices) == set(found.border_columns)
+    own = check("m.mps", "m.dec").decomposition
+    assert own.row_blocks.tolist() == result.decomposition.row_blocks.tolist()
+
+
+@pytest.mark.parametrize(
+    ("bounds", "part"),
+    [("", "without a bound, such as 'p'"), ("p <= 3\n q <= 1", "such as 's' under a master")],
+)
+def test_where_scips_benders_may_fail_a_note_points_to_solve(save, bounds, part):
+    text = DEPOTS.replace("Binaries\n p q", f"Bounds\n {bounds}\nGenerals\n p q s")
+    result = replace(depots(save(text, "m.lp")), settings=Settings(purpose="benders"))
+    with pytest.warns(DecompWarning, match=f"{part}.*decomp solve"):
+        result.write("a.dec")
+
+
+@pytest.mark.parametrize(("binaries", "is_risky"), [("p", True), ("p q", False), ("", False)])
+def test_a_continuous_linking_column_of_a_mip_gets_a_note_on_gcg(save, recwarn, binaries, is_risky):
+    depots(save(DEPOTS.replace(" p q\n", f" {binaries}\n"), "m.lp")).write("a.dec")
+    notes = " ".join(str(note.message) for note in recwarn)
+    assert ("GCG crash, as the continuous column 'q' links blocks" in notes) == is_risky
 
 
 def test_independent_blocks_get_a_master_problem(read):

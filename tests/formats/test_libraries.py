@@ -5,7 +5,7 @@ import pytest
 
 from decomp_framework import BORDER, Decomposition, DecompWarning, InputError, read_matrix
 from decomp_framework.toolkit.files import write_matrix
-from formats import differing, libraries, smps_samples
+from formats import differing, libraries, smps_samples, two_stage
 from formats.libraries import WRITERS, case, gurobi_model, library, lines
 from formats.samples import INF, optimum, touched
 
@@ -330,3 +330,20 @@ def test_solvers_agree_on_a_file_without_a_note(save, solver):
         path = save(plain.text, f"m{plain.suffix}")
         theirs = read_matrix(libraries.read_by(solver, path))
         assert differing.summary(theirs) == differing.summary(read_matrix(path))
+
+
+def test_scips_benders_reaches_the_optimum_unless_a_note_doubts_it(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    runs = [two_stage.handed_to_scip(two_stage.sites(seed), f"m{seed}") for seed in range(30)]
+    trusted = [(commands, value) for commands, value, is_doubted in runs if not is_doubted]
+    assert len(trusted) >= 12
+    for commands, value in trusted:
+        live = library("pyscipopt").Model()
+        for verb, *words in map(str.split, commands.splitlines()[1:]):
+            if verb == "set":
+                live.setParam("/".join(words[:-1]), words[-1] == "TRUE" or int(words[-1]))
+            elif verb == "read":
+                live.readProblem(*words)
+        live.optimize()
+        assert (live.getStatus(), live.getPrimalbound()) == ("optimal", pytest.approx(value))
+        assert "Applying Benders" in capfd.readouterr().out

@@ -30,7 +30,7 @@ def check_benders(matrix: Matrix) -> None:
 def write_annotations(result: Result, path: Path, outputs: Sequence[Path]) -> Output:
     """The file, with a copy of the model if CPLEX needs one."""
     own = found_in(result)
-    handover = Handover.of(own, outputs)
+    handover = Handover.of_run(result, outputs)
     labels, notes = _labels(handover.found, own.matrix.columns)
     misfit = handover.renamed_columns and "CPLEX would not match a column's name in every file"
     beside = model_file(result, handover, path, outputs, misfit)

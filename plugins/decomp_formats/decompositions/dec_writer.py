@@ -5,26 +5,27 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 from pathlib import Path
 
-from decomp_framework import Decomposition, Output, Result
+from decomp_framework import BORDER, Decomposition, Output, Result
 
+from ..handover import scip_benders
 from ..handover.linearising import LARGEST_M
-from ..handover.plan import Handover, suffix_of
-from ..handover.solvers import beyond_gcg
+from ..handover.plan import Handover, purpose_of, suffix_of
+from ..handover.solvers import beyond_gcg, gcg_trouble
 from ..reading.arrays import Array
 from ..writing.model_text import unwritable
 from ..writing.outputs import found_in, output
 from ..writing.restating import with_helper_columns
 from .model_file import model_file
-from .row_blocks import row_groups, unsaid
+from .row_blocks import row_groups, touching, unsaid
 
 SIZE_LINE = "\\ For a matrix of {} rows, {} columns and {} nonzeros".format
-_BENDERS = ("set decomposition benderslabels TRUE", "set decomposition applybenders TRUE")
+_INSTEAD = "`decomp solve` needs no other solver"
 
 
 def write_dec(result: Result, path: Path, outputs: Sequence[Path]) -> Output:
     """The file, with a copy of the model if the solver needs one."""
     own = found_in(result)
-    handover, notes = Handover.of(own, outputs), unsaid(own)
+    handover, notes = Handover.of_run(result, outputs), unsaid(own)
     found = handover.found
     model, matrices = found.matrix.model, [own.matrix, found.matrix]
     indicators = model.special.indicators if model and not unwritable(found.matrix) else {}
@@ -39,7 +40,7 @@ def write_dec(result: Result, path: Path, outputs: Sequence[Path]) -> Output:
         matrices.append(with_helper_columns(found)[0].matrix)
         if indicators:
             notes.append("lists indicators as SCIP names them in MPS, and so does not fit .lp")
-    purpose = result.settings.purpose if result.settings else result.details.get("purpose")
+    purpose = purpose_of(result)
     # An .ann may share the copy.
     for_pricing = purpose == "dantzig-wolfe" and ".ann" not in map(suffix_of, outputs)
     beside = model_file(result, handover, path, outputs, misfit, for_pricing=for_pricing)
@@ -54,9 +55,15 @@ def write_dec(result: Result, path: Path, outputs: Sequence[Path]) -> Output:
 
     if purpose == "benders":
         notes.append("counts its blocks from 0, as SCIP's Benders method needs; GCG cannot read it")
-        commands = beside.commands("SCIP", path, *_BENDERS)
+        if part := scip_benders.scip_trouble(found):
+            notes.append(f"may make SCIP miss the optimum, as the model has {part}. {_INSTEAD}")
+        commands = beside.commands("SCIP", path, *scip_benders.SETTINGS)
+    elif beyond_gcg(own.matrix):
+        commands = beside.commands("SCIP", path)
     else:
-        commands = beside.commands("SCIP" if beyond_gcg(own.matrix) else "GCG", path)
+        if part := gcg_trouble(found.matrix, touching(found.matrix, found.row_blocks) == BORDER):
+            notes.append(f"may make GCG crash, as {part}. {_INSTEAD}")
+        commands = beside.commands("GCG", path)
     files = {path: "\n".join(lines).encode(), **beside.copy}
     return output(path, files, notes + beside.notes, commands)
 

@@ -23,7 +23,7 @@ def write_block(result: Result, path: Path, outputs: Sequence[Path]) -> Output:
     if len(found.border_columns):
         notes.append("has border columns, which DIP does not expect; `decomp split` removes them")
     if models := model_outputs(outputs):
-        found = Handover.of(found, outputs).permuted()
+        found = Handover.of_run(result, outputs).permuted()
         places = np.argsort(np.argsort(sections(NamedModel.of(found.matrix).model), kind="stable"))
         notes.append(f"counts the rows as {models[0]} has them")
     lines = []

@@ -44,9 +44,13 @@ class Naming:
 
     def _handed_over(self, suffix: str) -> Iterator[Sequence[str]]:
         whole = Decomposition.from_lines(self.matrix, np.full(sum(self.matrix.shape), BORDER))
-        for others in ((), (".lp",), (".dec", ".ann"), (".dec", ".ann", ".lp")):
-            outputs = [Path(f"result{each}") for each in (suffix, *others)]
-            yield side_names(Handover.of(whole, outputs).found.matrix, self.side)
+        # With no master row, a hand-over for Benders adds its own.
+        staged = Decomposition(self.matrix, np.zeros(self.matrix.rows, int), whole.column_blocks, 1)
+        for found in (whole, staged):
+            for others in ((), (".lp",), (".dec", ".ann"), (".dec", ".ann", ".lp")):
+                outputs = [Path(f"result{each}") for each in (suffix, *others)]
+                handover = Handover.of(found, outputs, for_benders=found is staged)
+                yield side_names(handover.found.matrix, self.side)
 
     def index(
         self, name: str, line: int, hint: str = "The file may be for another model"

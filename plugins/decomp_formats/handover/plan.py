@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from decomp_framework import BORDER, Decomposition, Matrix
+from decomp_framework import BORDER, Decomposition, Matrix, Result
 from decomp_framework.toolkit.files import plain_path
 from decomp_framework.toolkit.text import counted
 from decomp_toolkit.bounds import with_implied_bounds
@@ -16,9 +16,10 @@ from decomp_toolkit.bounds import with_implied_bounds
 from ..writing.growing import GrowingModel
 from ..writing.model_text import unwritable
 from ..writing.names import ANN_NAMES, DEC_NAMES, LP_NAMES, MPS_NAMES, Rule, legal, renaming
-from ..writing.outputs import with_names
+from ..writing.outputs import found_in, with_names
 from ..writing.restating import ranged_rows, split_sides
 from .linearising import linearise
+from .scip_benders import restated_for_scip
 
 MODEL_SUFFIXES = (".mps", ".qps", ".lp")
 
@@ -26,6 +27,12 @@ MODEL_SUFFIXES = (".mps", ".qps", ".lp")
 def suffix_of(path: Path) -> str:
     """The suffix that picks an output's format."""
     return plain_path(path).suffix.lower()
+
+
+def purpose_of(result: Result) -> str | None:
+    """The kind of solver that a result is for."""
+    purpose = result.settings.purpose if result.settings else result.details.get("purpose")
+    return purpose if purpose is None or isinstance(purpose, str) else str(purpose.name)
 
 
 @dataclass(frozen=True)
@@ -39,7 +46,14 @@ class Handover:
     renamed_columns: str | None = None
 
     @classmethod
-    def of(cls, found: Decomposition, outputs: Iterable[Path]) -> Handover:
+    def of_run(cls, result: Result, outputs: Iterable[Path]) -> Handover:
+        """`of` for the result's decomposition and purpose."""
+        return cls.of(found_in(result), outputs, for_benders=purpose_of(result) == "benders")
+
+    @classmethod
+    def of(
+        cls, found: Decomposition, outputs: Iterable[Path], *, for_benders: bool = False
+    ) -> Handover:
         """The model as the run's .dec, .block and .ann files need it, and as all can name it."""
         suffixes = set(map(suffix_of, outputs))
         own = found.matrix
@@ -48,6 +62,9 @@ class Handover:
         restated: list[str] = []
         if suffixes & {".dec", ".ann"}:
             found, restated = _restated(found, for_cplex=".ann" in suffixes)
+        if for_benders and ".dec" in suffixes and not unwritable(found.matrix):
+            found, changes = restated_for_scip(found)
+            restated += changes
         row_rules, column_rules = name_rules(suffixes)
         rows = legal(found.matrix.row_names, *row_rules)
         found = relabelled(found, rows, legal(found.matrix.column_names, *column_rules))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from decomp_framework import Matrix
 from decomp_framework.toolkit.models import OBJECTIVE
 
+from ..reading.arrays import Array
 from ..writing.growing import GrowingModel
 from .linearising import LARGEST_M, linearise
 
@@ -29,6 +30,18 @@ def beyond_gcg(matrix: Matrix) -> str | None:
             f"a {kind} objective" if row == OBJECTIVE else f"the {kind} {matrix.row_names[row]!r}"
         )
     return None
+
+
+def gcg_trouble(matrix: Matrix, links_blocks: Array) -> str | None:
+    """Why GCG 3.6 may crash in its pool of columns, given a mask of the linking columns.
+
+    It does so now and then, with or without master rows, if one of them is continuous in a MIP.
+    """
+    model = matrix.model
+    if not (model and model.integer.any() and (risky := links_blocks & ~model.integer).any()):
+        return None
+    name = matrix.column_names[int(risky.argmax())]
+    return f"the continuous column {name!r} links blocks. Declare it integer if it is one"
 
 
 def beyond_benders(matrix: Matrix) -> str | None:

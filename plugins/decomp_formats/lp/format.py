@@ -14,7 +14,7 @@ from decomp_framework import (
 )
 
 from ..input.recognising import starts
-from ..writing.outputs import found_in, output
+from ..writing.outputs import output
 from .options import NAMES
 
 
@@ -46,7 +46,7 @@ class Lp(Format):
         from ..writing.restating import with_helper_columns
         from .writer import write_lp
 
-        handover = Handover.of(found_in(result), outputs)
+        handover = Handover.of_run(result, outputs)
         stated, changes = with_helper_columns(handover.permuted())
         content, notes = write_lp(stated.matrix)
         return output(path, content, [*handover.notes, *changes, *notes])

@@ -15,7 +15,7 @@ from decomp_framework import (
 )
 
 from ..input.recognising import starts
-from ..writing.outputs import found_in, output
+from ..writing.outputs import output
 
 
 class Mps(Format):
@@ -45,7 +45,7 @@ class Mps(Format):
         from ..handover.plan import Handover
         from .writer import write_mps
 
-        handover = Handover.of(found_in(result), outputs)
+        handover = Handover.of_run(result, outputs)
         content, notes = write_mps(handover.permuted().matrix)
         return output(path, content, [*handover.notes, *notes])
 
