@@ -35,6 +35,8 @@ _ONE_SIDED_STARTS, _MEDIUM_GRAIN_STARTS, _FOLLOWING_START = (1, 2), (0, 4), 3
 _BORDER_FIRST_SHARE = 0.3
 # A partitioner's imbalance. With less it may find nothing; with more, repairs undo its cut.
 _IMBALANCES = 0.02, 0.5
+# The share of a bisection's work that evens out its halves, and is lost to annealing.
+_EVENING_SHARE = 0.25
 # Each cycle has a fixed cost, so an attempt can afford only so many.
 _MOST_HALVINGS, _WORK_PER_BISECTION = 3, 1_000_000
 
@@ -89,12 +91,27 @@ def multilevel_start(
     def divide(graph: LineGraph, goal: Goal, work: int) -> Ints:
         labels = cycle(graph, goal, style, [], work // 2, rng, stop)
         heat, seed = random_heat(rng, *_HALVING_HEATS), int(rng.integers(2**62))
-        return anneal_lines(graph, goal, labels, work // 2, heat, seed, stop)
+        if goal.blocks > 2 or not goal.prefers_even:
+            return anneal_lines(graph, goal, labels, work // 2, heat, seed, stop)
+        evening = int(_EVENING_SHARE * work)
+        labels = anneal_lines(graph, goal, labels, work // 2 - evening, heat, seed, stop)
+        return evened(graph, goal, labels, evening, int(rng.integers(2**62)), stop)
 
     depth = min(_MOST_HALVINGS, (work // _WORK_PER_BISECTION).bit_length())
     if style.bisects and depth and goal.blocks > MOST_AT_ONCE:
         return bisected(graph, goal, work, divide, depth)
     return cycle(graph, goal, style, [], work, rng, stop)
+
+
+def evened(graph: LineGraph, goal: Goal, start: Ints, work: int, seed: int, stop: Flag) -> Ints:
+    """Two blocks made as even as free moves allow: without heat, only crowding decides a tie.
+
+    Many borders are equally small, as where each stock of a lot-sizing model may go with the period
+    before or after it. Heat leaves a random mix of them, which ties the periods at the border to
+    their half. Pushed one way, the border runs straight, and later steps can part them cheaply.
+    """
+    labels = np.where(start == goal.blocks, 0, start).astype(np.int32)
+    return anneal_lines(graph, goal, labels, work, 0.0, seed, stop)
 
 
 def flow_start(graph: LineGraph, goal: Goal, rng: np.random.Generator) -> Ints:

@@ -36,8 +36,8 @@ def bisected(graph: LineGraph, goal: Goal, work: int, divide: Divide, depth: int
     most = np.ceil(goal.lines * room * counts[1] / blocks).astype(np.int64)
     least = np.minimum(goal.least * counts[0], goal.lines // 2)
     spent = work // min(steps, depth + 1)
-    halves = divide(graph, goal._replace(blocks=2, least=least, most=most), spent)
-    labels = _without_floating(halves, 2)
+    halving = goal._replace(blocks=2, least=least, most=most, prefers_even=blocks % 2 == 0)
+    labels = _without_floating(divide(graph, halving, spent), 2)
     sides = sorted((np.flatnonzero(labels == half) for half in range(2)), key=len)
     for lines, count, first in zip(sides, counts, (0, counts[0]), strict=True):
         share = (work - spent) * count // blocks

@@ -31,6 +31,8 @@ class Goal(NamedTuple):
     weights: Floats
     sides: int
     """2, or 1 if a row and its column are one vertex. Then only the rows' loads are read."""
+    prefers_even: bool = True
+    """Whether ties go to the lighter block. Not for halves that are to hold unequal numbers."""
 
 
 def split_measure(measure: Measure) -> tuple[Floats, float]:

@@ -14,6 +14,7 @@ from decomp_toolkit.lines import LineGraph
 from .goal import Flag, Floats, Goal, Ints, Longs
 from .load_values import (
     BLOCK_AREA,
+    CROWDING,
     LEAST,
     LEVEL,
     PRICE,
@@ -62,6 +63,7 @@ def _transfer(
             missing[side] -= step
         else:
             gain += worth(prices, side, load + step) - worth(prices, side, load)
+            gain -= step * prices[side, CROWDING] * (load + step / 2)
             gain -= step * prices[side, BLOCK_AREA] * loads[side ^ flip, block]
             if min(load, load + step) < prices[side, LEAST]:
                 missing[side] -= step

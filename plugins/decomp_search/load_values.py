@@ -16,12 +16,16 @@ from .goal import AREA, BALANCE, NUMBER, WHITE, Floats, Goal, Longs
 PRICE, LEAST, MOST, LEVEL, SLOPE, EXCESS, SHORTAGE = range(7)
 # The cost of a unit of a block's area, and the weights that rise while a bound is broken.
 BLOCK_AREA, OVER_PRESSURE, UNDER_PRESSURE = range(7, 10)
+# A block costs CROWDING × load² / 2 more, so that of two equal borders the evener loads win.
+CROWDING = 10
 
 # Where the border is open, a surplus line is merely lost; this much more makes it leave.
 _SURPLUS = 0.15
 # How a pressure changes in a stage. A faster rise meets the bounds sooner, with a worse border.
 _RISE, _FALL = 1.35, 0.93
 _LEAST_PRESSURE, _FIRST_PRESSURE, _MOST_PRESSURE = 0.02, 0.5, 1e6
+# The most that crowding costs a line. It must not add up to a border line over a whole move.
+_TIE_BREAK = 1e-3
 # More than any measure can gain, so one line amiss ranks below all that is feasible.
 _AMISS = 2.0
 # The share of its price that a line keeps when all blocks are full of its side.
@@ -35,9 +39,11 @@ _SHARING, _SMOOTHING, _HALVINGS = 1.5, 0.04, 14
 
 def new_prices(goal: Goal) -> tuple[Floats, Longs]:
     """A price table and each side's missing lines, for `reprice` to fill in."""
-    prices = np.zeros((2, 10))
+    prices = np.zeros((2, CROWDING + 1))
     prices[:, LEAST], prices[:, MOST] = goal.least, goal.most
     prices[:, OVER_PRESSURE] = prices[:, UNDER_PRESSURE] = _FIRST_PRESSURE
+    if goal.prefers_even:
+        prices[:, CROWDING] = _TIE_BREAK / goal.lines
     return prices, np.zeros(2, dtype=np.int64)
 
 

@@ -5,9 +5,10 @@ import pytest
 import scipy.sparse as sp
 
 from decomp_framework import BORDER, decompose, make_problem
-from decomp_search.attempts import flow_start, multilevel_start, random_style
+from decomp_search.attempts import evened, flow_start, multilevel_start, random_style
 from decomp_search.flows import recut
 from decomp_search.goal import decomposition_of, goal_of, graph_of, labels_of, split_measure
+from support import instance
 
 GO_ON = np.zeros(1, np.uint8)
 
@@ -26,6 +27,31 @@ def test_bisection_cuts_a_path_once_for_each_further_block(blocks, asked):
     assert problem.violation(found, loads=False) is None
     assert 0 < found.rows_per_block.min() <= found.rows_per_block.max() <= 1.5 * 480 / blocks
     assert (labels == BORDER).sum() <= 1.25 * (blocks - 1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_equally_small_borders_give_way_to_even_halves(seed):
+    """Forty products, whose stock links two periods and may go with either for one border row."""
+    products, rng = np.eye(40), np.random.default_rng(seed)
+    early, late, stock = np.split(np.eye(180), [50, 140])
+    balances = [products @ side[:40] + stock for side in (early, late)]
+    capacities = [np.tile(side.sum(axis=0), (len(side), 1)) for side in (early, late)]
+    problem = make_problem(np.vstack(balances + capacities), 2, form="bordered", max_columns=120)
+    graph, goal = graph_of(problem), goal_of(problem, 2, split_measure(problem.measure)[0])
+    columns = np.concatenate([[0] * 50, [1] * 90, rng.random(40) < 0.5]).astype(np.int32)
+    touched = problem.matrix.csr @ np.eye(2)[columns] > 0
+    rows = np.where(touched.all(axis=1), BORDER, touched.argmax(axis=1))
+    start = np.concatenate([rows, columns], dtype=np.int32)
+    labels = evened(graph, goal, start, 1_000_000, seed, GO_ON)
+    assert (labels == BORDER).sum() == (start == BORDER).sum() == 40
+    assert (labels[-40:] == 0).all()  # which gives each half 90 rows and 90 columns
+
+
+def test_lot_sizing_keeps_up_with_kahypar():
+    """`hyperrow` on KaHyPar, refined, has borders of 428 to 466 here, depending on the seed."""
+    path = instance("hard/set3-09.mps.gz")
+    results = [decompose(path, 16, form="bordered", threads=2, seed=seed) for seed in range(3)]
+    assert np.median([result.border_size for result in results]) <= 450
 
 
 def test_long_rows_stay_whole_where_short_ones_are_the_better_border():
