@@ -81,7 +81,8 @@ def test_names_stay_text(browser, show, result_of):
     assert browser.evaluate("document.getElementById('bold')") is None
 
 
-def test_the_command_repeats_the_run(browser, show, planted, tmp_path):
+def test_the_command_repeats_the_run(browser, show, planted, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     model = tmp_path / "it's a model.mps"
     write_matrix(planted.matrix, model)
     result = decompose(model, 2, by_name=r"^(?:flow|balance)_(\d+)", border="capacity_*")
