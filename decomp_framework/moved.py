@@ -32,4 +32,4 @@ class _Forwarder:
 
 def forward_moved_modules() -> None:
     """Make `import decomp_framework.toolkit.bounds` and its like work."""
-    sys.meta_path.append(_Forwarder())
+    sys.meta_path.insert(0, _Forwarder())  # before any folder that an upgrade has left behind

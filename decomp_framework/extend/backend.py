@@ -34,7 +34,6 @@ class Capability(StrEnum):
     RAYS = "rays"
     THREADS = "threads"
     INTERIOR_POINT = "interior point"
-    REMOVING_ROWS = "removing rows"
     INCOMING_POINTS = "points in mid-solve"
     LAZY_ROWS = "lazy rows"
     SEMICONTINUOUS = "semi-continuous columns"
@@ -124,10 +123,6 @@ class Solver(ABC):
     def set_basis(self, basis: object) -> None:
         """Start the next LP from the basis of a model of the same shape. It may be ignored."""
         return
-
-    def remove_rows(self, rows: ArrayLike) -> None:
-        """With `REMOVING_ROWS`: delete the rows at these indices. The others close up."""
-        raise NotImplementedError
 
     def take_points(self, source: Callable[[], NDArray[np.float64] | None]) -> None:
         """With `INCOMING_POINTS`: a MIP's solves ask `source` now and then for a feasible point."""

@@ -17,7 +17,6 @@ class Gurobi(Backend):
             Capability.RAYS,
             Capability.THREADS,
             Capability.INTERIOR_POINT,
-            Capability.REMOVING_ROWS,
             Capability.INCOMING_POINTS,
             Capability.LAZY_ROWS,
             Capability.SEMICONTINUOUS,

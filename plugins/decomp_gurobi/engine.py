@@ -89,14 +89,6 @@ class GurobiEngine(Engine):
             column = gurobipy.Column(entries.data[span].tolist(), met)
             self._variables.append(self._gurobi.addVar(*bounds_and_cost, column=column))
 
-    def remove_rows(self, rows: Indices) -> None:
-        is_gone = np.isin(self._row_of, rows)
-        self._gurobi.update()
-        self._gurobi.remove([self._constraints[place] for place in np.flatnonzero(is_gone)])
-        self._constraints = [self._constraints[place] for place in np.flatnonzero(~is_gone)]
-        kept = self._row_of[~is_gone]
-        self._row_of, self._rows = kept - np.searchsorted(rows, kept), self._rows - len(rows)
-
     def remove_columns(self, columns: Indices) -> None:
         self._gurobi.update()
         self._gurobi.remove([self._variables[column] for column in columns])

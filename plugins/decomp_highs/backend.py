@@ -17,7 +17,6 @@ class Highs(Backend):
             Capability.RAYS,
             Capability.THREADS,
             Capability.INTERIOR_POINT,
-            Capability.REMOVING_ROWS,
             Capability.INCOMING_POINTS,
         }
     )

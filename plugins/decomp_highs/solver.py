@@ -18,6 +18,8 @@ from decomp_toolkit.solutions import in_own_sense, unbounded_or_infeasible
 from .reading import closed_gap_above, read_solution, watch
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_DEVEX = 1
+"""Its weights cost nothing to set up, which a short solve from a basis could not pay back."""
 _MOST = 2**31 - 1
 _ALWAYS = {
     "output_flag": False,
@@ -87,7 +89,7 @@ class HighsSolver(Solver):
     ) -> None:
         self._sign = -1.0 if model.maximize else 1.0
         self._integer = np.flatnonzero(model.integer & (not relaxed))
-        self._highs = highspy.Highs()
+        self._highs, self._is_repeated = highspy.Highs(), repeated
         self._incoming: Callable[[], NDArray[np.float64] | None] | None = None
         tuning = (_REPEATED_MIP if len(self._integer) else _REPEATED_LP) if repeated else {}
         self._set(**_ALWAYS, **tuning, **(_PRECISE if precise else {}), random_seed=seed % 2**31)
@@ -135,16 +137,14 @@ class HighsSolver(Solver):
         kept = np.setdiff1d(self._integer, gone)
         self._integer = kept - np.searchsorted(gone, kept)
 
-    def remove_rows(self, rows: ArrayLike) -> None:
-        gone = np.unique(_indices(rows))
-        _checked(self._highs.deleteRows(len(gone), gone))
-
     def tune(self, *, threads: int = 1, lp_method: str | None = None) -> None:
         self._set(threads=threads)
         if len(self._integer):
             self._set(parallel="on" if threads > 1 else "choose")
         elif lp_method:
             self._set(**_LP_METHODS[lp_method])
+            if lp_method == "dual" and self._is_repeated:
+                self._set(simplex_dual_edge_weight_strategy=_DEVEX)
 
     def basis(self) -> object:
         basis = self._highs.getBasis()

@@ -27,6 +27,7 @@ _MEANINGS = {
     "largest block": "its share of the nonzeros",
     "converged": "more rounds would not improve the bound",
     "cut short": "the trial moved on before the bound converged, so it may still improve",
+    "refuted": "a solution contradicted its bound, which is withdrawn",
     "stalled": "the rounds stopped gaining before the bound converged",
     "integral": "each block's LP is integral, so the bound is the LP's",
     "infeasible": "the rounds proved that the model has no solution",

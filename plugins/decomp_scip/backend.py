@@ -15,7 +15,6 @@ class Scip(Backend):
     capabilities = frozenset(
         {
             Capability.RAYS,
-            Capability.REMOVING_ROWS,
             Capability.INCOMING_POINTS,
             Capability.LAZY_ROWS,
             Capability.SEMICONTINUOUS,

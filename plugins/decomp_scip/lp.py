@@ -60,10 +60,6 @@ class LpEngine(Engine):
         bounds = self._limits(columns.lower), self._limits(columns.upper)
         self._lp.addCols(_entries(columns.coefficients), columns.costs.tolist(), *bounds)
 
-    def remove_rows(self, rows: Indices) -> None:
-        for first, last in _stretches_from_the_end(rows):
-            self._lp.delRows(first, last)
-
     def remove_columns(self, columns: Indices) -> None:
         for first, last in _stretches_from_the_end(columns):
             self._lp.delCols(first, last)

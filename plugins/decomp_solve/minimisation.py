@@ -9,6 +9,7 @@ import numpy as np
 from decomp_framework import BORDER, Backend, Decomposition, InputError, Matrix
 from decomp_framework.toolkit.models import OBJECTIVE
 from decomp_toolkit.arrays import Floats
+from decomp_toolkit.row_blocks import agreed_blocks
 from decomp_toolkit.scaling import cost_scale
 
 from .restating import restated
@@ -66,17 +67,8 @@ class Minimisation:
         own_rows, own_columns = blocks.matrix.shape
         column_blocks = np.full(self.matrix.columns, BORDER)
         column_blocks[:own_columns] = blocks.column_blocks
-        row_blocks = _agreed(rows, column_blocks[columns], self.matrix.rows)
+        row_blocks = agreed_blocks(rows, column_blocks[columns], self.matrix.rows)
         row_blocks[:own_rows] = blocks.row_blocks
-        added = _agreed(columns, row_blocks[rows], self.matrix.columns)
+        added = agreed_blocks(columns, row_blocks[rows], self.matrix.columns)
         column_blocks[own_columns:] = added[own_columns:]
         return Decomposition(self.matrix, row_blocks, column_blocks, blocks.blocks)
-
-
-def _agreed(lines: np.ndarray, labels: np.ndarray, count: int) -> np.ndarray:
-    """For each line, the one block among its entries' labels; else the border."""
-    inside = labels != BORDER
-    least, most = np.full(count, np.iinfo(np.int32).max), np.full(count, BORDER)
-    np.minimum.at(least, lines[inside], labels[inside])
-    np.maximum.at(most, lines[inside], labels[inside])
-    return np.where(least == most, most, BORDER)

@@ -1,6 +1,5 @@
 """Runs on a Dask cluster. Files travel as bytes, and only this process writes the table."""
 
-import logging
 import operator
 import pkgutil
 import sys
@@ -10,8 +9,9 @@ from collections.abc import Generator, Iterable
 from concurrent.futures import CancelledError
 from typing import Any
 
-from decomp_framework import DecompError, InputError
+from decomp_framework import DecompError
 from decomp_framework.toolkit.text import one_line
+from decomp_toolkit.dask_cluster import connect
 
 from .inputs import Run
 from .runner import Outcome, attempt, task_of
@@ -27,7 +27,7 @@ def run_on_dask(
     runs: Iterable[Run], kill_after: float | None, address: str
 ) -> Generator[tuple[Run, Outcome]]:
     """Each run with its outcome, as they finish. Dask repeats those of a lost worker."""
-    with _connect(address) as client, warnings.catch_warnings():
+    with connect(address) as client, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         if not client.nthreads():
             print(f"Waiting for a worker to join {address}.", file=sys.stderr)
@@ -40,20 +40,6 @@ def run_on_dask(
             raise DecompError(
                 f"The Dask cluster at {address} failed: {type(error).__name__}: {one_line(error)}"
             ) from None
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'decomp-framework[dask]'.") from None
-    # Dask logs tracebacks for the failures that we report in a sentence. It does so through
-    # several loggers with levels of their own, and this process is ours alone.
-    logging.disable(logging.ERROR)
-    try:
-        return Client(address, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"Cannot reach a Dask scheduler at {address}: {one_line(error)}") from None
 
 
 def _outcomes(

@@ -16,6 +16,7 @@ from .arrays import Ints, Mask, entry_rows
 __all__ = [
     "MOST_SHARE",
     "Copies",
+    "agreed_blocks",
     "column_copies",
     "decomposition_of",
     "largest_share",
@@ -85,3 +86,12 @@ def decomposition_of(matrix: Matrix, labels: Ints, pinned: Mask | None = None) -
     sizes = np.bincount(columns + 1, minlength=blocks + 1)[1:]
     columns[loose] = spread(int(loose.sum()), sizes, matrix.columns)
     return Decomposition(matrix, labels, columns, blocks)
+
+
+def agreed_blocks(lines: Ints, labels: Ints, count: int) -> Ints:
+    """For each line, the one block that its entries' labels name; the border for none or many."""
+    inside = labels != BORDER
+    least, most = np.full(count, np.iinfo(np.int32).max), np.full(count, BORDER)
+    np.minimum.at(least, lines[inside], labels[inside])
+    np.maximum.at(most, lines[inside], labels[inside])
+    return np.where(least == most, most, BORDER)

@@ -131,8 +131,6 @@ def test_a_semicontinuous_column_needs_no_upper_bound(backend):
     special = SpecialParts(semicontinuous={0})
     solver = backend.load(model_of([[1]], [1], (1, INF), (2e5, INF), special=special))
     assert solver.solve().objective == pytest.approx(2e5)
-    solver.remove_rows([0])
-    assert solver.solve().objective == 0
 
 
 def test_special_parts_follow_their_columns(backend):

@@ -18,6 +18,7 @@ from ..writing.model_text import unwritable
 from ..writing.names import ANN_NAMES, DEC_NAMES, LP_NAMES, MPS_NAMES, Rule, legal, renaming
 from ..writing.outputs import found_in, with_names
 from ..writing.restating import ranged_rows, split_sides
+from .budgeting import budgeted
 from .linearising import linearise
 from .scip_benders import restated_for_scip
 
@@ -62,7 +63,15 @@ class Handover:
         restated: list[str] = []
         if suffixes & {".dec", ".ann"}:
             found, restated = _restated(found, for_cplex=".ann" in suffixes)
-        if for_benders and ".dec" in suffixes and not unwritable(found.matrix):
+        is_for_scip = for_benders and ".dec" in suffixes
+        if (
+            (is_for_scip or ".ann" in suffixes)
+            and found.matrix.model
+            and not unwritable(found.matrix)
+        ):
+            found, changes = budgeted(found)
+            restated += changes
+        if is_for_scip and not unwritable(found.matrix):
             found, changes = restated_for_scip(found)
             restated += changes
         row_rules, column_rules = name_rules(suffixes)

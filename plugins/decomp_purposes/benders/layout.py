@@ -13,7 +13,7 @@ from decomp_framework.toolkit.labels import spread
 from decomp_toolkit.families import copies_of, over_neighbours, scattered
 from decomp_toolkit.lines import line_graph
 from decomp_toolkit.pieces import find_pieces, pack
-from decomp_toolkit.row_blocks import renumbered
+from decomp_toolkit.row_blocks import agreed_blocks, renumbered
 
 from .stages import Mask, Proposal, Traits
 
@@ -30,6 +30,7 @@ class Pieces(NamedTuple):
     """The rows and the columns of each piece."""
     nonzeros: NDArray[np.float64]
     master: Mask
+    linking_rows: Mask
 
     @property
     def typical(self) -> float:
@@ -49,27 +50,35 @@ class Layout:
         self.pinned: Mask = pinned[matrix.rows :] | traits.columns_touching(pinned[: matrix.rows])
         """The columns that `--border` puts in the master, by name or through a row."""
 
-    def pieces(self, master: Mask) -> Pieces:
+    def pieces(self, master: Mask, linking_rows: Mask) -> Pieces:
         """The pieces beside a master, which also takes the columns that must be in it."""
         matrix, traits = self.problem.matrix, self.traits
-        master = master | self.pinned | (matrix.column_lengths == 0)
+        master = master | self.pinned | ~traits.columns_touching(~linking_rows)
         while True:
-            border = np.r_[~traits.rows_touching(~master), master]
+            border = np.r_[linking_rows | ~traits.rows_touching(~master), master]
             of_line, sizes = find_pieces(self._graph, border)
             if not (coupling := traits.coupling(of_line[matrix.rows :])).any():
                 break
             master = master | coupling
         nonzeros = np.bincount(of_line[: matrix.rows] + 1, matrix.row_lengths, len(sizes) + 1)
-        return Pieces(of_line, sizes, nonzeros[1:].astype(float), master)
+        return Pieces(of_line, sizes, nonzeros[1:].astype(float), master, linking_rows)
 
-    def tidied(self, master: Mask) -> Pieces:
-        """The pieces, after idle columns have left the master and first-stage ones have joined."""
-        pieces = self.pieces(master)
-        if (idle := self._idle(pieces)).any():
-            pieces = self.pieces(pieces.master & ~idle)
+    def tidied(self, master: Mask, linking_rows: Mask) -> Pieces:
+        """The pieces, after idle lines have left the border and first-stage columns have joined."""
+        pieces = self.pieces(master, linking_rows)
+        idle_columns, idle_rows = self._idle(pieces), self._idle_rows(pieces)
+        if idle_columns.any() or idle_rows.any():
+            pieces = self.pieces(pieces.master & ~idle_columns, linking_rows & ~idle_rows)
         if len(pieces.sizes) and (first_stage := self._first_stage(pieces)).any():
-            pieces = self.pieces(pieces.master | first_stage)
+            pieces = self.pieces(pieces.master | first_stage, pieces.linking_rows)
         return pieces
+
+    def _idle_rows(self, pieces: Pieces) -> Mask:
+        """The linking rows whose columns outside the master are all in one piece."""
+        traits, rows = self.traits, self.problem.matrix.rows
+        theirs = pieces.linking_rows[traits.entry_rows]
+        touched = pieces.of_line[rows:][traits.entry_columns[theirs]]
+        return np.asarray(agreed_blocks(traits.entry_rows[theirs], touched, rows) != BORDER)
 
     def _idle(self, pieces: Pieces) -> Mask:
         """The master's continuous columns whose rows are all in one piece."""
@@ -89,6 +98,8 @@ class Layout:
         yield cuts that restate their own rows.
         """
         matrix, large = self.problem.matrix, 2 * pieces.nonzeros > pieces.typical
+        if large.all():
+            return np.zeros(matrix.columns, bool)
         # A scenario's small pieces have copies that touch the same columns of the master.
         own_hash = scattered(np.arange(len(pieces.of_line))) * (pieces.of_line == BORDER)
         touched = np.zeros(len(pieces.sizes) + 1, dtype=np.uint64)

@@ -1,4 +1,4 @@
-"""Entry point of `--for benders`."""
+"""Entry point of `--for benders` and `--strategy benders`."""
 
 from decomp_framework import Component, hookimpl
 
@@ -6,5 +6,6 @@ from decomp_framework import Component, hookimpl
 @hookimpl
 def decomp_components() -> list[Component]:
     from .purpose import Benders
+    from .strategy import BendersStrategy
 
-    return [Benders()]
+    return [Benders(), BendersStrategy()]

@@ -15,15 +15,13 @@ class Benders(Purpose):
     forms = (Form.ARROWHEAD, Form.BORDERED_COLUMNS)
 
     def candidates(self, problem: Problem, context: Context) -> Sequence[Decomposition]:
-        from .search import Search
+        from .choosing import candidates_for
 
-        return Search(problem, context).run()
+        return candidates_for(problem, context)
 
     def choose(
         self, problem: Problem, candidates: Sequence[Decomposition], context: Context
     ) -> Result:
-        from .stages import Traits, stages_of
-        from .verdict import result_for
+        from .choosing import choice_among
 
-        traits = Traits(problem.matrix)
-        return result_for([stages_of(found, traits) for found in candidates], context.settings.top)
+        return choice_among(problem, candidates, context)

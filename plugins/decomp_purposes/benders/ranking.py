@@ -14,6 +14,8 @@ SMALL_MASTER = 0.25
 """The greatest share of the columns that a master may have and still count as small."""
 _LEAN_MASTER = 0.03
 _SLIGHT_SPLIT_SHARE = 0.9
+_MOST_BUDGETS, _FEW_BUDGETS = 2000, 5
+"""In all, and in a MIP for each of the master's own columns."""
 _NEARLY_ALL = 0.95
 _SOLVE_POWER = 1.5
 _NOT_LINEAR_COST = 2
@@ -27,7 +29,7 @@ def work(stages: Stages) -> float:
     one_round = (stages.shares**_SOLVE_POWER).sum() + master_share**_SOLVE_POWER
     cost = 1.0 if stages.is_linear else _NOT_LINEAR_COST
     cost *= 2 - stages.repeated if has_scenarios(stages) else _NO_SCENARIOS_COST
-    return float((stages.master_columns + OVERHEAD) * one_round * cost)
+    return float((stages.master_columns + stages.budgets + OVERHEAD) * one_round * cost)
 
 
 def is_split(stages: Stages) -> bool:
@@ -43,7 +45,9 @@ def is_natural(stages: Stages) -> bool:
     leave LPs, or be read by many subproblems.
     """
     columns = stages.decomposition.matrix.columns
-    is_lean = (stages.master & ~stages.traits.complicating).sum() <= _LEAN_MASTER * columns
+    is_lean = (
+        stages.master & ~stages.traits.complicating
+    ).sum() + stages.budgets <= _LEAN_MASTER * columns
     return bool(
         is_split(stages)
         and stages.master_share <= SMALL_MASTER
@@ -54,6 +58,16 @@ def is_natural(stages: Stages) -> bool:
 def has_scenarios(stages: Stages) -> bool:
     """Whether the model has the shape of a two-stage one."""
     return is_natural(stages) and _is_shared(stages)
+
+
+def is_promising(stages: Stages) -> bool:
+    """Whether it deserves a share of a solve. Blocks that mostly rows link suit Dantzig-Wolfe."""
+    is_lp = not stages.traits.complicating.any()
+    most_budgets = (
+        _MOST_BUDGETS if is_lp else min(_MOST_BUDGETS, _FEW_BUDGETS * stages.master_columns)
+    )
+    is_exact = stages.is_linear or has_scenarios(stages)
+    return is_natural(stages) and is_exact and stages.budgets <= most_budgets
 
 
 def _is_shared(stages: Stages) -> bool:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -13,17 +14,16 @@ from decomp_framework import (
     Context,
     Decomposition,
     Form,
-    Hypergraph,
-    InputError,
     Problem,
     Stopped,
+    make_problem,
 )
+from decomp_toolkit.arrays import Ints
 from decomp_toolkit.families import families_of, pattern_colours
 
-from .layout import Layout
-from .ranking import OVERHEAD, SMALL_MASTER, SPLIT_SHARE, has_scenarios, ranked
+from .layout import Layout, Pieces
+from .ranking import OVERHEAD, SMALL_MASTER, SPLIT_SHARE, has_scenarios, is_promising, ranked
 from .stages import Mask, Proposal, Stages, Traits, stages_of
-from .verdict import result_for
 
 _PROPOSALS = {"fast": 4, "normal": 12, "thorough": 40}
 _METHOD_CANDIDATES = 8
@@ -31,7 +31,14 @@ _PATTERN_STEPS = 6
 _SCENARIO_GUESSES = 3
 _FIRST_CUT = 4
 _CUTS = 3
-_IMBALANCE = 0.03
+_LEAST_PART = 0.75
+"""Of the average. With less, the smallest border is that of fewer parts."""
+_QUICK_PROPOSALS = 2
+_LONG_ROW_FACTOR = 3
+_CHAIN_NONZEROS = 100_000
+"""From so many on, an LP takes long enough for a chain to be worth cutting in a solve."""
+_STRETCH_NONZEROS, _MOST_PARTS = 25_000, 100
+"""A long chain is cut into stretches of this size. Shorter ones solve faster, in more rounds."""
 
 
 class Search:
@@ -43,10 +50,11 @@ class Search:
         self.layout = Layout(problem, self.traits)
         self._most = _PROPOSALS[context.settings.effort]
         self._none = np.zeros(problem.matrix.columns, dtype=bool)
+        self._no_rows = np.zeros(problem.matrix.rows, dtype=bool)
         self._tried: set[bytes] = set()
         self._found: dict[bytes, Stages] = {}
 
-    def run(self) -> list[Decomposition]:
+    def run(self, start: Decomposition | None, offer: Callable[[Stages], None]) -> list[Stages]:
         """The candidates. A named method, or `--by-name`, is the only source."""
         settings = self.context.settings
         sources = {
@@ -54,32 +62,68 @@ class Search:
             "long columns": self._long_columns,
             "scenarios": self._scenarios,
             "families": self._families,
-            "even cuts": self._even_cuts,
         }
-        if settings.by_name or settings.method not in ("auto", "structure"):
-            sources = {}
+        is_open = not settings.by_name and settings.method in ("auto", "structure")
         with suppress(Stopped):
-            if self.context.start:
-                self._try(stages_of(self.context.start, self.traits).master, "start")
-            for step, (origin, propose) in enumerate(sources.items()):
-                self.context.report(origin, fraction=step / (len(sources) + 1))
+            if start:
+                given = stages_of(start, self.traits)
+                self._try(given.master, "start", given.linking_rows)
+            for step, (origin, propose) in enumerate(sources.items() if is_open else ()):
+                self.context.report(origin, fraction=step / (len(sources) + 2))
                 for master in propose():
                     self._try(master, origin)
-                    if self.context.stopped and self._found:
-                        raise Stopped
-                self._offer()
-            if not (sources and self._is_settled()):
+                if best := self._best():
+                    offer(best)
+            if is_open and not self._is_settled():
+                self._try_linking_rows()
+                self._try_even_cuts()
+            if not (is_open and self._is_settled()):
                 self._ask_method()
-        return [stages.decomposition for stages in self._found.values()]
+        return list(self._found.values())
 
-    def _try(self, master: Mask, origin: str) -> None:
+    def quickly(self) -> Stages | None:
+        """The best master of the cheap sources. It ends at the first that has scenarios."""
+        for master in islice(self._long_columns(), _QUICK_PROPOSALS):
+            self._try(master, "long columns")
+            if (best := self._best()) and has_scenarios(best) and is_promising(best):
+                return best
+        self._try(self._none, "independent parts")
+        self._try_linking_rows()
+        is_large = self.problem.matrix.nonzeros >= _CHAIN_NONZEROS
+        if not ((best := self._best()) and is_promising(best)):
+            if not is_large:
+                for master in self._scenarios():
+                    self._try(master, "scenarios")
+            elif not self.traits.complicating.any():
+                self._try_even_cuts()
+        return self._best()
+
+    def _best(self) -> Stages | None:
+        return next(iter(ranked(list(self._found.values()))), None)
+
+    def _try(self, master: Mask, origin: str, linking_rows: Mask | None = None) -> None:
         """Keep a master as it is, and also with all that would leave its subproblems no LPs."""
+        rows = self._no_rows if linking_rows is None else linking_rows
         widened = f"{origin} and integers" if master.any() else "integer columns"
         for columns, name in ((master, origin), (master | self.traits.complicating, widened)):
-            if (key := np.packbits(columns).tobytes()) not in self._tried:
+            if (key := np.packbits(np.r_[rows, columns]).tobytes()) not in self._tried:
                 self._tried.add(key)
-                found = self.layout.arranged(self.layout.tidied(columns))
-                self._keep(found, name)
+                self._keep(self.layout.arranged(self.layout.tidied(columns, rows)), name)
+        if self.context.stopped and self._found:
+            raise Stopped
+
+    def _long_rows(self) -> Iterator[Mask]:
+        """Rows far longer than all others, such as a cap on emissions. They may link blocks."""
+        if self.problem.form.has_border_rows:
+            lengths = np.where(self.traits.shareable, self.problem.matrix.row_lengths, 0)
+            for rows in islice(_longest(lengths), _QUICK_PROPOSALS):
+                if lengths[rows].min() >= _LONG_ROW_FACTOR * lengths[~rows].max():
+                    yield rows
+
+    def _try_linking_rows(self) -> None:
+        for rows in self._long_rows():
+            for master in (*islice(self._long_columns(), _QUICK_PROPOSALS), self._none):
+                self._try(master, "long rows and columns", rows)
 
     def _keep(self, found: Proposal | None, origin: str) -> None:
         if found and (key := found.line_blocks.tobytes()) not in self._found:
@@ -94,21 +138,11 @@ class Search:
         best = ranked(list(self._found.values()))[0]
         return has_scenarios(best) and best.is_linear and best.repeated == 1
 
-    def _offer(self) -> None:
-        if self._found:
-            self.context.offer(result_for(ranked(list(self._found.values()))[:1], 1))
-
     def _plain(self) -> Iterator[Mask]:
         yield self._none
 
     def _long_columns(self) -> Iterator[Mask]:
-        """The columns from some length on, at the widest gaps between lengths first."""
-        lengths = self.problem.matrix.column_lengths
-        steps, counts = np.unique(lengths[lengths > 0], return_counts=True)
-        gaps = np.argsort(steps[:-1] / steps[1:], kind="stable") + 1
-        longer = counts[::-1].cumsum()[::-1]
-        for at in gaps[2 * longer[gaps] <= len(lengths)][: self._most]:
-            yield lengths >= steps[at]
+        return islice(_longest(self.problem.matrix.column_lengths), self._most)
 
     def _scenarios(self) -> Iterator[Mask]:
         """With k scenarios, each second-stage column has look-alikes in multiples of k."""
@@ -135,40 +169,44 @@ class Search:
                 union = union | (family == number)
                 yield from (family == number, union)
 
-    def _even_cuts(self) -> Iterator[Mask]:
-        """Where the long columns leave one large piece, such as a chain of periods, cut it up."""
-        try:
-            self.context.partitioner()
-        except InputError:
-            return
-        longest = next(self._long_columns(), self._none)
-        pieces, wanted = self.layout.pieces(longest), self.problem.blocks
-        if wanted:
-            if not self.layout.arranged(pieces):
-                yield pieces.master | self._cut(pieces.master, wanted)
-            return
-        if pieces.nonzeros.max(initial=0) <= SPLIT_SHARE * self.problem.matrix.nonzeros:
-            return
-        parts, rate, tried = _FIRST_CUT, np.inf, set[int]()
-        while parts not in tried and len(tried) < _CUTS:
-            tried.add(parts)
-            cut = self._cut(pieces.master, parts)
-            yield pieces.master | cut
-            # If each further part costs `rate` columns, the work is least for this many.
-            rate = min(rate, max(cut.sum(), 1) / parts)
-            parts = max(round((pieces.master.sum() + OVERHEAD) / rate), 2)
+    def _try_even_cuts(self) -> None:
+        """Where the long lines leave one large piece, such as a chain of periods, cut it up."""
+        rows, matrix = next(self._long_rows(), self._no_rows), self.problem.matrix
+        pieces = self.layout.pieces(next(self._long_columns(), self._none), rows)
+        for cut in self._even_cuts(pieces, matrix.nonzeros):
+            self._try(pieces.master | cut, "even cuts", rows)
 
-    def _cut(self, master: Mask, parts: int) -> Mask:
-        """The further columns that a partitioner needs to split the rest into even parts."""
-        matrix, context = self.problem.matrix, self.context
-        rows, columns = np.flatnonzero(self.traits.rows_touching(~master)), np.flatnonzero(~master)
-        cut = self._none.copy()
-        if len(rows) >= parts:
-            graph = Hypergraph(matrix.csr[rows][:, columns].T, matrix.row_lengths[rows])
-            labels = context.partition(
-                graph, parts, imbalance=_IMBALANCE, seed=context.settings.seed
+    def _even_cuts(self, pieces: Pieces, nonzeros: int) -> Iterator[Mask]:
+        if wanted := self.problem.blocks:
+            if not self.layout.arranged(pieces):
+                yield self._cut(pieces, wanted)
+        elif pieces.nonzeros.max(initial=0) <= SPLIT_SHARE * nonzeros:
+            return
+        elif nonzeros >= _CHAIN_NONZEROS:
+            yield self._cut(
+                pieces, min(max(nonzeros // _STRETCH_NONZEROS, _FIRST_CUT), _MOST_PARTS)
             )
-            cut[columns] = graph.net_parts(labels) < 0
+        else:
+            parts, rate, tried = _FIRST_CUT, np.inf, set[int]()
+            while parts not in tried and len(tried) < _CUTS:
+                tried.add(parts)
+                yield (cut := self._cut(pieces, parts))
+                # If each further part costs `rate` columns, the work is least for this many.
+                rate = min(rate, max(cut.sum(), 1) / parts)
+                parts = max(round((pieces.master.sum() + OVERHEAD) / rate), 2)
+
+    def _cut(self, pieces: Pieces, parts: int) -> Mask:
+        """The further columns that split the rest into even parts: a small border of it."""
+        matrix, cut = self.problem.matrix, self._none.copy()
+        rows = np.flatnonzero(pieces.of_line[: matrix.rows] != BORDER)
+        columns = np.flatnonzero(~pieces.master)
+        if min(len(rows), len(columns)) >= parts:
+            least = max(int(_LEAST_PART * len(rows) / parts), 1)
+            entries = matrix.csr[rows][:, columns]
+            rest = make_problem(entries, parts, form="bordered-columns", min_rows=least)
+            result = self.context.solve(rest, "auto", effort="fast", top=1)
+            if result and result.decomposition:
+                cut[columns] = result.decomposition.column_blocks == BORDER
         return cut
 
     def _ask_method(self) -> None:
@@ -190,3 +228,13 @@ class Search:
                 self._try(found.column_blocks == BORDER, origin)
             if settings.by_name or problem.blocks or not self._found:
                 self._keep(self.layout.with_master_rows(found), origin)
+
+
+def _longest(lengths: Ints) -> Iterator[Mask]:
+    """The lines from some length on, at the widest gaps between lengths first."""
+    steps = np.flatnonzero(counts := np.bincount(lengths, minlength=1))
+    steps = steps[steps > 0]
+    gaps = np.argsort(steps[:-1] / steps[1:], kind="stable") + 1
+    longer = counts[steps][::-1].cumsum()[::-1]
+    for at in gaps[2 * longer[gaps] <= len(lengths)]:
+        yield lengths >= steps[at]

@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp_framework import BORDER, Decomposition, Matrix
+from decomp_framework import BORDER, Decomposition, Matrix, Model
 from decomp_framework.toolkit.models import OBJECTIVE
 from decomp_toolkit.families import copies_of
+from decomp_toolkit.row_blocks import renumbered
+
+from .engine.two_stage import TwoStage
 
 Mask = NDArray[np.bool_]
 
@@ -20,6 +23,12 @@ class Proposal(Decomposition):
     """A decomposition that remembers which source proposed it."""
 
     origin = ""
+
+    @classmethod
+    def of(cls, found: Decomposition, origin: str) -> Proposal:
+        made = cls(found.matrix, found.row_blocks, found.column_blocks, found.blocks)
+        made.origin = origin
+        return made
 
 
 class Traits:
@@ -32,9 +41,11 @@ class Traits:
         """The integer and semi-continuous columns."""
         self.nonlinear = np.zeros(matrix.columns, dtype=bool)
         """The columns in any term that is not linear."""
+        self.shareable = np.zeros(matrix.rows, dtype=bool)
+        """The rows that may link subproblems, each of which then gets a budget."""
         pairs: list[tuple[int, int]] = []
         if model := matrix.model:
-            special = model.special
+            special, self.shareable = model.special, ~model.nonlinear_rows
             self.discrete = model.integer | model.semicontinuous
             met = [column for row in special.rows() for column in special.columns_of(row)]
             self.nonlinear[[*met, *special.piecewise]] = True
@@ -65,9 +76,14 @@ class Stages:
     """A decomposition's master problem and subproblems."""
 
     decomposition: Decomposition
+    shown: Decomposition
+    """The same on the user's own matrix, if presolve has made `decomposition`'s smaller."""
     traits: Traits
     master: Mask
     """The border's columns, and those that a border row or the objective forces to join them."""
+    linking_rows: Mask
+    budgets: int
+    """The master's further columns: one for each linking row and subproblem that it touches."""
     master_rows: Mask
     """The rows that touch no other column."""
     heights: NDArray[np.int64]
@@ -80,8 +96,7 @@ class Stages:
     @property
     def origin(self) -> str:
         """The source that proposed it, or "given"."""
-        found = self.decomposition
-        return found.origin if isinstance(found, Proposal) else "given"
+        return self.shown.origin if isinstance(self.shown, Proposal) else "given"
 
     @property
     def master_columns(self) -> int:
@@ -90,8 +105,8 @@ class Stages:
 
     @property
     def master_share(self) -> float:
-        """The share of all columns that is in the master."""
-        return float(self.master.mean())
+        """The master's columns and budgets, as a share of all columns."""
+        return (self.master_columns + self.budgets) / len(self.master)
 
     @property
     def largest_share(self) -> float:
@@ -107,9 +122,9 @@ class Stages:
     def reach(self) -> NDArray[np.intp]:
         """For each of the master's columns, how many subproblems it touches."""
         found, rows, columns = self.decomposition, self.traits.entry_rows, self.traits.entry_columns
-        linking = self.master[columns] & ~self.master_rows[rows]
+        linking = self.master[columns] & ~(self.master_rows | self.linking_rows)[rows]
         pairs = columns[linking].astype(np.int64) * found.blocks + found.row_blocks[rows[linking]]
-        return np.bincount(np.unique(pairs) // found.blocks, minlength=len(self.master))[
+        return np.bincount(_distinct(pairs) // found.blocks, minlength=len(self.master))[
             self.master
         ]
 
@@ -117,19 +132,49 @@ class Stages:
         """How many of these columns are not the master's."""
         return int((columns & ~self.master).sum())
 
+    def two_stage(self, model: Model | None = None) -> TwoStage:
+        """For the method. `model` stands in for the matrix's own, which must be a minimisation."""
+        found, model = self.decomposition, model or self.decomposition.matrix.model
+        assert model
+        rows = np.where(self.master_rows, BORDER, found.row_blocks)
+        labels = renumbered(np.r_[rows, np.where(self.master, BORDER, found.column_blocks)])
+        return TwoStage(model, labels[: len(rows)], labels[len(rows) :])
+
 
 def stages_of(found: Decomposition, traits: Traits) -> Stages:
     """The stages of any decomposition, also of one with rows that link its blocks."""
-    master = (found.column_blocks == BORDER) | traits.columns_touching(found.row_blocks == BORDER)
+    in_border = found.row_blocks == BORDER
+    master = (found.column_blocks == BORDER) | ~traits.columns_touching(~in_border)
+    master |= traits.columns_touching(in_border & ~traits.shareable)
     master |= traits.coupling(np.where(master, BORDER, found.column_blocks))
-    inside = traits.rows_touching(~master)
+    is_second_stage = traits.rows_touching(~master)
+    inside, linking = is_second_stage & ~in_border, is_second_stage & in_border
     blocks, lengths = found.row_blocks[inside], found.matrix.row_lengths[inside]
     heights = np.bincount(blocks, minlength=found.blocks)
     kept = heights > 0
     widths = np.bincount(found.column_blocks[~master], minlength=found.blocks)[kept]
     shares = np.bincount(blocks, lengths, found.blocks)[kept] / max(found.matrix.nonzeros, 1)
     repeated = shares[copies_of(heights[kept], widths) > 1].sum() / (shares.sum() or 1)
-    return Stages(found, traits, master, ~inside, heights[kept], shares, float(repeated))
+    shared = found.matrix.csr[np.flatnonzero(linking)].tocoo()
+    pairs = shared.row.astype(np.int64) * found.blocks + found.column_blocks[shared.col]
+    return Stages(
+        decomposition=found,
+        shown=found,
+        traits=traits,
+        master=master,
+        linking_rows=linking,
+        budgets=len(_distinct(pairs[~master[shared.col]])),
+        master_rows=~is_second_stage,
+        heights=heights[kept],
+        shares=shares,
+        repeated=float(repeated),
+    )
+
+
+def _distinct(numbers: NDArray[np.int64]) -> NDArray[np.int64]:
+    """As `np.unique`, which hashes, and is many times slower on these."""
+    rising = np.sort(numbers)
+    return np.asarray(rising[np.diff(rising, prepend=-1) != 0])
 
 
 def _marked(indices: NDArray[Any], count: int) -> Mask:

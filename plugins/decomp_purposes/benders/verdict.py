@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,22 +12,26 @@ from decomp_framework import BORDER, Result, Status
 from decomp_framework.toolkit.text import counted, printable
 from decomp_toolkit.describing import joined, phrases_for
 
+from .measuring import SOLVED_GAP, Measurement
 from .ranking import SMALL_MASTER, is_classic, is_natural, is_split, ranked
 from .stages import Stages
 
 _LISTED = 8
 _PROMISING_MASTER = 0.15
 _LEAST_DIFFERENCE = 0.1
+_SMALL_GAP, _NARROWING, _MANY_ROUNDS = 0.02, 0.1, 100
+"""The rounds have paid if the gap is this small, or this share of the first. So many tell."""
+_OUTCOMES = {True: "looks worthwhile", None: "may help", False: "unlikely to help"}
 
 
-def result_for(candidates: Sequence[Stages], top: int) -> Result:
+def result_for(candidates: Sequence[Stages], top: int, trial: Measurement | None = None) -> Result:
     """The best candidate with its verdict, and the next ones as alternatives."""
     best, *rivals = ranked(candidates)
     rivals = [each for each in rivals if len(each.shares) > 1 or is_classic(each)]
     _, *others = listed = _distinct([best, *rivals], max(top, _LISTED))
-    worthwhile, opinion = _opinion(best)
+    worthwhile, opinion = _measured_opinion(trial) if trial else _opinion(best)
     verdict = " ".join([opinion, *_cautions(best), *_linear_alternative(listed)])
-    details = {
+    details: dict[str, Any] = {
         "verdict": verdict,
         "worthwhile": worthwhile,
         "lp_bound": None,
@@ -35,15 +40,19 @@ def result_for(candidates: Sequence[Stages], top: int) -> Result:
         "subproblems": len(best.shares),
         "master_rows": int(best.master_rows.sum()),
         "master_columns": best.master_columns,
+        "linking_rows": int(best.linking_rows.sum()),
+        "budgets": best.budgets,
         "linear_subproblems": best.is_linear,
         "candidates": [_summary(stages) for stages in listed],
     }
+    if trial:
+        details["candidates"][0] |= _figures(trial, worthwhile)
     return Result(
         Status.FEASIBLE,
-        best.decomposition,
+        best.shown,
         message=printable(f"{_description(best)} {verdict}"),
         details=details,
-        alternatives=tuple(other.decomposition for other in others[: top - 1]),
+        alternatives=tuple(other.shown for other in others[: top - 1]),
     )
 
 
@@ -63,6 +72,8 @@ def _distinct(candidates: Sequence[Stages], most: int) -> list[Stages]:
 
 def _description(stages: Stages) -> str:
     matrix, heights = stages.decomposition.matrix, stages.heights
+    if stages.shown is not stages.decomposition and len(heights) == stages.shown.blocks:
+        heights = stages.shown.rows_per_block
     if not len(heights):
         return "All rows are in the master, which leaves no subproblem."
     noun = "linear subproblem" if matrix.model and stages.is_linear else "subproblem"
@@ -72,14 +83,57 @@ def _description(stages: Stages) -> str:
     if len(own_rows) > 1:
         own_rows = [counted(int(stages.master_rows.sum()), "row")]
     held = [*columns, *own_rows]
-    master = f"the master holds {joined(held)}" if columns else "there is no master"
-    return f"{counted(len(heights), noun)} of {rows}; {master}."
+    master = f"the master holds {joined(held)}" if held else "the master has no columns of its own"
+    text = f"{counted(len(heights), noun)} of {rows}; {master}."
+    if not stages.budgets:
+        return text
+    linking = joined(phrases_for(matrix, np.flatnonzero(stages.linking_rows)))
+    return f"{text} It also shares out {linking}, in {counted(stages.budgets, 'budget')}."
+
+
+def is_worth_measuring(stages: Stages) -> bool:
+    model = stages.decomposition.matrix.model
+    return bool(model and model.is_linear and _opinion(stages)[0] is not False)
+
+
+def _measured_opinion(trial: Measurement) -> tuple[bool | None, str]:
+    rounds = counted(trial.rounds, "round")
+    if trial.is_infeasible:
+        return False, f"The model is infeasible, as {rounds} of Benders' method show."
+    if trial.gap <= 1.01 * SOLVED_GAP:
+        value = f"{trial.objective:,.8g}"
+        return True, f"Benders looks worthwhile: it solved the model in {rounds}, at {value}."
+    state = "no bound"
+    if math.isfinite(trial.gap):
+        state = f"a gap of {trial.gap:.2%}, from {trial.bound:,.8g} to {trial.objective:,.8g}"
+    elif math.isfinite(trial.bound):
+        state = f"the bound {trial.bound:,.8g} and no solution"
+    measure = f"after {rounds} it had {state}"
+    if trial.obstacle:
+        return False, f"Benders is unlikely to help: {trial.obstacle}, and {measure}."
+    if trial.gap <= _SMALL_GAP or trial.gap < _NARROWING * trial.first_gap < math.inf:
+        return True, f"Benders looks worthwhile: {measure}."
+    if trial.rounds >= _MANY_ROUNDS:
+        return False, f"Benders is unlikely to help: {measure}."
+    return (
+        None,
+        f"Whether Benders helps is undecided: {measure}. `decomp solve` goes on from there.",
+    )
+
+
+def _figures(trial: Measurement, worthwhile: bool | None) -> dict[str, Any]:
+    return {
+        "bound": trial.bound if math.isfinite(trial.bound) else None,
+        "rounds": trial.rounds,
+        "outcome": _OUTCOMES[worthwhile],
+        "progress": [list(step) for step in trial.progress],
+    }
 
 
 def _opinion(stages: Stages) -> tuple[bool | None, str]:
     """Whether Benders' method looks worthwhile, or None if the shape cannot tell, and why."""
     model = stages.decomposition.matrix.model
-    if len(stages.shares) > 1 and not stages.master_columns:
+    if len(stages.shares) > 1 and not (stages.master_columns or stages.budgets):
         return False, "Benders is not needed: nothing links the blocks, so solve each by itself."
     if obstacle := _obstacle(stages):
         return False, f"Benders is unlikely to help: {obstacle}."
@@ -98,7 +152,7 @@ def _opinion(stages: Stages) -> tuple[bool | None, str]:
 def _obstacle(stages: Stages) -> str | None:
     if not len(stages.shares):
         return "it needs columns that stay out of the master"
-    if not stages.master_columns:
+    if not (stages.master_columns or stages.budgets):
         return "the model stays in one piece"
     if stages.master_share > SMALL_MASTER:
         return f"the master has {stages.master_share:.0%} of all columns"
@@ -144,8 +198,8 @@ def _cautions(stages: Stages) -> list[str]:
         noun = "integer or semi-continuous column" if semi else "integer column"
         cautions.append(
             f"The subproblems keep {counted(kept, noun)}, so their duals give no exact cuts. "
-            "Use the integer L-shaped method or the like, or move these columns to the master, "
-            "as CPLEX requires."
+            "`decomp solve` uses the integer L-shaped method where it can. CPLEX requires these "
+            "columns in the master."
         )
     if kept := stages.in_subproblems(traits.nonlinear):
         cautions.append(
@@ -168,8 +222,7 @@ def _linear_alternative(listed: Sequence[Stages]) -> list[str]:
 
 
 def _summary(stages: Stages) -> dict[str, Any]:
-    found = stages.decomposition
-    outcomes = {True: "looks worthwhile", None: "may help", False: "unlikely to help"}
+    found = stages.shown
     return {
         "origin": stages.origin,
         "blocks": found.blocks,
@@ -178,7 +231,7 @@ def _summary(stages: Stages) -> dict[str, Any]:
         "largest_share": stages.largest_share,
         "bound": None,
         "rounds": 0,
-        "outcome": outcomes[_opinion(stages)[0]],
+        "outcome": _OUTCOMES[_opinion(stages)[0]],
         "progress": [],
         "integers_in_blocks": stages.in_subproblems(stages.traits.discrete),
     }

@@ -42,10 +42,6 @@ class Engine(ABC):
         """Append columns."""
         self.is_stale = True
 
-    def remove_rows(self, rows: Indices) -> None:
-        """Delete rows."""
-        self.is_stale = True
-
     def remove_columns(self, columns: Indices) -> None:
         """Delete columns."""
         self.is_stale = True

@@ -88,13 +88,6 @@ class EngineSolver(Solver):
         if len(columns.costs) and (engine := self._following):
             engine.add_columns(columns)
 
-    def remove_rows(self, rows: ArrayLike) -> None:
-        if len(gone := np.unique(np.asarray(rows, dtype=np.intp))):
-            self._drop_engine_unless_linear()
-            self._model.remove_rows(gone)
-            if engine := self._following:
-                engine.remove_rows(gone)
-
     def remove_columns(self, columns: ArrayLike) -> None:
         if len(gone := np.unique(np.asarray(columns, dtype=np.intp))):
             self._drop_engine_unless_linear()

@@ -50,10 +50,6 @@ class TrackedModel:
         self.upper = np.concatenate([self.upper, columns.upper])
         self.integer = np.concatenate([self.integer, np.zeros(len(columns.costs), bool)])
 
-    def remove_rows(self, rows: Indices) -> None:
-        kept = np.delete(np.arange(len(self.row_lower)), rows)
-        self._take(self.model().part(kept, np.arange(len(self.costs))))
-
     def remove_columns(self, columns: Indices) -> None:
         kept = np.delete(np.arange(len(self.costs)), columns)
         self._take(self.model().part(np.arange(len(self.row_lower)), kept))

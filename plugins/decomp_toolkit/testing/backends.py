@@ -292,19 +292,6 @@ class BackendSuite(Suite[Backend]):
         assert values[2] == _near(0)
         assert min(values[0], values[1], 4 - values.sum()) > 0.01
 
-    @pytest.mark.parametrize("seed", range(2))
-    @lp_and_mip
-    def test_rows_can_be_removed(self, integer: bool, seed: int) -> None:
-        self._require(Capability.REMOVING_ROWS)
-        model, random = random_model(seed, integer=integer), np.random.default_rng(seed)
-        solver = self._load(model, repeated=True)
-        solver.solve()
-        for gone in ([3, 0], [1, 2]):
-            model = _new_rows(solver, model, random)
-            solver.remove_rows(gone)
-            model = model.part(np.delete(np.arange(7), gone), np.arange(6))
-            self._assert_as_if_new(model, solver.solve())
-
     @both_senses
     def test_takes_a_point_in_mid_solve_unless_it_is_infeasible(self, sign: int) -> None:
         self._require(Capability.INCOMING_POINTS)

@@ -1,0 +1,1 @@
+"""Benders' method on given stages: the master, the subproblems, and their cuts."""

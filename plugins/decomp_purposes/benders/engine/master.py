@@ -1,0 +1,201 @@
+"""The master: the first stage x, with a column θ_g that the cuts hold above each group's cost.
+
+    minimise  c x + Σ_g θ_g   with   θ_g ≥ value + slope (x − x̂)   for each optimality cut
+                                       0 ≥ value + slope (x − x̂)   for each feasibility cut
+
+The solver sees costs and θ in a `unit` that follows the size of the objective.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from decomp_framework import Backend, Model, Outcome, Solution, Solver
+from decomp_toolkit.arrays import Floats, Ints
+
+from .planes import Plane, Unsolved
+
+FEASIBILITY = -1
+"""Stands for the group of a feasibility cut."""
+
+_OBJECTIVE_SIZE, _MOST_DRIFT = 1e4, 100.0
+"""The objective's size in units, and the factor by which it may leave that before a new unit."""
+_NOISE = 1e-11
+_IDLE_SOLVES = 10
+"""A cut may be retired after so many solves without a dual."""
+_LEAST_KEPT, _KEPT_PER_COLUMN = 300, 6
+"""More cuts slow each solve down, and fewer have to be found again."""
+_BOX_GROWTH, _WIDEST_BOX = 10.0, 1e13
+_LEVEL_BOX = 10.0
+_LEVEL_SECONDS = 20.0
+
+
+@dataclass
+class Cut:
+    """θ_group + `entries` @ x[`columns`] ≥ `side`; without θ for `FEASIBILITY`."""
+
+    group: int
+    columns: Ints
+    entries: Floats
+    side: float
+    is_lasting: bool = False
+    """Whether it is too dear to find again."""
+
+    @classmethod
+    def from_plane(cls, group: int, columns: Ints, plane: Plane, x: Floats) -> Cut:
+        largest = float(abs(plane.slope).max(initial=0))
+        kept = abs(plane.slope) > _NOISE * largest
+        scale = 1 / largest if group == FEASIBILITY and largest else 1.0
+        side = scale * (plane.value - float(plane.slope[kept] @ x[columns[kept]]))
+        return cls(group, columns[kept], -scale * plane.slope[kept], side)
+
+    def excess(self, point: Point) -> float:
+        """By how much the point breaks it."""
+        cost = 0.0 if self.group == FEASIBILITY else point.costs[self.group]
+        return float(self.side - self.entries @ point.x[self.columns] - cost)
+
+
+class Point(NamedTuple):
+    x: Floats
+    costs: Floats
+    """θ."""
+    bound: float
+    """What the master proves. It is −∞ if only a box of ours has kept it finite."""
+
+
+class Master:
+    """`floors` has a bound on each group's cost."""
+
+    def __init__(self, first_stage: Model, floors: Floats, backend: Backend) -> None:
+        self.first_stage, self._floors, self._backend = first_stage, floors, backend
+        self.lower, self.upper = first_stage.column_lower.copy(), first_stage.column_upper.copy()
+        self._width, self._box = first_stage.shape[1], 1.0
+        self.unit = 1.0
+        self.cuts: list[Cut] = []
+        self._idle = np.zeros(0)
+        self._solver: Solver | None = None
+
+    def suit(self, value: float) -> None:
+        """Follow an objective of about this value."""
+        size = abs(value - self.first_stage.offset) / _OBJECTIVE_SIZE
+        if 0 < size < math.inf and not 1 / _MOST_DRIFT < size / self.unit < _MOST_DRIFT:
+            self.unit, self._solver = 2.0 ** round(math.log2(size)), None
+
+    def rows(self, cuts: list[Cut]) -> tuple[sp.csr_array, Floats, Floats]:
+        """The cuts as the arguments of `Solver.add_rows`."""
+        scales = np.array([1.0 if cut.group == FEASIBILITY else 1 / self.unit for cut in cuts])
+        lengths = [len(cut.columns) for cut in cuts]
+        entries = np.concatenate([np.zeros(0), *(cut.entries for cut in cuts)])
+        columns = np.concatenate([np.zeros(0, np.int64), *(cut.columns for cut in cuts)])
+        on_x = sp.csr_array(
+            (entries * np.repeat(scales, lengths), columns, np.cumsum([0, *lengths])),
+            (len(cuts), self._width),
+        )
+        groups = np.array([cut.group for cut in cuts], int)
+        costing = np.flatnonzero(groups != FEASIBILITY)
+        ones = np.ones(len(costing)), (costing, groups[costing])
+        on_costs = sp.csr_array(ones, (len(cuts), len(self._floors)))
+        sides = scales * [cut.side for cut in cuts]
+        return sp.hstack([on_x, on_costs], format="csr"), sides, np.full(len(cuts), np.inf)
+
+    def model(self) -> Model:
+        """The whole master as it stands, in units."""
+        first, count, (a, sides, ends) = self.first_stage, len(self._floors), self.rows(self.cuts)
+        own = sp.hstack([first.coefficients, sp.csr_array((first.shape[0], count))])
+        return Model(
+            np.r_[first.objective / self.unit, np.ones(count)],
+            np.r_[first.row_lower, sides],
+            np.r_[first.row_upper, ends],
+            np.r_[self.lower, self._floors / self.unit],
+            np.r_[self.upper, np.full(count, np.inf)],
+            np.r_[first.integer, np.zeros(count, bool)],
+            first.offset / self.unit,
+            coefficients=sp.vstack([own, a], format="csr"),
+        )
+
+    def point(self, values: Floats, bound: float) -> Point:
+        """From a solution of `model`."""
+        x = np.clip(values[: self._width], self.lower, self.upper)
+        return Point(x, self.unit * values[self._width :], self.unit * bound)
+
+    def add(self, cuts: list[Cut]) -> None:
+        self.cuts += cuts
+        self._idle = np.r_[self._idle, np.zeros(len(cuts))]
+        if self._solver and cuts:
+            self._solver.add_rows(*self.rows(cuts))
+
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        moved = np.flatnonzero((lower != self.lower) | (upper != self.upper))
+        self.lower, self.upper = lower.copy(), upper.copy()
+        if self._solver and len(moved):
+            self._solver.set_bounds(moved, lower[moved], upper[moved])
+
+    def solve(self) -> Point | None:
+        """The optimum of its LP, or None if that is infeasible."""
+        self._retire()
+        if not self._solver:
+            self._solver = self._backend.load(self.model(), relaxed=True, repeated=True)
+            self._solver.tune(lp_method="dual")
+        found = self._solver.solve()
+        if found.outcome is not Outcome.OPTIMAL and (
+            found.outcome is not Outcome.INFEASIBLE or self._is_unrestricted()
+        ):
+            found = self._backend.load(self.model(), relaxed=True).solve()
+        if found.outcome is Outcome.INFEASIBLE:
+            return None
+        if found.outcome is Outcome.UNBOUNDED:
+            return self._solve_in_box(found)
+        if found.values is None or found.duals is None:
+            raise Unsolved("the master's LP is too ill-conditioned")
+        self._idle = np.where(found.duals[self.first_stage.shape[0] :] != 0, 0, self._idle + 1)
+        return self.point(found.values, found.bound)
+
+    def _is_unrestricted(self) -> bool:
+        first = self.first_stage
+        return bool(((self.lower == first.column_lower) & (self.upper == first.column_upper)).all())
+
+    def _boxed(self, model: Model, centre: Floats, radius: float) -> Model:
+        lower = np.where(model.column_lower == -np.inf, centre - radius, model.column_lower)
+        upper = np.where(model.column_upper == np.inf, centre + radius, model.column_upper)
+        return replace(model, column_lower=lower, column_upper=upper)
+
+    def _solve_in_box(self, unbounded: Solution) -> Point:
+        """The cuts do not bound it yet. A point far out in a growing box brings those that do."""
+        self._box *= _BOX_GROWTH
+        if unbounded.values is not None and self._box < _WIDEST_BOX:
+            model = self._boxed(self.model(), unbounded.values, self._box)
+            if (values := self._backend.load(model, relaxed=True).solve().values) is not None:
+                return self.point(values, -math.inf)
+        raise Unsolved("the master is unbounded")
+
+    def level_point(self, level: float, optimum: Point, centre: Floats) -> Floats | None:
+        """A first stage in the middle of those for which the cuts allow a value below `level`."""
+        model, count = self.model(), len(self._floors)
+        radius = _LEVEL_BOX * (1 + float(abs(np.r_[optimum.x, centre]).max()))
+        model = self._boxed(model, np.r_[optimum.x, np.full(count, np.inf)], radius)
+        below = replace(
+            model,
+            objective=np.zeros(model.shape[1]),
+            row_lower=np.r_[model.row_lower, -np.inf],
+            row_upper=np.r_[model.row_upper, level / self.unit - model.offset],
+            column_lower=np.r_[model.column_lower[: self._width], self._floors / self.unit],
+            coefficients=sp.vstack([model.coefficients, [model.objective]], format="csr"),
+        )
+        solver = self._backend.load(below, relaxed=True, repeated=True)
+        solver.tune(lp_method="interior")
+        values = solver.solve(_LEVEL_SECONDS).values
+        return None if values is None else self.point(values, -math.inf).x
+
+    def _retire(self) -> None:
+        room = max(_LEAST_KEPT, _KEPT_PER_COLUMN * (self._width + len(self._floors)))
+        if len(self.cuts) > 2 * room:
+            is_recent = self._idle <= max(np.partition(self._idle, room)[room], _IDLE_SOLVES)
+            kept = np.flatnonzero(is_recent | [cut.is_lasting for cut in self.cuts])
+            if len(kept) < 0.75 * len(self.cuts):
+                self.cuts, self._idle = [self.cuts[at] for at in kept], self._idle[kept]
+                self._solver = None

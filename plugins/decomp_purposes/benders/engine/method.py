@@ -1,0 +1,82 @@
+"""Benders' method from start to end: a first point, the LP phase, and then the integer master."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from decomp_framework import Backend, Capability, InputError
+from decomp_toolkit.arrays import Floats
+
+from .convergence import Convergence
+from .integer_master import solve_lazily, solve_repeatedly
+from .rounds import Rounds
+from .tree import Tree
+from .two_stage import TwoStage
+
+_SAMPLE_NONZEROS, _MOST_SAMPLED = 15_000, 8
+"""A first point comes from so large a sample of the blocks. A larger one costs more than rounds."""
+_LEVELS_FROM = 500
+"""With so many nonzeros in a group for each entry of its cut, rounds cost more than level steps."""
+_LP_PHASE_GAP = 1e-3
+_GAP_SHARE = 0.9
+_MOST_TREE_INTEGERS = 100
+"""With more, the back end's own cuts and presolve outweigh keeping one tree."""
+
+
+def run_benders(rounds: Rounds, backend: Backend, search: str = "auto") -> None:
+    """`search` says how an integer master is solved: "tree", "repeated" or "lazy"."""
+    stages, scores = rounds.stages, rounds.scores
+    start = None if rounds.is_infeasible else _first_point(rounds, backend)
+    if start is None:
+        scores.add_bound(math.inf)
+        return
+    by_levels = Capability.INTERIOR_POINT in backend.capabilities and _has_dear_rounds(stages)
+    integers = int(stages.master.integer.sum())
+    is_lp = not (integers or rounds.has_integer_recourse)
+    phase = Convergence(rounds, by_levels=by_levels)
+    point = phase.run(start, _GAP_SHARE * scores.gap if is_lp else _LP_PHASE_GAP)
+    if point is None or is_lp or scores.is_over():
+        return
+    rounds.wants_shortfalls = True
+    if search == "auto":
+        search = _search_for(integers, by_levels, backend)
+    if not integers:
+        assert phase.best
+        rounds.solve_whole(phase.best)
+        Convergence(rounds, by_levels=by_levels).run(phase.best.x, _GAP_SHARE * scores.gap)
+    elif search == "tree":
+        Tree(rounds).run(point.bound)
+    elif search == "repeated":
+        solve_repeatedly(rounds, backend, by_levels=by_levels)
+    elif Capability.LAZY_ROWS in backend.capabilities:
+        solve_lazily(rounds, backend)
+    else:
+        raise InputError(f"{backend.label} has no lazy rows.")
+
+
+def _search_for(integers: int, has_dear_rounds: bool, backend: Backend) -> str:
+    if has_dear_rounds:
+        return "repeated"
+    if Capability.LAZY_ROWS in backend.capabilities:
+        return "lazy"
+    return "tree" if integers <= _MOST_TREE_INTEGERS else "repeated"
+
+
+def _has_dear_rounds(stages: TwoStage) -> bool:
+    cut_entries = sum(len(group.touched) + 1 for group in stages.groups)
+    return bool(stages.block_nonzeros.sum() >= _LEVELS_FROM * cut_entries)
+
+
+def _first_point(rounds: Rounds, backend: Backend) -> Floats | None:
+    """The best first stage for a few of the blocks; or else the master's. None if it has none."""
+    stages, master = rounds.stages, rounds.master
+    affordable = int(_SAMPLE_NONZEROS / max(stages.block_nonzeros.mean(), 1))
+    if count := min(affordable, _MOST_SAMPLED, stages.blocks // 2):
+        blocks = ((np.arange(count) + 0.5) * stages.blocks / count).astype(int)
+        values = backend.load(stages.sample(blocks), relaxed=True).solve().values
+        if values is not None:
+            return np.clip(values[: len(master.lower)], master.lower, master.upper)
+    point = master.solve()
+    return point.x if point else None
