@@ -19,7 +19,8 @@ NAMES = {
         registry Backend Outcome Solution Solver Purpose ObjectiveBound Ordering check
         check_settings InvalidDecomposition Capability Run Strategy Board Cuts""",
     "decomp_framework.testing": """DecomposerSuite GraphModelSuite MeasureSuite PartitionerSuite
-        RefinerSuite BackendSuite assert_feasible decompositions hypergraphs patterns requests
+        RefinerSuite BackendSuite
+        StrategySuite assert_feasible decompositions hypergraphs patterns requests
         smallest_border""",
     "decomp_exact": "assignment_model borndoerfer_model decomposition_of",
     "decomp_colgen": "Priced Pricer Pricing",

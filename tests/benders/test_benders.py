@@ -9,10 +9,21 @@ import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from decomp_framework import Decomposition, InputError, Matrix, Model, check, decompose
+from block_mips import solved
+from decomp_framework import (
+    Decomposition,
+    DecompWarning,
+    InputError,
+    Matrix,
+    Model,
+    check,
+    decompose,
+    read_matrix,
+)
 from decomp_framework.toolkit.files import write_matrix
 from decomp_generate.builder import Builder
 from decomp_generate.families import planted_model
+from decomp_purposes.benders import measuring
 from support import assert_feasible, instance, invoke, patterns
 
 QUICK = {"purpose": "benders", "effort": "fast", "threads": 1}
@@ -55,6 +66,53 @@ def test_the_verdict_speaks_in_the_models_words(planted):
     )
     assert result.message.endswith(result.details["verdict"])
     assert result.details["worthwhile"] is True
+    assert f"rounds, at {solved(planted.matrix.model):,.8g}." in result.message
+
+
+def test_a_trial_that_ends_too_soon_is_undecided(planted, monkeypatch):
+    monkeypatch.setitem(measuring._SECONDS, "fast", 0.0)
+    result = decompose(planted.matrix, **QUICK)
+    assert result.details["worthwhile"] is None
+    assert "undecided: after 0 rounds it had no bound" in result.message
+
+
+@pytest.mark.parametrize(
+    ("name", "sizes"),
+    [("objective-row", [8, 4, 0]), ("infinite-side", [8, 4, 0]), ("emission-cap", [6, 3, 6])],
+)
+def test_structure_that_a_file_hides_is_found(name, sizes):
+    result = decompose(instance(f"linked/{name}.lp"), **QUICK)
+    assert [result.details[key] for key in ("subproblems", "master_columns", "budgets")] == sizes
+    assert len(result.decomposition.border_columns) == sizes[1]
+
+
+def test_copies_of_the_first_stage_and_costs_in_rows_hide_nothing():
+    model = Builder()
+    built = model.columns("built", 5, 2, cost=1, upper=9)
+    made = model.columns("made", 5, 2, cost=0)
+    cost, total = model.columns("cost", 5, cost=0), model.columns("total", 1, cost=1)
+    model.put(tie := model.rows("tie", 4, 2, lower=0, upper=0), built[1:], 1)
+    model.put(tie, built[:-1], -1)
+    model.put(limit := model.rows("limit", 5, 2, upper=0), made, 1)
+    model.put(limit, built, -1)
+    model.put(model.rows("demand", 5, lower=np.arange(5.0))[:, None], made, 1)
+    model.put(spent := model.rows("spent", 5, lower=0, upper=0), cost, -1)
+    model.put(spent[:, None], made, np.array([2, 3]))
+    model.put(summed := model.rows("summed", 1, lower=0, upper=0), total, -1)
+    model.put(summed, cost, 1)
+    matrix = model.shuffled("split", np.random.default_rng(0), False).matrix
+    details = decompose(matrix, **QUICK).details
+    assert [details[key] for key in ("master_columns", "budgets", "worthwhile")] == [2, 0, True]
+    assert details["candidates"][0]["bound"] == pytest.approx(solved(matrix.model), rel=1e-4)
+
+
+def test_a_solver_s_copy_has_the_budgets_and_the_same_optimum(tmp_path):
+    result = decompose(instance("linked/emission-cap.lp"), **QUICK)
+    with pytest.warns(DecompWarning, match="a budget column for each subproblem"):
+        result.write(tmp_path / "weeks.ann")
+    copy = read_matrix(tmp_path / "weeks.renamed.mps")
+    assert (tmp_path / "weeks.ann").read_text().count("value='0'") == 3 + 6
+    assert solved(copy.model) == pytest.approx(solved(result.problem.matrix.model))
 
 
 def test_says_when_subproblems_keep_integers(planted):
@@ -62,7 +120,7 @@ def test_says_when_subproblems_keep_integers(planted):
     result = decompose(matrix, **QUICK)
     assert border(result.decomposition) == border(planted)
     assert "The subproblems keep 180 integer columns" in result.message
-    assert (result.details["worthwhile"], result.details["linear_subproblems"]) == (None, False)
+    assert (result.details["worthwhile"], result.details["linear_subproblems"]) == (True, False)
 
 
 def test_a_few_integers_join_the_master_to_leave_linear_subproblems(planted):
@@ -114,12 +172,11 @@ def test_a_model_of_integers_alone_has_no_use_for_it():
     assert not decompose(planted_model("assignment", 5, 12).matrix, **QUICK).details["worthwhile"]
 
 
-def test_subproblems_without_costs_get_a_caution(planted):
+def test_subproblems_without_costs_are_judged_by_their_rounds(planted):
     model = planted.matrix.model
     free = replace(model, objective=model.objective * model.integer)
     result = decompose(Matrix(planted.matrix.csr, model=free), **QUICK)
-    assert "only feasibility cuts" in result.message
-    assert result.details["worthwhile"] is None
+    assert "solved the model in 1 round, at 0" in result.message
 
 
 def test_an_arbitrary_cut_through_integers_is_not_recommended():
@@ -179,10 +236,10 @@ def test_check_judges_another_tools_blocks_without_changing_them(planted):
     assert "The master also takes 1 row" in result.message
 
 
-def test_check_counts_the_columns_of_linking_rows_as_the_masters():
+def test_check_counts_a_budget_for_each_linking_row_and_block():
     planted = planted_model("commitment", 4, 6)
     result = check(planted.matrix, planted, purpose="benders")
-    assert result.details["master_columns"] == named(planted.matrix, "power").sum()
+    assert (result.details["master_columns"], result.details["budgets"]) == (0, 4 * 6)
     assert result.details["worthwhile"] is False
 
 

@@ -2,6 +2,7 @@
 
 import json
 import lzma
+import math
 import random
 import sys
 import warnings
@@ -12,6 +13,7 @@ import pyomo.environ as pyo
 
 from decomp_framework import DecompWarning, Matrix, Settings, read_matrix
 from decomp_framework.toolkit.files import write_matrix, write_result
+from decomp_generate.families import planted_model
 from formats import handover_samples as samples
 from formats import two_stage
 from formats.handover_samples import depots
@@ -179,6 +181,12 @@ def whole_runs():
         jobs = decomp("run", path, "--for", "benders", "--threads", 1, *outputs)
         assert [job[0] for job in jobs] == ["CPLEX", "SCIP"]
         yield f"Benders on {path}", ["HiGHS", f"read {path}"], jobs
+    sites = planted_model("two-stage", 4, 8).matrix
+    shipping = [[name.startswith("ship") for name in sites.column_names]]
+    write_matrix(sites.with_rows(shipping, [-math.inf], [60], ["cap"]), path := "capped.mps")
+    jobs = decomp("run", path, "--for", "benders", "-o", "capped.ann", "-o", "capped.dec")
+    assert "budget_cap_3" in Path("capped.ann").read_text()
+    yield "Benders with budgets", ["HiGHS", f"read {path}"], jobs
     for family in ("bin-packing", "assignment"):
         decomp("generate", family, "--size", 10, "-o", path := f"{family}.lp")
         jobs = decomp("run", path, "--threads", 1, "-o", f"{family}.dec")

@@ -9,11 +9,12 @@ A suite runs under pytest once a subclass names a registered component:
 import pytest
 
 pytest.register_assert_rewrite(
-    *(f"{__name__}.{name}" for name in ("backends", "oracles", "suites"))
+    *(f"{__name__}.{name}" for name in ("backends", "oracles", "solving", "suites"))
 )
 
 from .backends import BackendSuite  # noqa: E402
 from .oracles import assert_feasible, smallest_border  # noqa: E402
+from .solving import StrategySuite  # noqa: E402
 from .strategies import decompositions, hypergraphs, patterns, requests  # noqa: E402
 from .suites import (  # noqa: E402
     DecomposerSuite,
@@ -30,6 +31,7 @@ __all__ = [
     "MeasureSuite",
     "PartitionerSuite",
     "RefinerSuite",
+    "StrategySuite",
     "assert_feasible",
     "decompositions",
     "hypergraphs",

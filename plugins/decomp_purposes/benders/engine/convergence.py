@@ -41,7 +41,6 @@ class Convergence:
             is_better = self.best is None or found.value < self.best.value
             if is_better:
                 self.best = found
-                master.suit(found.value)
             assert self.best
             cuts_off = point is None or bool(rounds.violated(found.cuts, point))
             was_masters = point is not None and x is point.x
@@ -52,22 +51,28 @@ class Convergence:
             if point is None:
                 return None
             left = self._gap(point)
-            is_closed = left <= gap or (was_masters and not cuts_off)
+            is_closed = left <= gap or (was_masters and not cuts_off and left < math.inf)
             rounds.post(self.best if is_closed else found, may_wait=not is_closed)
             if point.bound >= scores.cutoff or scores.is_over():
                 rounds.post(self.best)
                 return point
             if is_closed and self.best.is_feasible:
                 return point
-            if is_closed:
-                rounds.raise_penalty()
-                x, point, self.best = self.best.x, None, None
+            if is_closed:  # but only with penalties, so the best point is none
+                if not (rounds.wants_shortfalls and cuts_off):
+                    rounds.raise_penalty()
+                x, self.best = point.x, None
                 continue
-            rounds.wants_shortfalls |= left < _FEASIBILITY_CUTS_FROM and not self.best.is_feasible
-            stalls = 0 if cuts_off or is_better else stalls + 1
+            is_lured = left < _FEASIBILITY_CUTS_FROM or point.bound == -math.inf
+            rounds.wants_shortfalls |= is_lured and not self.best.is_feasible
+            stalls = 0 if cuts_off or is_better or left == math.inf else stalls + 1
             if stalls > _MOST_STALLS:
                 raise Unsolved("its cuts no longer move the master")
-            x = self._next(point, is_better) if cuts_off or self._by_levels > stalls else point.x
+            x = (
+                self._next(point, is_better)
+                if cuts_off or (self._by_levels and not stalls)
+                else point.x
+            )
 
     def _gap(self, point: Point) -> float:
         assert self.best

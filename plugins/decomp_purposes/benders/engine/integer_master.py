@@ -10,7 +10,6 @@ from decomp_framework import Backend, Outcome, Solution
 from decomp_toolkit.arrays import Floats
 
 from .convergence import Convergence
-from .master import Cut
 from .planes import Unsolved
 from .rounds import Rounds
 
@@ -58,13 +57,9 @@ def solve_lazily(rounds: Rounds, backend: Backend) -> None:
     solver = backend.load(master.model())
 
     def separate(values: Floats) -> tuple[object, Floats, Floats] | None:
-        point = master.point(values, -math.inf)
-        cuts = rounds.separate(point)
-        known.extend(cut for cut in cuts if cut.is_lasting)
-        cuts = cuts or rounds.violated(known, point)
+        cuts = rounds.separate(master.point(values, -math.inf))
         return master.rows(cuts) if cuts else None
 
-    known: list[Cut] = []
     solver.enforce(separate)
     found = solver.solve(
         gap=_GAP_SHARE * scores.gap,

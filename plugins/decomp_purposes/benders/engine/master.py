@@ -16,7 +16,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import Backend, Model, Outcome, Solution, Solver
-from decomp_toolkit.arrays import Floats, Ints
+from decomp_toolkit.arrays import Floats, Ints, smallest_size
 
 from .planes import Plane, Unsolved
 
@@ -25,12 +25,16 @@ FEASIBILITY = -1
 
 _OBJECTIVE_SIZE, _MOST_DRIFT = 1e4, 100.0
 """The objective's size in units, and the factor by which it may leave that before a new unit."""
+_LEAST_COST = 1e-3
+"""In units. A smaller cost would be lost in the solver's tolerance, and the bound be false."""
 _NOISE = 1e-11
+_ROUNDING = 1e-12
+"""The share of its terms by which a cut is lowered. It matters only at a point far out."""
 _IDLE_SOLVES = 10
 """A cut may be retired after so many solves without a dual."""
 _LEAST_KEPT, _KEPT_PER_COLUMN = 300, 6
 """More cuts slow each solve down, and fewer have to be found again."""
-_BOX_GROWTH, _WIDEST_BOX = 10.0, 1e13
+_BOX_GROWTH, _WIDEST_BOX = 4.0, 1e10
 _LEVEL_BOX = 10.0
 _LEVEL_SECONDS = 20.0
 
@@ -43,15 +47,14 @@ class Cut:
     columns: Ints
     entries: Floats
     side: float
-    is_lasting: bool = False
-    """Whether it is too dear to find again."""
 
     @classmethod
     def from_plane(cls, group: int, columns: Ints, plane: Plane, x: Floats) -> Cut:
         largest = float(abs(plane.slope).max(initial=0))
         kept = abs(plane.slope) > _NOISE * largest
         scale = 1 / largest if group == FEASIBILITY and largest else 1.0
-        side = scale * (plane.value - float(plane.slope[kept] @ x[columns[kept]]))
+        terms = plane.slope * x[columns]
+        side = scale * float(plane.value - terms.sum() - _ROUNDING * abs(terms).sum())
         return cls(group, columns[kept], -scale * plane.slope[kept], side)
 
     def excess(self, point: Point) -> float:
@@ -71,20 +74,26 @@ class Point(NamedTuple):
 class Master:
     """`floors` has a bound on each group's cost."""
 
-    def __init__(self, first_stage: Model, floors: Floats, backend: Backend) -> None:
+    def __init__(
+        self, first_stage: Model, floors: Floats, largest_cost: float, backend: Backend
+    ) -> None:
         self.first_stage, self._floors, self._backend = first_stage, floors, backend
         self.lower, self.upper = first_stage.column_lower.copy(), first_stage.column_upper.copy()
         self._width, self._box = first_stage.shape[1], 1.0
-        self.unit = 1.0
+        self.unit, self._least_unit = 1.0, largest_cost / _OBJECTIVE_SIZE
         self.cuts: list[Cut] = []
         self._idle = np.zeros(0)
         self._solver: Solver | None = None
 
-    def suit(self, value: float) -> None:
-        """Follow an objective of about this value."""
-        size = abs(value - self.first_stage.offset) / _OBJECTIVE_SIZE
-        if 0 < size < math.inf and not 1 / _MOST_DRIFT < size / self.unit < _MOST_DRIFT:
-            self.unit, self._solver = 2.0 ** round(math.log2(size)), None
+    def _suits(self, value: float) -> bool:
+        """Whether the unit suits an objective of this value. If not, it is changed."""
+        first = self.first_stage
+        size = max(abs(value - first.offset) / _OBJECTIVE_SIZE, self._least_unit)
+        size = min(size, smallest_size(first.objective) / _LEAST_COST)
+        if 1 / _MOST_DRIFT < size / self.unit < _MOST_DRIFT:
+            return True
+        self.unit, self._solver = 2.0 ** round(math.log2(size)), None
+        return False
 
     def rows(self, cuts: list[Cut]) -> tuple[sp.csr_array, Floats, Floats]:
         """The cuts as the arguments of `Solver.add_rows`."""
@@ -138,6 +147,12 @@ class Master:
     def solve(self) -> Point | None:
         """The optimum of its LP, or None if that is infeasible."""
         self._retire()
+        point = self._solve()
+        if point and point.bound > -math.inf and not self._suits(point.bound):
+            return self._solve()
+        return point
+
+    def _solve(self) -> Point | None:
         if not self._solver:
             self._solver = self._backend.load(self.model(), relaxed=True, repeated=True)
             self._solver.tune(lp_method="dual")
@@ -195,7 +210,7 @@ class Master:
         room = max(_LEAST_KEPT, _KEPT_PER_COLUMN * (self._width + len(self._floors)))
         if len(self.cuts) > 2 * room:
             is_recent = self._idle <= max(np.partition(self._idle, room)[room], _IDLE_SOLVES)
-            kept = np.flatnonzero(is_recent | [cut.is_lasting for cut in self.cuts])
+            kept = np.flatnonzero(is_recent)
             if len(kept) < 0.75 * len(self.cuts):
                 self.cuts, self._idle = [self.cuts[at] for at in kept], self._idle[kept]
                 self._solver = None

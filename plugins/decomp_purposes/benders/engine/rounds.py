@@ -68,18 +68,18 @@ class Rounds:
             crew.ask("floor", self._all, first.column_lower, first.column_upper)
         )
         self.is_infeasible = bool((self._floors == np.inf).any())
-        self.master = Master(first, self._floors, backend)
         costs = (
             abs(own.objective).max(initial=0) for own in (first, *(g.own for g in stages.groups))
         )
         self._first_penalty = self._penalty = float(max(costs)) or 1.0
+        self.master = Master(first, self._floors, self._penalty, backend)
         self.wants_shortfalls = False
         """Whether subproblems without a solution give feasibility cuts, beside their penalty's."""
         self.has_integer_recourse = any(group.own.integer.any() for group in stages.groups)
         linking = np.unique(np.concatenate([group.touched for group in stages.groups]))
         self.has_binary_links = bool(first.binary[linking].all())
         self.count = 0
-        self._tried_whole: set[bytes] = set()
+        self._whole_cuts: dict[bytes, list[Cut]] = {}
         self._next_post = 0.0
 
     def raise_penalty(self) -> None:
@@ -146,9 +146,13 @@ class Rounds:
 
     def solve_whole(self, found: Evaluation) -> list[Cut]:
         """Solve the subproblems as MIPs, until the point has lost. The cuts that follow."""
-        if not found.is_feasible or found.x.tobytes() in self._tried_whole:
+        if not found.is_feasible:
             return []
-        self._tried_whole.add(found.x.tobytes())
+        if (key := (found.x + 0.0).tobytes()) not in self._whole_cuts:
+            self._whole_cuts[key] = self._solve_whole(found)
+        return self._whole_cuts[key]
+
+    def _solve_whole(self, found: Evaluation) -> list[Cut]:
         lows, highs = found.costs.copy(), np.full(len(self._all), np.inf)
         own_cost, step = found.value - found.costs.sum(), _GROUPS_PER_THREAD * self._crew.width
         waiting, seconds = list(self._all), _BLOCK_SECONDS
@@ -180,10 +184,7 @@ class Rounds:
         touched, floor = self.stages.groups[number].touched, self._floors[number]
         differing = 1 - 2 * x[touched]
         if cost == math.inf:
-            cut = Cut.from_plane(FEASIBILITY, touched, Plane(1.0, -differing), x)
-        elif floor > -math.inf:
-            cut = Cut.from_plane(number, touched, Plane(cost, (floor - cost) * differing), x)
-        else:
+            return Cut.from_plane(FEASIBILITY, touched, Plane(1.0, -differing), x)
+        if floor == -math.inf:
             return None
-        cut.is_lasting = True
-        return cut
+        return Cut.from_plane(number, touched, Plane(cost, (floor - cost) * differing), x)

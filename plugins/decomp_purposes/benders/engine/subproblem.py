@@ -24,6 +24,7 @@ from .two_stage import Group
 
 _SLACK = 1e-8
 """A larger slack breaks its row."""
+_MOST_RAISE = 1e5
 _LEAST_PATIENCE, _PATIENCE = 10.0, 30.0
 """A warm solve counts as stuck after so many seconds, or times the longest solve so far."""
 
@@ -82,11 +83,15 @@ class Subproblem:
         limits = self._bounds.limits(x)
         if crossing := self._bounds.crossing(limits):
             return Reply(None, crossing, is_feasible=False)
-        if self._penalty not in (0.0, penalty):
+        if 0 < self._penalty < penalty:
             self._set_slacks(penalty)
         found = self._solve(x, limits)
         if found.outcome is Outcome.INFEASIBLE and not self._penalty:
             self._set_slacks(penalty)
+            found = self._solve(x, limits)
+        # With too low a penalty, breaking a row may pay without end.
+        while found.outcome is Outcome.UNBOUNDED and 0 < self._penalty < _MOST_RAISE * penalty:
+            self._set_slacks(10 * self._penalty)
             found = self._solve(x, limits)
         cost = self._plane(found, limits, self._model.objective)
         cost = Plane(self._unit * cost.value, self._unit * cost.slope)

@@ -1,0 +1,67 @@
+"""Benders' subproblems on a scheduler and workers on loopback, which the test starts."""
+
+import json
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+from block_mips import solved
+from decomp_framework import Context, Settings
+from decomp_framework.toolkit.files import write_matrix
+from decomp_generate.families import planted_model
+from decomp_purposes.benders.engine.cluster import ClusterCrew
+from decomp_purposes.benders.engine.crew import LocalCrew
+from decomp_purposes.benders.engine.two_stage import TwoStage
+from support import decomp
+
+distributed = pytest.importorskip("distributed")
+
+LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+SITES = planted_model("two-stage", 6, 12)
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The scheduler's address, and its two workers."""
+    processes = []
+
+    def start(module, flags):
+        command = [sys.executable, "-m", f"distributed.cli.{module}", *flags.split()]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        processes.append(subprocess.Popen(command, cwd=tmp_path, **quiet))
+
+    start("dask_scheduler", f"{LOOPBACK} --port 0 --scheduler-file scheduler.json")
+    file = tmp_path / "scheduler.json"
+    while not (file.exists() and file.read_text().endswith("}")):
+        assert processes[0].poll() is None
+        time.sleep(0.05)
+    address = json.loads(file.read_text())["address"]
+    for _ in range(2):
+        start("dask_worker", f"{address} {LOOPBACK} --no-nanny --nthreads 1 --local-directory .")
+    yield address, processes[1:]
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+def test_a_lost_worker_costs_a_reload_and_the_command_solves_on_the_other(cluster, tmp_path):
+    address, workers = cluster
+    stages = TwoStage(SITES.matrix.model, SITES.row_blocks, SITES.column_blocks)
+    context, request = Context(Settings(threads=1)), (range(6), np.array([1, 0.5, 0]), 99.0, False)
+    here = LocalCrew(stages.groups, context, lambda: False).ask("evaluate", *request)
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2)
+        crew = ClusterCrew(stages.groups, context.backend(), client)
+        before = crew.ask("evaluate", *request)
+        assert all(client.has_what().values())
+        workers[0].kill()
+        after = crew.ask("evaluate", *request)
+    for replies in (before, after):
+        assert [r.cost.value for r in replies] == pytest.approx([r.cost.value for r in here])
+    write_matrix(SITES.matrix, tmp_path / "sites.mps")
+    flags = "--json", "--strategy=benders", f"--scheduler={address}"
+    answer = json.loads(decomp("solve", tmp_path / "sites.mps", *flags).stdout)
+    assert answer["objective"] == pytest.approx(solved(SITES.matrix.model), rel=1e-4)
