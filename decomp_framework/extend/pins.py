@@ -37,7 +37,7 @@ def lines_named(matrix: Matrix, items: Sequence[Any]) -> Iterator[NDArray[np.int
 
 def _key(part: Any) -> object:
     """Some libraries make a new object each time for the variable or constraint at an index."""
-    index = getattr(part, "index", None)
+    index = part.index if hasattr(part, "index") else getattr(part, "id", None)  # PuLP 4 has `id`
     return (type(part), index) if isinstance(index, int) and index >= 0 else id(part)
 
 
