@@ -25,6 +25,8 @@ NAMES = {
     "decomp_exact": "assignment_model borndoerfer_model decomposition_of",
     "decomp_colgen": "Priced Pricer Pricing",
     "decomp_purposes.dantzig_wolfe": "Tightened tighten",
+    "decomp_solve": """Answer read_answer solve Decomp register_with_pyomo set_start solve_linopy
+        values_of""",
 }
 # The modules of `decomp_framework.toolkit`. Some now live in `decomp_toolkit`.
 TOOLKIT = {
