@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
 
 import numpy as np
@@ -25,6 +26,10 @@ _STAGNATION_SHARE = 0.1
 """A try may take this share of the CPU time since the last gain, so stalls bring larger ones."""
 _SPARSE = 0.3
 """With fewer of the integer columns in use, fixing only those leaves much to choose."""
+_LONG_TRY = 0.7
+_FRESH_START_AFTER = 2.0
+"""CPU seconds without a gain, after which a solution is built from nothing, once."""
+_LP_SECONDS = 2.0
 _WAIT = 0.05
 
 
@@ -33,14 +38,14 @@ class Search:
         assert blocks.matrix.model
         self._model, self._blocks = blocks.matrix.model, blocks
         self._board, self._context = board, context
-        self._fixer = Fixer(self._model)
+        self._fixer, self._once = Fixer(self._model), threading.Lock()
         self._least_seconds = _FIRST_SECONDS + _SECONDS_PER_NONZERO * blocks.matrix.nonzeros
         self._last_gain = time.process_time()
 
     def run(self) -> str | None:
         board, context = self._board, self._context
         if board.values is None:
-            construct(self._blocks, board, context)
+            self._construct()
         while board.values is None:
             if context.stopped or board.bound == math.inf:
                 return None
@@ -50,14 +55,20 @@ class Search:
         context.map(self._go_on, map(np.random.default_rng, seeds))
         return None
 
+    def _construct(self) -> None:
+        if self._once.acquire(blocking=False):
+            construct(self._blocks, self._board, self._context)
+
     def _kinds(self, point: Floats) -> list[Kind]:
         integer = self._model.integer
         share, kinds = min(_FIRST_INTEGERS / integer.sum(), 0.3), []
-        for name, shape in Shapes(self._blocks).all().items():
+        relaxed = self._context.backend().load(self._model, relaxed=True)
+        lp = solve_for(relaxed, _LP_SECONDS, self._context)
+        for name, shape in Shapes(self._blocks, lp).all().items():
             ways = [Kept.INTEGERS]
-            if name.endswith("blocks") and not integer.all():
+            if name in ("random blocks", "related blocks") and not integer.all():
                 ways.append(Kept.ALL)
-            if not name.endswith("blocks") and np.mean(point[integer] != 0) < _SPARSE:
+            if name in ("region", "slices", "patch") and np.mean(point[integer] != 0) < _SPARSE:
                 ways.append(Kept.NONZEROS)
             kinds += [Kind(name, shape, kept, share) for kept in ways]
         return kinds
@@ -65,16 +76,22 @@ class Search:
     def _go_on(self, random: Generator) -> None:
         while not self._context.stopped and self._board.bound < self._board.cutoff:
             stalled = time.process_time() - self._last_gain
+            if stalled > _FRESH_START_AFTER:
+                self._construct()
             allowed = min(self._least_seconds + _STAGNATION_SHARE * stalled, _MOST_SECONDS)
             self._try(self._learner.next_kind(allowed), allowed, random)
 
     def _try(self, kind: Kind, allowed: float, random: Generator) -> None:
         board, context, began = self._board, self._context, time.thread_time()
-        point, before = board.values, board.objective
+        point = board.values
         assert point is not None
+        before = float(self._model.objective @ point) + self._model.offset
         free = self._free(kind, point, random)
         rest = self._fixer.rest(free, point)
-        solver = context.backend().load(rest.model, repeated=True, seed=int(random.integers(2**31)))
+        # The back end's dearer heuristics pay only in a long try.
+        is_quick = allowed < _LONG_TRY or random.random() < 0.5
+        seed = int(random.integers(2**31))
+        solver = context.backend().load(rest.model, repeated=is_quick, seed=seed)
         found = solve_for(solver, allowed, context, start=point[free], gap=0.1 * board.gap)
         gain = 0.0
         if found.values is not None and found.objective is not None:

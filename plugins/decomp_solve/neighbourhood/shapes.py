@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from numpy.random import Generator
 from scipy.sparse.csgraph import dijkstra
 
-from decomp_framework import BORDER, Decomposition
+from decomp_framework import BORDER, Decomposition, Solution
 from decomp_toolkit.arrays import Floats, Mask
 
 Shape = Callable[[float, Floats, Generator], Mask]
@@ -18,15 +18,23 @@ Shape = Callable[[float, Floats, Generator], Mask]
 
 _IDLE_BLOCK_CHANCE = 0.2
 """How likely a block whose integer columns are all 0 is picked, beside one that is in use."""
+_BLOCKS_PART = 0.3
 _NOISE = 0.3
 """How much chance blurs the order of nearness, so that one seed gives many neighbourhoods."""
 
 
 class Shapes:
-    def __init__(self, found: Decomposition) -> None:
+    def __init__(self, found: Decomposition, lp: Solution) -> None:
         matrix, self._blocks, self._labels = found.matrix, found.blocks, found.column_blocks
         assert matrix.model
         self._integer, self._rows = matrix.model.integer, matrix.rows
+        self._lp_values, self._dearness = lp.values, np.zeros(matrix.columns)
+        """For each column, the rank of its reduced cost's size among the integer ones, up to 1."""
+        if lp.duals is not None:
+            sizes = abs(matrix.model.objective - lp.duals @ matrix.model.coefficients).round(9)
+            self._dearness = (
+                np.searchsorted(np.sort(sizes[self._integer]), sizes) / self._integer.sum()
+            )
         rows, columns = matrix.entries()
         # A step through a long row says little about nearness.
         length = np.log1p(matrix.row_lengths[rows]) + np.log1p(matrix.column_lengths[columns])
@@ -49,6 +57,8 @@ class Shapes:
                 shapes["related blocks"] = self.related_blocks
         if len(self._border) > 1:
             shapes |= {"slices": self.slices, "patch": self.patch}
+        if self._lp_values is not None:
+            shapes |= {"core": self.core, "core of blocks": self.core_of_blocks}
         return shapes
 
     def _distances(self, seeds: np.ndarray) -> Floats:
@@ -99,3 +109,17 @@ class Shapes:
         """A region or slices within some blocks."""
         across, part = self.region if random.random() < 0.5 else self.slices, math.sqrt(share)
         return np.asarray(across(part, point, random) & self.random_blocks(part, point, random))
+
+    def core(self, share: float, point: Floats, random: Generator) -> Mask:
+        """The columns that differ from the LP's solution, and then those that it finds cheap."""
+        assert self._lp_values is not None
+        differs = abs(point - self._lp_values) > 1e-6
+        order = np.where(differs, 0.0, self._dearness) + _NOISE * share * random.random(len(point))
+        return np.asarray(order <= np.quantile(order[self._integer], share, method="lower"))
+
+    def core_of_blocks(self, share: float, point: Floats, random: Generator) -> Mask:
+        """Of more blocks than could be solved whole, only the core."""
+        part = share**_BLOCKS_PART
+        in_use = self._integer & (point != 0)
+        core = self.core(share / part, point, random) | in_use
+        return np.asarray(core & self.random_blocks(part, point, random))

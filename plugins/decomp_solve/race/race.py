@@ -103,7 +103,7 @@ class Race:
             name: getattr(context.settings, name) for name in ("threads", "seed", "options")
         }
         if context.remaining < math.inf:
-            settings["time_limit"] = context.remaining
+            settings["time_limit"] = context.remaining + _TURN  # so that the run's own ends first
         components = cloudpickle.dumps((strategy, context.backend()))
         model = replace(self._task.model, extras={})
         return Assignment(components, model, names, settings, self._ledger.gap, labels)

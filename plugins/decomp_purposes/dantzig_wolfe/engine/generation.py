@@ -53,6 +53,8 @@ class ColumnGeneration:
         self.pricing_work = 0.0
         self.is_exact = True
         """Whether the last pricing solved every block. If not, more work may end a stall."""
+        self.is_guessing = False
+        """Whether a block's best known point stands for its minimum. Bounds are then no proof."""
         self._last_work, self._allowed = math.inf, math.inf
         self._begin(parts.prices_from(duals))
         self._scale = _price_scale(parts, self.best.prices)
@@ -72,11 +74,14 @@ class ColumnGeneration:
         overhead = work.PER_ROUND * self.rounds + work.PER_PRICER * len(self._pricers)
         return self.pricing_work + self.master.work + overhead
 
-    def restrict(self, restriction: Restriction, prices: Floats | None = None) -> None:
+    def restrict(
+        self, restriction: Restriction, prices: Floats | None = None, *, guess: bool = False
+    ) -> None:
         """Go on under another restriction, from these prices or the best so far.
 
-        From here on, bounds hold only for the points that keep to it.
+        From here on, bounds hold only for the points that keep to it; with `guess`, for none.
         """
+        self.is_guessing = guess
         before, self.restriction = self.restriction, restriction
         moved = (before.lower != restriction.lower) | (before.upper != restriction.upper)
         for number in np.unique(self.parts.owner[moved]):
@@ -173,6 +178,10 @@ class ColumnGeneration:
         answers = self._priced(numbers, costs)
         minima = np.zeros(len(self._pricers))
         minima[numbers] = [answer.bound for answer in answers]
+        for number, answer in zip(numbers, answers, strict=True) if self.is_guessing else ():
+            if answer.points and answer.ray is None:
+                own = costs[self.parts.subproblems[number].copies]
+                minima[number] = min(own @ point for point in answer.points)
         minima -= losses
         bound = self.lagrangian.bound(prices, minima, self.restriction, weight)
         pairs = list(zip(numbers, answers, strict=True))

@@ -7,6 +7,7 @@ seldom close by themselves, so the last pieces go to the MIP solver. After a dea
 from __future__ import annotations
 
 import math
+import time
 from collections import Counter
 
 import numpy as np
@@ -24,12 +25,14 @@ from ..engine.restriction import Restriction
 from .propagation import Propagator
 from .scaled_board import ScaledBoard
 
-_MOST_STEPS = 40
-"""With more fractional pieces, a step takes several points at once."""
-_MOST_ROUNDS = 60
+_FEWEST_STEPS, _MOST_STEPS = 8, 60
+"""With more fractional pieces than steps, a step takes several points at once."""
+_LEAST_ROUNDS, _MOST_ROUNDS = 3, 100
 """Of column generation in one step. A step need not converge to point the right way."""
-_SETTLED_SHARE = 0.03
-"""A step ends once the master's value is within this share of the gap of its bound."""
+_OVERTIME = 3.0
+"""A step whose master is not yet feasible, or not yet good enough, may take so much longer."""
+_SETTLED_SHARE, _WIDE_GAP = 0.03, 0.01
+"""A step ends once the master is within this share of the gap, which counts as at most so wide."""
 _SMALL_REST = 400
 """With so few integer columns left, the MIP solver is quicker than further steps."""
 _REST_SECONDS = 1.0
@@ -52,12 +55,18 @@ class Diver:
         self._allowed, self._board, self._context = allowed, board, context
         self._propagator, self._fixer = Propagator(self._parts), Fixer(relaxation.for_solver)
         self._root, self._root_prices = generation.restriction, generation.best.prices
-        self._root_bound = generation.best.bound
+        self._root_bound = max(generation.best.bound, relaxation.lp.bound)
+        self._round_seconds = generation.work / max(generation.rounds, 1)
         self._pool: dict[bytes, Column] = {}
 
-    def dive(self, random: Generator, noise: float, kept_share: float = 0.0) -> None:
-        """With `noise`, weights are blurred. A `kept_share` of the best solution's pieces stays."""
+    def dive(self, seconds: float, random: Generator, noise: float, kept_share: float = 0) -> None:
+        """In about so many CPU seconds. With `noise`, the weights are blurred.
+
+        A `kept_share` of the best solution's pieces stays as it is.
+        """
         generation = self._generation
+        affordable = seconds / (_LEAST_ROUNDS * self._round_seconds)
+        steps, pace = int(np.clip(affordable, _FEWEST_STEPS, _MOST_STEPS)), 0
         path: list[Restriction] = []
         restriction = self._keeping(kept_share, random) if kept_share else self._root
         prices: Floats | None = self._root_prices
@@ -65,8 +74,8 @@ class Diver:
             if path and self._integers_left(restriction) <= _SMALL_REST:
                 path.append(restriction)
                 break
-            generation.restrict(restriction, prices)
-            if not self._settle():
+            generation.restrict(restriction, prices, guess=True)
+            if not self._settle(seconds / steps):
                 break
             assert generation.optimum
             path.append(restriction)
@@ -74,29 +83,39 @@ class Diver:
             self._remember(mixture.columns)
             if self._board.board.post_solution(self._parts.point_of(mixture)):
                 return
-            restriction = self._deeper(restriction, mixture, noise, random)
+            is_used = [column.values.any() for column in mixture.columns]
+            pace = pace or math.ceil((mixture.weights % 1)[is_used].sum() / steps)
+            restriction = self._deeper(restriction, mixture, max(pace, 1), noise, random)
         self._finish(path)
 
-    def _settle(self) -> bool:
+    def _settle(self, seconds: float) -> bool:
         """Whether the master has a solution from which a better one of the model may follow."""
-        generation, board = self._generation, self._board
-        for _ in range(_MOST_ROUNDS):
+        generation, board, began = self._generation, self._board, time.process_time()
+        first_round = generation.rounds
+        while generation.rounds < first_round + _MOST_ROUNDS:
             generation.step(self._allowed, self._context)
             bound, optimum = generation.best.bound, generation.optimum
-            if generation.ending == "infeasible" or bound >= board.cutoff or self._context.stopped:
+            is_beaten = bound >= board.cutoff and (generation.is_exact or generation.ending)
+            if generation.ending == "infeasible" or is_beaten or self._context.stopped:
                 return False
-            if generation.ending:
+            spent = time.process_time() - began
+            if generation.ending or (optimum and spent > _OVERTIME * seconds):
                 break
             if optimum and not optimum.is_boxed and optimum.value < board.cutoff:
-                gap = min(board.cutoff - self._root_bound, 0.01 * abs(self._root_bound))
-                if optimum.value - max(bound, self._root_bound) <= _SETTLED_SHARE * gap:
+                gap = min(board.cutoff - self._root_bound, _WIDE_GAP * abs(self._root_bound))
+                if spent > seconds or optimum.value - bound <= _SETTLED_SHARE * gap:
                     break
+        rounds = generation.rounds - first_round
+        self._round_seconds = (self._round_seconds + spent / rounds) / 2 + 1e-6
         return generation.optimum is not None
 
     def _deeper(
-        self, restriction: Restriction, mixture: Mixture, noise: float, random: Generator
+        self, restriction: Restriction, mixture: Mixture, pace: int, noise: float, random: Generator
     ) -> Restriction | None:
-        """With all whole points taken, or else the heaviest. An empty one would decide nothing."""
+        """With the whole points and the heaviest others, `pace` at least.
+
+        An empty point would decide nothing.
+        """
         times = Counter(column.key for column in restriction.taken)
         spare = mixture.weights - [times[column.key] for column in mixture.columns]
         is_useful = [column.values.any() and not column.is_ray for column in mixture.columns]
@@ -110,7 +129,7 @@ class Diver:
             restriction = self._propagator.taking(restriction, mixture.columns[at], wholes[at])
         fractions = np.where(spare - wholes > 1e-6, spare - wholes, 0.0)
         order = np.argsort(-fractions * random.lognormal(0, noise, len(spare)), kind="stable")
-        wanted = int(fractions.sum() / _MOST_STEPS) + (0 if wholes.any() else 1)
+        wanted = pace - 1 if wholes.any() else pace
         narrowed = self._propagator.narrowed(restriction)
         for at in order[: np.count_nonzero(fractions)]:
             if not (wanted and narrowed):

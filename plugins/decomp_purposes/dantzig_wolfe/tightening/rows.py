@@ -32,15 +32,15 @@ class Rows(NamedTuple):
 
 def rows_for(entrant: Entrant, work: float, context: Context) -> Rows:
     """One cut for each piece of each block, from the best prices. Lifting gets about `work`."""
-    parts, generation = entrant.parts, entrant.generation
-    assert generation
-    costs, _ = generation.lagrangian.block_costs(generation.best.prices, 1.0)
+    parts, generation, proof = entrant.parts, entrant.generation, entrant.proof
+    assert generation and proof
+    costs, _ = generation.lagrangian.block_costs(proof.prices, 1.0)
     binary = parts.model.binary
     nonzeros = sum(each.model.coefficients.nnz for each in parts.subproblems)
 
     def cut_of(number: int) -> Cut | None:
         block, copies, members, *_ = parts.subproblems[number]
-        cut = Cut(costs[copies], float(generation.best.minima[number]))
+        cut = Cut(costs[copies], float(proof.minima[number]))
         share = max(work * block.coefficients.nnz / nonzeros, _LEAST_WORK)
         return strongest(cut, block, binary[members[0]], share, context)
 

@@ -28,22 +28,35 @@ def work_for(context: Context, share: float) -> float:
     return min(share * _WORK[context.settings.effort], context.remaining / 3)
 
 
-class Budget:
-    """`share` is the part of a time limit to use.
+class WorkBudget:
+    """So much work, unless `is_settled()` says that more cannot change the outcome."""
 
-    After a little work that is sure, `is_settled()` is asked whether more can change the outcome.
-    """
+    def __init__(self, is_settled: Callable[[], bool], total: float = 0.0) -> None:
+        self._is_settled, self.total, self.spent = is_settled, total, 0.0
+
+    def is_moot(self, unbooked: float = 0.0) -> bool:
+        """Whether to stop early, with so much work done beyond `spent`."""
+        return self._is_settled()
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.is_moot() else max(self.total - self.spent, 0.0)
+
+    def renew(self, total: float) -> None:
+        self.total, self.spent = total, 0.0
+
+
+class Budget(WorkBudget):
+    """A trial's. `share` is the part of a time limit to use. A little work is always sure."""
 
     def __init__(self, context: Context, share: float, is_settled: Callable[[], bool]) -> None:
-        self._is_settled = is_settled
-        self._context, self.spent, self._is_timed = context, 0.0, is_timed(context)
-        self.total = _WORK[context.settings.effort]
+        super().__init__(is_settled, _WORK[context.settings.effort])
+        self._context, self._is_timed = context, is_timed(context)
         if self._is_timed:
             self.total = share * context.remaining
             self._reserve = context.remaining - self.total
 
     def is_moot(self, unbooked: float = 0.0) -> bool:
-        """Whether to stop early, with so much work done beyond `spent`."""
         is_sure = self.spent + unbooked < max(_SURE_WORK, _SURE_SHARE * self.total)
         return not is_sure and self._is_settled()
 

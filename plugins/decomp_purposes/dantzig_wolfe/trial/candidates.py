@@ -67,39 +67,53 @@ def free_rows(problem: Problem) -> Mask:
 
 def challengers(problem: Problem, duals: Floats, context: Context) -> Iterator[Candidate]:
     """Candidates beyond the pattern's, the cheapest to find first. One may come twice."""
-    matrix, free = problem.matrix, free_rows(problem)
-    assert matrix.model
-    a, model = matrix.csr, with_whole_bounds(matrix.model)
+    yield from unions_of_classes(problem)
+    yield from cuts_across_classes(problem, duals, context)
 
-    def fitting(labels: Ints, origin: str, natural: bool = False) -> Iterator[Candidate]:
-        found = candidate(problem, labels, origin, natural=natural)
-        if found and (problem.blocks or largest_share(a, found.row_blocks) <= MOST_SHARE):
-            yield found
+
+def _fitting(
+    problem: Problem, labels: Ints, origin: str, *, natural: bool = False
+) -> Iterator[Candidate]:
+    found = candidate(problem, labels, origin, natural=natural)
+    if found and (
+        problem.blocks or largest_share(found.matrix.csr, found.row_blocks) <= MOST_SHARE
+    ):
+        yield found
+
+
+def unions_of_classes(problem: Problem) -> Iterator[Candidate]:
+    assert problem.matrix.model
+    model = with_whole_bounds(problem.matrix.model)
 
     def strength(labels: Ints) -> float:
         """The rows in pieces that may raise the bound."""
         return float((~np.append(plainly_integral(model, labels), True)[labels]).sum())
 
-    unions = list({labels.tobytes(): labels for labels in class_unions(matrix, free)}.values())
+    found = class_unions(problem.matrix, free_rows(problem))
+    unions = list({labels.tobytes(): labels for labels in found}.values())
     unions.sort(key=lambda labels: -np.count_nonzero(labels != BORDER))
     for labels in sorted(unions[: 4 * _MOST_UNIONS], key=strength, reverse=True)[:_MOST_UNIONS]:
-        yield from fitting(labels, "row classes", natural=True)
+        yield from _fitting(problem, labels, "row classes", natural=True)
+
+
+def cuts_across_classes(problem: Problem, duals: Floats, context: Context) -> Iterator[Candidate]:
+    matrix, free, a = problem.matrix, free_rows(problem), problem.matrix.csr
     shortest = np.flatnonzero(free)[np.argsort(matrix.row_lengths[free], kind="stable")]
     for share in _GROWN_SHARES:
-        yield from fitting(grown(a, shortest[:0], shortest, share * a.nnz), "short rows")
+        yield from _fitting(problem, grown(a, shortest[:0], shortest, share * a.nnz), "short rows")
     is_large = a.nnz > _LARGE
     plain, priced = np.ones(matrix.rows), importance(problem, duals)
     counts = _PARTS[1:] if is_large else _PARTS
     for parts in (problem.blocks,) if problem.blocks else counts:
         for weights, origin in ((plain, "partition"), (priced, "partition by LP prices")):
             if not context.stopped and 1 < parts < matrix.columns:
-                yield from fitting(_partitioned(problem, weights, parts, context), origin)
+                yield from _fitting(problem, _partitioned(problem, weights, parts, context), origin)
     if problem.form is Form.ARROWHEAD and not (problem.blocks or is_large):
         for blocks in _ARROWHEAD_BLOCKS:
             if not context.stopped and 2 * blocks <= min(matrix.shape):
                 result = context.solve(_balanced(problem, blocks), "auto", effort="fast", top=1)
                 if result and result.decomposition:
-                    yield from fitting(result.decomposition.row_blocks, "small border")
+                    yield from _fitting(problem, result.decomposition.row_blocks, "small border")
 
 
 def by_pattern(problem: Problem, context: Context, top: int) -> Iterator[Candidate]:

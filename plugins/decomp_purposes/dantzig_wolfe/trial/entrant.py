@@ -12,9 +12,10 @@ from decomp_toolkit.arrays import Floats
 from decomp_toolkit.row_blocks import MOST_SHARE, largest_share
 
 from ..engine import work
-from ..engine.generation import ColumnGeneration
+from ..engine.generation import ColumnGeneration, Evaluation
 from ..engine.reformulation import Reformulation
 from ..engine.relaxation import Relaxation
+from ..engine.restriction import Restriction
 from .candidates import Candidate
 from .evidence import Evidence
 
@@ -31,6 +32,7 @@ _COST_PER_DOUBLING = 0.025
 _GIANT_COST = 5.0
 """More than any gain, so that one huge block is only ever the last resort."""
 
+_SURE_ROUNDS = 10
 _CHEAP_PRICING = 0.01
 _HOPELESS_SHARE = 0.8
 """A block with more of the nonzeros is the model itself, and its gain counts for nothing."""
@@ -58,6 +60,10 @@ class Entrant:
         self.is_giant = self.largest_share > most
         """Whether pricing its largest block is about as hard as solving the model."""
         self.generation: ColumnGeneration | None = None
+        self.proof: Evaluation | None = None
+        """Its best bound. It stays while a dive uses the column generation."""
+        self._ending: str | None = None
+        self._ceiling = math.inf
         self.solution = math.inf
         """The best value of a whole solution of its master, which no bound can pass."""
         self.is_retired = False
@@ -71,16 +77,17 @@ class Entrant:
     @property
     def is_refuted(self) -> bool:
         """Whether a solution contradicts what its column generation claims."""
-        if not self.generation:
+        if not self.proof:
             return False
-        is_infeasible = self.generation.ending == "infeasible"
-        return self._evidence.refutes(math.inf if is_infeasible else self.generation.best.bound)
+        return self._evidence.refutes(
+            math.inf if self._ending == "infeasible" else self.proof.bound
+        )
 
     @property
     def bound(self) -> float:
-        if not self.generation or self.is_refuted:
+        if not self.proof or self.is_refuted:
             return self._lp
-        return max(self.generation.best.bound, self._lp)
+        return max(self.proof.bound, self._lp)
 
     @property
     def gain(self) -> float:
@@ -91,7 +98,7 @@ class Entrant:
         """The most that its bound could still become."""
         if self.ending in ("converged", "integral", "refuted"):
             return self.bound
-        return max(self.generation.ceiling, self.bound) if self.generation else math.inf
+        return max(self._ceiling, self.bound)
 
     @property
     def can_help(self) -> bool:
@@ -102,8 +109,8 @@ class Entrant:
         parts, relaxation = self.parts, self._relaxation
         if self.ending == "infeasible" or self._evidence.refutes(self.bound):
             return None
-        if self.generation and self.gain > 0:
-            return parts.certificate(self.generation.best.prices, self.bound, relaxation.factor)
+        if self.proof and self.gain > 0:
+            return parts.certificate(self.proof.prices, self.bound, relaxation.factor)
         return parts.certificate(parts.prices_from(relaxation.duals), self._lp, relaxation.factor)
 
     @property
@@ -112,7 +119,7 @@ class Entrant:
             return "integral"
         if self.is_refuted:
             return "refuted"
-        return self.generation.ending if self.generation else None
+        return self._ending
 
     @property
     def pricing_cost(self) -> float:
@@ -141,7 +148,13 @@ class Entrant:
         self._allowed = allowed
         while not context.stopped:
             self.generation.step(allowed, context)
-            optimum = self.generation.optimum
+            self._ending = self.generation.ending
+            if not self.proof or self.generation.best.bound > self.proof.bound:
+                self.proof = self.generation.best
+            self._ceiling, optimum = (
+                min(self._ceiling, self.generation.ceiling),
+                self.generation.optimum,
+            )
             if optimum and optimum.is_whole and not optimum.is_boxed:
                 point = self.parts.point_of(optimum.mixture)
                 self.solution = min(self.solution, self._evidence.add(point))
@@ -150,6 +163,28 @@ class Entrant:
             if self.ending or self.work - began >= work or is_moot(self.work - began):
                 break
         self._recent_gain = self.gain - midway
+
+    def resume(self) -> None:
+        """Have its column generation back from a dive."""
+        assert self.generation and self.proof
+        self.generation.restrict(Restriction.none(self.parts), self.proof.prices)
+        self.is_retired, self._ending = False, None
+
+    def guess(self, work: float, allowed: float, context: Context) -> None:
+        """Before its first round: quick ones that prove nothing, but find columns and prices."""
+        if self.generation:
+            return
+        generation = self.generation = ColumnGeneration(self.parts, self._prices, context)
+        generation.restrict(generation.restriction, guess=True)
+        is_exact = True
+        while not (generation.ending or context.stopped or self.work > work):
+            generation.step(allowed, context)
+            is_exact &= generation.is_exact
+            if is_exact and generation.rounds > _SURE_ROUNDS:
+                break  # pricing is quick as it is
+        self._ceiling = generation.ceiling
+        generation.restrict(generation.restriction)
+        generation.progress.clear()
 
     def score(self, scale: float, gain: float | None = None) -> float:
         """The share of `scale` that it gains, less what a solver would pay for that."""

@@ -13,7 +13,7 @@ from decomp_toolkit.row_blocks import MOST_SHARE, pieces_of
 
 from ..engine import work
 from ..engine.relaxation import Relaxation
-from .budget import Budget
+from .budget import WorkBudget
 from .candidates import Candidate, candidate, free_rows, importance
 from .entrant import Entrant
 from .evidence import Evidence
@@ -51,7 +51,7 @@ class Race:
         problem: Problem,
         relaxation: Relaxation,
         evidence: Evidence,
-        budget: Budget,
+        budget: WorkBudget,
         workers: Callable[[], Context],
         *,
         keeps_favourites: bool,
@@ -186,11 +186,11 @@ class Race:
     def _mergers(self, leader: Entrant) -> list[Entrant]:
         """The leader's prices prove at least as much for these, so they start from there."""
         problem, labels = self._problem, leader.found.row_blocks
-        if not leader.generation or len(leader.found.border_columns) or not self._budget.left:
+        if not leader.proof or len(leader.found.border_columns) or not self._budget.left:
             return []
         a, rows = problem.matrix.csr, leader.parts.master_rows
         prices = np.zeros(a.shape[0])
-        prices[rows] = leader.generation.best.prices[: len(rows)]
+        prices[rows] = leader.proof.prices[: len(rows)]
         border = np.flatnonzero((labels == BORDER) & free_rows(problem))
         worth = importance(problem, prices)[border] / np.sqrt(np.diff(a.indptr)[border] + 1)
         order, inside = border[np.argsort(-worth, kind="stable")], np.flatnonzero(labels != BORDER)
