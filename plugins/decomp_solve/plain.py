@@ -16,8 +16,8 @@ _GAP_SHARE = 0.98
 """The back end aims a little below the gap, since rounding its solution changes the value."""
 _RESTART_LEAD = 0.1
 """The share of the gap by which cuts must lead the back end's own bound to be worth its tree."""
-_SIMPLEX_HEAD_START = 0.3
-"""Seconds. A small LP then ends at a vertex, which most users prefer."""
+_SIMPLEX_HEAD_START, _HEAD_START_PER_NONZERO = 0.3, 1e-6
+"""Seconds. A small LP then ends at a vertex, and a large one leaves a thread to look for blocks."""
 _INTERIOR_FROM = 100_000
 """With one thread, an LP with more nonzeros goes to the interior-point method."""
 
@@ -46,9 +46,10 @@ def _failure(context: Context) -> str:
 def _solve_lp(model: Model, board: Board, context: Context) -> str | None:
     """Neither method is always the faster, so with two threads both run."""
     backend, threads, is_done = context.backend(), context.settings.threads, threading.Event()
+    head_start = _SIMPLEX_HEAD_START + _HEAD_START_PER_NONZERO * model.coefficients.nnz
 
     def run(method: Literal["dual", "interior"]) -> None:
-        if is_done.wait(_SIMPLEX_HEAD_START if method == "interior" and threads > 1 else 0):
+        if is_done.wait(head_start if method == "interior" and threads > 1 else 0):
             return
         solver = backend.load(model, seed=context.settings.seed)
         solver.tune(threads=max(threads - 1, 1) if method == "interior" else 1, lp_method=method)

@@ -17,6 +17,8 @@ __all__ = ["families_among", "joined", "linked_by", "phrases_for"]
 
 _SPOKEN_FAMILIES = 3
 _TELLING_SHARE = 0.9
+_MOST_NAMES = 100_000
+"""Sorting more names into families would keep a user waiting for the sake of one phrase."""
 
 
 def families_among(matrix: Matrix, lines: NDArray[np.intp]) -> list[dict[str, Any]]:
@@ -86,4 +88,7 @@ def linked_by(found: Decomposition) -> str:
     border = np.flatnonzero(found.line_blocks == BORDER)
     if not len(border):
         return "with no border"
-    return f"linked by {joined(phrases_for(found.matrix, border))}"
+    if sum(found.matrix.shape) <= _MOST_NAMES:
+        return f"linked by {joined(phrases_for(found.matrix, border))}"
+    sides = {"row": len(found.border_rows), "column": len(found.border_columns)}
+    return f"linked by {joined([counted(count, noun) for noun, count in sides.items() if count])}"

@@ -81,12 +81,18 @@ class Search:
                 self._ask_method()
         return list(self._found.values())
 
-    def quickly(self) -> Stages | None:
-        """The best master of the cheap sources. It ends at the first that has scenarios."""
+    def plain_scenarios(self) -> Stages | None:
+        """A master of the longest columns, if it leaves scenarios."""
         for master in islice(self._long_columns(), _QUICK_PROPOSALS):
             self._try(master, "long columns")
             if (best := self._best()) and has_scenarios(best) and is_promising(best):
                 return best
+        return None
+
+    def quickly(self) -> Stages | None:
+        """The best master of the cheap sources."""
+        if best := self.plain_scenarios():
+            return best
         self._try(self._none, "independent parts")
         self._try_linking_rows()
         is_large = self.problem.matrix.nonzeros >= _CHAIN_NONZEROS

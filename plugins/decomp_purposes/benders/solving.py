@@ -19,12 +19,14 @@ from .search import Search
 from .stages import Stages, Traits, stages_of
 from .view import View
 
+_DEAR_PRESOLVE = 1_000_000
+"""From so many nonzeros on, scenarios that show without a presolve are taken as they are."""
+
 
 def solve_by_benders(matrix: Matrix, board: Board, context: Context) -> str | None:
     if not (matrix.rows and matrix.columns):
         return "the model has no blocks"
-    view = View(matrix)
-    stages = _stages(view, board, context)
+    view, stages = _view_and_stages(matrix, board, context)
     if not stages:
         return "no small master was found for Benders' method"
     board.post_blocks(board.given_blocks or view.lifted(stages.decomposition))
@@ -49,9 +51,14 @@ def solve_by_benders(matrix: Matrix, board: Board, context: Context) -> str | No
     return None
 
 
-def _stages(view: View, board: Board, context: Context) -> Stages | None:
+def _view_and_stages(matrix: Matrix, board: Board, context: Context) -> tuple[View, Stages | None]:
     if given := board.given_blocks:
+        view = View(matrix)
         stages = stages_of(view.projected(given), Traits(view.matrix))
-        return stages if len(stages.shares) else None
+        return view, stages if len(stages.shares) else None
+    is_large = matrix.nonzeros >= _DEAR_PRESOLVE
+    if is_large and (found := Search(make_problem(matrix), context).plain_scenarios()):
+        return View(matrix, presolve=False), found
+    view = View(matrix)
     found = Search(make_problem(view.matrix), context).quickly()
-    return found if found and is_promising(found) else None
+    return view, found if found and is_promising(found) else None

@@ -45,7 +45,7 @@ class Race:
         self._task, self._blocks, self._ledger, self._context = task, blocks, ledger, context
         self._waiting = sorted(strategies, key=lambda strategy: not strategy.is_baseline)
         self._lanes: list[Lane] = []
-        self._turns = Turns(context.settings.threads)
+        self._turns = Turns(context.settings.threads, task.matrix.nonzeros)
         self._posts: queue.SimpleQueue[tuple[Lane, Post]] = queue.SimpleQueue()
         self._began = time.monotonic()
         self.remarks: dict[str, str] = {}
@@ -126,6 +126,7 @@ class Race:
                 ledger.add_ray(direction)
             case Labels():
                 self.labels[name] = post
+                self._turns.note_blocks(lane)
             case Done() if lane in self._lanes:
                 self._note_ending(lane, post)
                 self._dismiss(lane, 0.0)

@@ -3,12 +3,17 @@
 A strategy's credit grows by the logarithm of each factor by which it narrows the gap, and fades
 with the CPU time that it then uses. Time is shared in proportion to weights that follow the credit
 (stride scheduling: Waldspurger and Weihl, 1995).
+
+Only a bound can end the race. So one more weight goes to the strategy that leads: the one that is
+raising the bound, and otherwise the baseline.
 """
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+
+from decomp_framework import Settings
 
 from .lane import Lane
 
@@ -20,11 +25,17 @@ _SOLUTION_CREDIT = 0.3
 """The least for a better solution, which is worth much to a user however wide the gap stays."""
 _LEAST_MEMORY, _MEMORY_SHARE = 4.0, 0.3
 """Credit fades within so many CPU seconds, or this share of those used. Longer is more patient."""
-_BASELINE_WEIGHT, _LEAST_WEIGHT = 1.0, 0.03
+_MEMORY_PER_NONZERO = 4e-6
+"""On a large model, every step takes longer."""
+_LEAST_WEIGHT, _LEAST_BASELINE_WEIGHT = 0.03, 0.1
+_FULL_LEAD = 0.05
+"""A bound that narrows the gap by this share takes the whole lead."""
 _SAFE_SECONDS = 6.0
 """For so long the baseline has at least half of the time, so that an easy model loses little."""
 _MOST_BACKLOG = 0.3
 """CPU seconds that a strategy can save up while it does not use its share."""
+_OVERLAP = 0.15
+"""Threads. Widths are measured only so well."""
 
 
 @dataclass
@@ -35,15 +46,26 @@ class _Account:
     """The CPU seconds that it is owed."""
     width: float = 1.0
     """How many threads it has lately kept busy while it ran."""
+    lead: float = 0.0
+    """From 0 to 1. It fades like the credit. The baseline has what no other strategy has."""
 
 
 class Turns:
-    def __init__(self, threads: int) -> None:
+    def __init__(self, threads: int, nonzeros: int) -> None:
         self._threads, self._elapsed = threads, 0.0
         self._accounts: dict[Lane, _Account] = {}
+        self._least_memory = max(_LEAST_MEMORY, _MEMORY_PER_NONZERO * nonzeros)
+        self._baseline_is_silent = True
+        self._may_crowd = threads >= Settings().threads
+        """Whether more threads may run than are allowed, as the cores then enforce the limit."""
 
     def add(self, lane: Lane) -> None:
         self._accounts[lane] = _Account(0.0 if lane.strategy.is_baseline else _FIRST_CREDIT)
+
+    def note_blocks(self, lane: Lane) -> None:
+        """While the baseline has shown nothing, as on a large LP, blocks are the best sign."""
+        if lane in self._accounts and self._baseline_is_silent:
+            self._accounts[lane].lead = 1.0
 
     def remove(self, lane: Lane) -> None:
         del self._accounts[lane]
@@ -57,8 +79,16 @@ class Turns:
             credit = min(math.log(gap_before / gap_after), _MOST_CREDIT_AT_ONCE)
         account = self._accounts[lane]
         account.credit += max(credit, 0.0)
+        self._baseline_is_silent &= not lane.strategy.is_baseline
+        if not is_solution:
+            self._pass_lead(account, min(credit / _FULL_LEAD, 1.0) if gap_after < math.inf else 1.0)
         if is_solution and not lane.strategy.is_baseline:
             account.credit = max(account.credit, min(account.credit + _SOLUTION_CREDIT, 1.0))
+
+    def _pass_lead(self, taker: _Account, share: float) -> None:
+        for account in self._accounts.values():
+            account.lead *= 1 - share
+        taker.lead += share
 
     def next_turn(self, seconds: float) -> None:
         """Book the turn that has just taken so long, and let those run who are owed the most."""
@@ -70,28 +100,35 @@ class Turns:
         free = float(self._threads)
         running: list[Lane] = []
         for lane in sorted(self._accounts, key=lambda lane: -self._accounts[lane].due):
-            width = self._accounts[lane].width
-            if not running or (free >= 0.5 and width <= free + 0.5):
+            if not running or self._fits(self._accounts[lane], free):
                 running.append(lane)
-                free -= width
+                free -= self._accounts[lane].width
         for lane in sorted(self._accounts, key=lambda lane: lane in running):
             lane.set_paused(lane not in running)
+
+    def _fits(self, account: _Account, free: float) -> bool:
+        """One that has had its share may use idle threads, but must not slow the others down."""
+        if account.due <= -_MOST_BACKLOG / 2:
+            return account.width <= free + _OVERLAP and free >= 1 - _OVERLAP
+        return free >= 0.5 and (self._may_crowd or account.width <= free + 0.5)
 
     def _book(self, lane: Lane, account: _Account, seconds: float) -> float:
         cpu = lane.cpu_seconds()
         used, account.cpu = cpu - account.cpu, cpu
         account.due -= used
-        account.credit *= math.exp(-used / max(_LEAST_MEMORY, _MEMORY_SHARE * cpu))
+        fading = math.exp(-used / max(self._least_memory, _MEMORY_SHARE * cpu))
+        account.credit, account.lead = fading * account.credit, fading * account.lead
         if not lane.is_paused:
             least = 1.0 if self._threads == 1 else 0.0
             account.width = max((account.width + used / seconds) / 2, least)
         return used
 
     def _shares(self) -> dict[Lane, float]:
-        weights = {lane: _LEAST_WEIGHT + each.credit for lane, each in self._accounts.items()}
-        for lane in weights:
-            if lane.strategy.is_baseline:
-                others = sum(weights.values()) - weights[lane]
-                least = others if self._elapsed < _SAFE_SECONDS else 0.0
-                weights[lane] = max(weights[lane] + _BASELINE_WEIGHT, least)
+        others = {lane: a for lane, a in self._accounts.items() if not lane.strategy.is_baseline}
+        weights = {lane: _LEAST_WEIGHT + each.credit + each.lead for lane, each in others.items()}
+        lead = max(1 - sum(each.lead for each in others.values()), _LEAST_BASELINE_WEIGHT)
+        is_outrun = self._baseline_is_silent and lead < 1
+        least = sum(weights.values()) if self._elapsed < _SAFE_SECONDS and not is_outrun else 0.0
+        for lane in self._accounts.keys() - others.keys():
+            weights[lane] = max(lead + self._accounts[lane].credit, least)
         return {lane: weight / sum(weights.values()) for lane, weight in weights.items()}

@@ -12,7 +12,7 @@ import math
 
 from decomp_toolkit.arrays import Floats
 
-from .master import Point
+from .cuts import Point
 from .planes import Unsolved
 from .rounds import Evaluation, Rounds
 

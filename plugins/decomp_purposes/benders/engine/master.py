@@ -9,27 +9,21 @@ The solver sees costs and θ in a `unit` that follows the size of the objective.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import Backend, Model, Outcome, Solution, Solver
-from decomp_toolkit.arrays import Floats, Ints, smallest_size
+from decomp_toolkit.arrays import Floats, smallest_size
 
-from .planes import Plane, Unsolved
-
-FEASIBILITY = -1
-"""Stands for the group of a feasibility cut."""
+from .cuts import FEASIBILITY, Cut, Point, Pool, on_first_stage
+from .planes import Unsolved
 
 _OBJECTIVE_SIZE, _MOST_DRIFT = 1e4, 100.0
 """The objective's size in units, and the factor by which it may leave that before a new unit."""
 _LEAST_COST = 1e-3
 """In units. A smaller cost would be lost in the solver's tolerance, and the bound be false."""
-_NOISE = 1e-11
-_ROUNDING = 1e-12
-"""The share of its terms by which a cut is lowered. It matters only at a point far out."""
 _IDLE_SOLVES = 10
 """A cut may be retired after so many solves without a dual."""
 _LEAST_KEPT, _KEPT_PER_COLUMN = 300, 6
@@ -37,38 +31,6 @@ _LEAST_KEPT, _KEPT_PER_COLUMN = 300, 6
 _BOX_GROWTH, _WIDEST_BOX = 4.0, 1e10
 _LEVEL_BOX = 10.0
 _LEVEL_SECONDS = 20.0
-
-
-@dataclass
-class Cut:
-    """θ_group + `entries` @ x[`columns`] ≥ `side`; without θ for `FEASIBILITY`."""
-
-    group: int
-    columns: Ints
-    entries: Floats
-    side: float
-
-    @classmethod
-    def from_plane(cls, group: int, columns: Ints, plane: Plane, x: Floats) -> Cut:
-        largest = float(abs(plane.slope).max(initial=0))
-        kept = abs(plane.slope) > _NOISE * largest
-        scale = 1 / largest if group == FEASIBILITY and largest else 1.0
-        terms = plane.slope * x[columns]
-        side = scale * float(plane.value - terms.sum() - _ROUNDING * abs(terms).sum())
-        return cls(group, columns[kept], -scale * plane.slope[kept], side)
-
-    def excess(self, point: Point) -> float:
-        """By how much the point breaks it."""
-        cost = 0.0 if self.group == FEASIBILITY else point.costs[self.group]
-        return float(self.side - self.entries @ point.x[self.columns] - cost)
-
-
-class Point(NamedTuple):
-    x: Floats
-    costs: Floats
-    """θ."""
-    bound: float
-    """What the master proves. It is −∞ if only a box of ours has kept it finite."""
 
 
 class Master:
@@ -82,6 +44,7 @@ class Master:
         self._width, self._box = first_stage.shape[1], 1.0
         self.unit, self._least_unit = 1.0, largest_cost / _OBJECTIVE_SIZE
         self.cuts: list[Cut] = []
+        self.retired = Pool(self._width)
         self._idle = np.zeros(0)
         self._solver: Solver | None = None
 
@@ -98,13 +61,8 @@ class Master:
     def rows(self, cuts: list[Cut]) -> tuple[sp.csr_array, Floats, Floats]:
         """The cuts as the arguments of `Solver.add_rows`."""
         scales = np.array([1.0 if cut.group == FEASIBILITY else 1 / self.unit for cut in cuts])
-        lengths = [len(cut.columns) for cut in cuts]
-        entries = np.concatenate([np.zeros(0), *(cut.entries for cut in cuts)])
-        columns = np.concatenate([np.zeros(0, np.int64), *(cut.columns for cut in cuts)])
-        on_x = sp.csr_array(
-            (entries * np.repeat(scales, lengths), columns, np.cumsum([0, *lengths])),
-            (len(cuts), self._width),
-        )
+        on_x = on_first_stage(cuts, self._width)
+        on_x.data *= np.repeat(scales, np.diff(on_x.indptr))
         groups = np.array([cut.group for cut in cuts], int)
         costing = np.flatnonzero(groups != FEASIBILITY)
         ones = np.ones(len(costing)), (costing, groups[costing])
@@ -212,5 +170,6 @@ class Master:
             is_recent = self._idle <= max(np.partition(self._idle, room)[room], _IDLE_SOLVES)
             kept = np.flatnonzero(is_recent)
             if len(kept) < 0.75 * len(self.cuts):
+                self.retired.add([self.cuts[at] for at in np.flatnonzero(~is_recent)])
                 self.cuts, self._idle = [self.cuts[at] for at in kept], self._idle[kept]
                 self._solver = None

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from decomp_framework import Backend, Capability, InputError
+from decomp_framework import Backend, Capability, InputError, Model
 from decomp_toolkit.arrays import Floats
 
 from .convergence import Convergence
@@ -41,7 +41,7 @@ def run_benders(rounds: Rounds, backend: Backend, search: str = "auto") -> None:
         return
     rounds.wants_shortfalls = True
     if search == "auto":
-        search = _search_for(integers, by_levels, backend)
+        search = _search_for(stages.master, by_levels, backend)
     if not integers:
         assert phase.best
         rounds.solve_whole(phase.best)
@@ -56,12 +56,12 @@ def run_benders(rounds: Rounds, backend: Backend, search: str = "auto") -> None:
         raise InputError(f"{backend.label} has no lazy rows.")
 
 
-def _search_for(integers: int, has_dear_rounds: bool, backend: Backend) -> str:
-    if has_dear_rounds:
+def _search_for(first_stage: Model, has_dear_rounds: bool, backend: Backend) -> str:
+    if has_dear_rounds and not first_stage.integer.all():  # each point must first settle
         return "repeated"
     if Capability.LAZY_ROWS in backend.capabilities:
         return "lazy"
-    return "tree" if integers <= _MOST_TREE_INTEGERS else "repeated"
+    return "tree" if first_stage.integer.sum() <= _MOST_TREE_INTEGERS else "repeated"
 
 
 def _has_dear_rounds(stages: TwoStage) -> bool:

@@ -14,8 +14,6 @@ from .two_stage import Group
 
 _WHOLE = 1e-7
 _GAP = 1e-5
-_SMALL_BLOCK = 5000
-"""Up to so many nonzeros, the back end's dearer heuristics cost more than its search."""
 
 
 def whole_recourse(
@@ -52,5 +50,4 @@ def whole_recourse(
 
 def _solved(block: Model, cpu_seconds: float, backend: Backend) -> Solution:
     end = time.thread_time() + cpu_seconds
-    solver = backend.load(block, repeated=block.coefficients.nnz < _SMALL_BLOCK)
-    return solver.solve(gap=_GAP, stopped=lambda: time.thread_time() > end)
+    return backend.load(block).solve(gap=_GAP, stopped=lambda: time.thread_time() > end)

@@ -12,7 +12,8 @@ from decomp_framework import Backend
 from decomp_toolkit.arrays import Floats
 
 from .crew import Crew
-from .master import FEASIBILITY, Cut, Master, Point
+from .cuts import FEASIBILITY, Cut, Point
+from .master import Master
 from .planes import Plane, Reply, Unsolved, WholeCost
 from .two_stage import TwoStage
 
@@ -91,20 +92,31 @@ class Rounds:
         return bool((abs(x - x.round())[self.stages.master.integer] <= _WHOLE).all())
 
     def evaluate(self, x: Floats) -> Evaluation:
-        first, self.count = self.stages.master, self.count + 1
+        first = self.stages.master
         if self.is_whole(x):
             x = np.where(first.integer, x.round(), x)
-        replies: list[Reply] = self._crew.ask(
-            "evaluate", self._all, x, self._penalty, self.wants_shortfalls
-        )
-        cuts = []
-        for number, (group, reply) in enumerate(zip(self.stages.groups, replies, strict=True)):
-            for owner, plane in ((number, reply.cost), (FEASIBILITY, reply.shortfall)):
-                if plane:
-                    cuts.append(Cut.from_plane(owner, group.touched, plane, x))
+        replies, cuts = self._ask(self._all, x)
         costs = np.array([reply.cost.value if reply.cost else math.inf for reply in replies])
         value = first.offset + float(first.objective @ x + costs.sum())
         return Evaluation(x, value, all(reply.is_feasible for reply in replies), costs, cuts)
+
+    def some_cuts(self, x: Floats, share: float) -> list[Cut]:
+        """Those of this share of the groups, if they are many. The next round takes others."""
+        step = round(1 / share) if share * len(self._all) >= _GROUPS_PER_THREAD else 1
+        return self._ask(self._all[self.count % step :: step], x)[1]
+
+    def _ask(self, numbers: range, x: Floats) -> tuple[list[Reply], list[Cut]]:
+        self.count += 1
+        replies: list[Reply] = self._crew.ask(
+            "evaluate", numbers, x, self._penalty, self.wants_shortfalls
+        )
+        cuts = []
+        for number, reply in zip(numbers, replies, strict=True):
+            touched = self.stages.groups[number].touched
+            for owner, plane in ((number, reply.cost), (FEASIBILITY, reply.shortfall)):
+                if plane:
+                    cuts.append(Cut.from_plane(owner, touched, plane, x))
+        return replies, cuts
 
     def violated(self, cuts: list[Cut], point: Point) -> list[Cut]:
         """Those that cut the master's point off."""

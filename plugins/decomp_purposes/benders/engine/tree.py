@@ -11,7 +11,7 @@ import numpy as np
 
 from decomp_toolkit.arrays import Floats
 
-from .master import Point
+from .cuts import Point
 from .rounds import Rounds
 
 _WHOLE = 1e-6
@@ -19,8 +19,12 @@ _RELIABLE = 2
 """A column's pseudo-cost is trusted after so many observations on each side."""
 _MOST_PROBES = 8
 """Of columns whose branches are tried at one node."""
-_FRACTIONAL_ROUNDS = 1
-"""Of cuts at a fractional node. More give a smaller tree of dearer nodes."""
+_ASKED_AT_A_NODE = 1 / 3
+"""The share of the groups that give cuts at a fractional node. More make fewer, dearer nodes."""
+_MOST_RECALLS, _WORTH_A_RECALL = 4, 1e-5
+"""So often a node takes back retired cuts, if they raise its bound by this share."""
+_PLUNGE_GAP = 0.25
+"""A plunge goes on within this share of the gap. Deeper ones try more points that lose."""
 
 
 class Node(NamedTuple):
@@ -31,7 +35,7 @@ class Node(NamedTuple):
 
 
 class Tree:
-    """Best bound first. Until there is a solution, it plunges."""
+    """Best bound first, with plunges that find solutions."""
 
     def __init__(self, rounds: Rounds) -> None:
         self._rounds, self._master, self._scores = rounds, rounds.master, rounds.scores
@@ -48,31 +52,39 @@ class Tree:
         node: Node | None = Node(bound, next(self._numbers), master.lower, master.upper)
         while node and not scores.is_over():
             children = self._explore(node)
-            plunge = children.pop() if children and scores.cutoff == math.inf else None
+            plunge = children.pop() if children and self._is_worth_a_plunge(children[-1]) else None
             for child in children:
                 heapq.heappush(self._open, child)
             node = plunge or (heapq.heappop(self._open) if self._open else None)
             waiting = [each.bound for each in (node, *self._open[:1]) if each]
             scores.add_bound(min([self._least_leaf, *waiting]))
 
+    def _is_worth_a_plunge(self, child: Node) -> bool:
+        least = self._open[0].bound if self._open else child.bound
+        cutoff = self._scores.cutoff
+        return cutoff == math.inf or child.bound < least + _PLUNGE_GAP * (cutoff - least)
+
     def _explore(self, node: Node) -> list[Node]:
         """Its children, the more promising last."""
         rounds, master, bound = self._rounds, self._master, node.bound
         master.set_bounds(node.lower, node.upper)
         self.nodes += 1
-        fractional_rounds = _FRACTIONAL_ROUNDS
+        has_asked, recalls = False, _MOST_RECALLS
         while bound < self._scores.cutoff and not self._scores.is_over():
             if (point := master.solve()) is None:
                 return []
             bound = max(bound, point.bound)
             if bound >= self._scores.cutoff:
                 break
-            if rounds.is_whole(point.x):
+            least = _WORTH_A_RECALL * abs(bound)
+            if recalls and (cuts := master.retired.take_broken(point, least)):
+                recalls -= 1
+            elif rounds.is_whole(point.x):
                 if not (cuts := rounds.separate(point)) and point.bound > -math.inf:
                     break
-            elif fractional_rounds:
-                fractional_rounds -= 1
-                cuts = rounds.violated(rounds.evaluate(point.x).cuts, point)
+            elif not has_asked:
+                has_asked = True
+                cuts = rounds.violated(rounds.some_cuts(point.x, _ASKED_AT_A_NODE), point)
             else:
                 return self._branch(node, point, bound)
             master.add(cuts)
