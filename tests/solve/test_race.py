@@ -149,7 +149,7 @@ class FakeLane:
 
 def last_shares(is_closing):
     """The baseline's and the other's turns in the second of two minutes, on one thread."""
-    turns, lanes, taken = Turns(1), [FakeLane(True), FakeLane(False)], Counter()
+    turns, lanes, taken = Turns(1, 0), [FakeLane(True), FakeLane(False)], Counter()
     for lane in lanes:
         turns.add(lane)
     for turn in range(1200):
@@ -165,3 +165,16 @@ def last_shares(is_closing):
 def test_one_thread_is_taken_in_turns_and_goes_to_whoever_closes_the_gap():
     assert last_shares(is_closing=False)[0] > 0.9
     assert last_shares(is_closing=True)[1] > 0.7
+
+
+def test_a_leader_that_can_use_both_threads_is_not_kept_to_the_one_that_it_gets_in_a_crowd():
+    turns, baseline, leader = Turns(2, 0), FakeLane(True), FakeLane(False)
+    turns.add(baseline)
+    turns.add(leader)
+    for _ in range(200):
+        turns.next_turn(0.1)
+        running = [lane for lane in (baseline, leader) if not lane.is_paused]
+        for lane in running:
+            lane.cpu += 0.2 / len(running)
+        turns.reward(leader, 1.0, 0.95, is_solution=False)
+    assert leader.cpu > 5 * baseline.cpu

@@ -77,7 +77,7 @@ def test_an_error_of_several_lines_is_told_in_one(monkeypatch):
     def lose_connection(*_):
         raise CancelledError("cancelled.\nClient lost the connection.")
 
-    monkeypatch.setattr(cluster, "_connect", lambda _: MagicMock(**{"__exit__.return_value": None}))
+    monkeypatch.setattr(cluster, "connect", lambda _: MagicMock(**{"__exit__.return_value": None}))
     monkeypatch.setattr(cluster, "_outcomes", lose_connection)
     with pytest.raises(DecompError) as caught:
         list(cluster.run_on_dask([], None, "here"))

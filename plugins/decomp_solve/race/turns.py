@@ -36,6 +36,10 @@ _MOST_BACKLOG = 0.3
 """CPU seconds that a strategy can save up while it does not use its share."""
 _OVERLAP = 0.15
 """Threads. Widths are measured only so well."""
+_BUSY = 0.85
+"""With this share of the threads in use, a strategy may have had fewer than it wanted."""
+_SOLO_SHARE, _SOLO_EVERY = 0.6, 1.0
+"""One with such a share runs a turn alone every so many seconds, to show how wide it is."""
 
 
 @dataclass
@@ -56,6 +60,7 @@ class Turns:
         self._accounts: dict[Lane, _Account] = {}
         self._least_memory = max(_LEAST_MEMORY, _MEMORY_PER_NONZERO * nonzeros)
         self._baseline_is_silent = True
+        self._next_solo = 0.0
         self._may_crowd = threads >= Settings().threads
         """Whether more threads may run than are allowed, as the cores then enforce the limit."""
 
@@ -93,18 +98,30 @@ class Turns:
     def next_turn(self, seconds: float) -> None:
         """Book the turn that has just taken so long, and let those run who are owed the most."""
         self._elapsed += seconds
-        used = sum(self._book(lane, account, seconds) for lane, account in self._accounts.items())
-        for lane, share in self._shares().items():
-            account = self._accounts[lane]
-            account.due = min(max(account.due + share * used, -_MOST_BACKLOG), _MOST_BACKLOG)
+        used = {lane: self._book(lane, account) for lane, account in self._accounts.items()}
+        was_crowded = self._note_widths({lane: cpu / seconds for lane, cpu in used.items()})
+        shares = self._shares()
+        for lane, account in self._accounts.items():
+            due = account.due + shares[lane] * sum(used.values())
+            account.due = min(max(due, -_MOST_BACKLOG), _MOST_BACKLOG)
+        running = self._most_owed()
+        if was_crowded and self._is_owed_a_solo(running[0], shares[running[0]]):
+            running, self._next_solo = running[:1], self._elapsed + _SOLO_EVERY
+        for lane in sorted(self._accounts, key=lambda lane: lane in running):
+            lane.set_paused(lane not in running)
+
+    def _most_owed(self) -> list[Lane]:
         free = float(self._threads)
         running: list[Lane] = []
         for lane in sorted(self._accounts, key=lambda lane: -self._accounts[lane].due):
             if not running or self._fits(self._accounts[lane], free):
                 running.append(lane)
                 free -= self._accounts[lane].width
-        for lane in sorted(self._accounts, key=lambda lane: lane in running):
-            lane.set_paused(lane not in running)
+        return running
+
+    def _is_owed_a_solo(self, lane: Lane, share: float) -> bool:
+        is_starved = self._accounts[lane].due >= _MOST_BACKLOG
+        return is_starved and share >= _SOLO_SHARE and self._elapsed >= self._next_solo
 
     def _fits(self, account: _Account, free: float) -> bool:
         """One that has had its share may use idle threads, but must not slow the others down."""
@@ -112,15 +129,23 @@ class Turns:
             return account.width <= free + _OVERLAP and free >= 1 - _OVERLAP
         return free >= 0.5 and (self._may_crowd or account.width <= free + 0.5)
 
-    def _book(self, lane: Lane, account: _Account, seconds: float) -> float:
+    def _note_widths(self, widths: dict[Lane, float]) -> bool:
+        """Whether the turn was crowded. Such a turn cannot show that a strategy wants less."""
+        ran = {lane: width for lane, width in widths.items() if not lane.is_paused}
+        was_crowded = len(ran) > 1 and sum(ran.values()) >= _BUSY * self._threads
+        least = 1.0 if self._threads == 1 else 0.0
+        for lane, width in ran.items():
+            account = self._accounts[lane]
+            if width > account.width or not was_crowded or account.due < 0:
+                account.width = max((account.width + width) / 2, least)
+        return was_crowded
+
+    def _book(self, lane: Lane, account: _Account) -> float:
         cpu = lane.cpu_seconds()
         used, account.cpu = cpu - account.cpu, cpu
         account.due -= used
         fading = math.exp(-used / max(self._least_memory, _MEMORY_SHARE * cpu))
         account.credit, account.lead = fading * account.credit, fading * account.lead
-        if not lane.is_paused:
-            least = 1.0 if self._threads == 1 else 0.0
-            account.width = max((account.width + used / seconds) / 2, least)
         return used
 
     def _shares(self) -> dict[Lane, float]:
