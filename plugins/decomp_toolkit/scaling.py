@@ -18,6 +18,8 @@ _MOST_ROW_RANGE = 1e7
 _LEAST_COEFFICIENT = 2e-5
 _LARGEST_SIDE = 1e7
 """Rounding in a larger sum comes near a solver's tolerance, which is absolute."""
+_LARGEST_ROUNDED_SIDE = 1e5
+"""A MIP's presolve substitutes by its equations, which magnifies the rounding of their decimals."""
 _WIDEST_INTEGER = 1e8
 
 
@@ -39,6 +41,15 @@ def is_well_scaled(model: Model) -> bool:
         (smallest >= np.maximum(largest / _MOST_ROW_RANGE, _LEAST_COEFFICIENT)).all()
         and sides.max() <= _LARGEST_SIDE
         and domains.max(initial=0) <= _WIDEST_INTEGER
+        and not (model.integer.any() and _has_large_rounded_equation(model))
+    )
+
+
+def _has_large_rounded_equation(model: Model) -> bool:
+    a = model.coefficients
+    is_large = (model.row_lower == model.row_upper) & (abs(model.row_lower) > _LARGEST_ROUNDED_SIDE)
+    return bool(
+        (model.row_lower[is_large] % 1).any() or (a.data[is_large[entry_rows(a)]] % 1).any()
     )
 
 

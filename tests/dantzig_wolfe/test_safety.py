@@ -21,6 +21,11 @@ def test_no_pricer_passes_a_planted_point(first):
     assert list(filter(None, map(block_fault, range(first, first + 150)))) == []
 
 
+@pytest.mark.parametrize("seed", [10899, 17340, 27694, 60441, 64055, 68153])
+def test_a_solver_that_is_misled_by_a_large_equation_with_decimals_gives_no_bound(seed):
+    assert block_fault(seed) is None
+
+
 def test_tighten_keeps_a_planted_point():
     assert list(filter(None, map(model_fault, range(20)))) == []
 
