@@ -52,6 +52,7 @@ def generate(
     """Write a shuffled model with a known structure."""
     from decomp_framework import Result, Status, make_problem
     from decomp_framework.toolkit.files import write_matrix, writer_for
+    from decomp_framework.toolkit.text import counted
 
     from .families import planted_model
 
@@ -73,6 +74,7 @@ def generate(
         Result(Status.FEASIBLE, planted, problem=problem).write(answer)
     print(
         f"{output}: {matrix.rows:,} rows, {matrix.columns:,} columns, {matrix.nonzeros:,} "
-        f"nonzeros; {planted.blocks:,} blocks linked by {len(planted.border_rows):,} rows and "
-        f"{len(planted.border_columns):,} columns."
+        f"nonzeros; {counted(planted.blocks, 'block')} linked by "
+        f"{counted(len(planted.border_rows), 'row')} and "
+        f"{counted(len(planted.border_columns), 'column')}."
     )

@@ -19,7 +19,7 @@ def number(value: float) -> str:
 def percent(gap: float) -> str:
     if gap == math.inf:
         return ""
-    return f"{gap:.2%}" if gap == 0 or gap >= 1e-4 else f"{100 * gap:.1g}%"
+    return f"{100 * gap:.1g}%" if 1e-6 <= gap < 1e-4 else f"{gap:.2%}"
 
 
 class Lines:
