@@ -21,8 +21,9 @@ unexport PYTHONDONTWRITEBYTECODE
 
 demo: .venv/installed
 	mkdir -p build
-	$(BIN)/decomp generate flow --blocks 6 -o build/demo.mps
+	$(BIN)/decomp generate bin-packing --size 60 -o build/demo.mps
 	$(BIN)/decomp run build/demo.mps
+	$(BIN)/decomp solve build/demo.mps --time-limit 120 -o build/demo.sol
 
 test: .venv/example-installed
 	$(BIN)/decomp compile

@@ -58,11 +58,15 @@ SETTINGS = f"""{BOUNDS} --blocks -k --method --partitioner --allow-empty-blocks 
     --refine --weights --dummy-ratio --imbalance --mode --runs --effort --time-limit --seed
     --threads --option --output -o --json --for --symmetric --matching"""
 FLAGS = {
-    "run": f"{SETTINGS} --start --top --pick",
+    "run": f"{SETTINGS} --start --top --pick --backend",
     "sweep": f"""{SETTINGS} --retry --jobs -j --scheduler --kill-after --by-blocks --profile
         --profile-of""",
-    "check": f"{BOUNDS} --option --json --for --symmetric --matching --pick -o --time-limit",
-    "tighten": "--output -o --always --effort --time-limit --seed --threads --option --json",
+    "check": f"""{BOUNDS} --option --json --for --symmetric --matching --pick -o --time-limit
+        --backend""",
+    "solve": """--gap --strategy --start --scheduler --option --output -o --json --time-limit
+        --threads --seed --backend --blocks -k --by-name --border""",
+    "tighten": """--output -o --always --effort --time-limit --seed --threads --option --json
+        --backend""",
     "info": "--option --json",
     "plugins": "--json",
     "compile": "--threads",
@@ -81,10 +85,11 @@ COMPONENTS = {
     "format": "mps lp mtx hb npz json dec block ann csv pyomo highs png svg html",
     "purpose": "dantzig-wolfe benders",
     "backend": "highs scip gurobi",
+    "strategy": "plain dantzig-wolfe neighbourhood benders",
     "pricer": "local mincut ip",
 }
 OPTIONS = """pricer solver symmetry relax write-model border-size encoding max-dimension max-file-mb
-    max-unpack-ratio max-line-mb max-nesting"""
+    max-unpack-ratio max-line-mb max-nesting max-expansion lp-names benders-master scheduler"""
 HOOKS = "decomp_components decomp_derived_components decomp_commands decomp_warm_ups"
 
 
@@ -103,7 +108,7 @@ def test_the_toolkit_keeps_its_released_names(name):
 
 
 def test_the_manual_has_every_name_of_the_kernel():
-    manual = " ".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
+    manual = " ".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").rglob("*.md"))
     assert set(decomp_framework.__all__) <= set(re.findall(r"\w+", manual))
 
 

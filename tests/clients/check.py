@@ -78,7 +78,7 @@ def in_cplex(files, settings):
         is_refusal = error.args[2] == cplex.exceptions.error_codes.CPXERR_BAD_DECOMPOSITION
         if not is_refusal or NO_PRESOLVE in settings:
             raise
-        # As docs/handover.md advises for a model whose master columns presolve has all fixed.
+        # As the manual advises for a model whose master columns presolve has all fixed.
         print(f"    CPLEX reads {files[0]} again, to solve it without presolve", flush=True)
         return in_cplex(files, [NO_PRESOLVE, *settings])
     assert "optimal" in (status := solver.solution.get_status_string()), status

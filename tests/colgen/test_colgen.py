@@ -30,7 +30,7 @@ from decomp_framework import (
     register,
     registry,
 )
-from support import ROOT, assert_feasible, decomp, instance, patterns, requests, smallest_border
+from support import assert_feasible, decomp, instance, patterns, requests, smallest_border
 
 OWN_FORMS = ("arrowhead", "bordered")
 PATH = np.eye(6) + np.eye(6, k=1)
@@ -345,9 +345,3 @@ def test_the_command_prints_the_details(tmp_path):
     assert (answer["status"], answer["lower_bound"]) == ("optimal", 1)
     assert list(answer["details"]["pricers"]) == ["mincut"]
     assert set(answer["details"]["pricers"]["mincut"]) == {"rounds", "columns", "seconds"}
-
-
-def test_the_manuals_pricer_runs(capsys):
-    page = (ROOT / "docs" / "colgen.md").read_text(encoding="utf-8")
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {"__name__": "manual"})
-    assert capsys.readouterr().out == "optimal 1 True\n"

@@ -75,8 +75,8 @@ def test_the_dec_file_splits_the_model_as_highs_reads_it(run):
 
 
 def test_the_guide_gives_a_working_plugin_that_passes_its_suite(tmp_path):
-    guide = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
-    source, *_, tests = re.findall(r"```python\n(.*?)```", guide, re.S)
+    guide = (ROOT / "docs" / "how-to" / "plugins.md").read_text(encoding="utf-8")
+    _, source, *_, tests = re.findall(r"```python\n(.*?)```", guide, re.S)
     project = tomllib.loads(re.search(r"```toml\n(.*?)```", guide, re.S)[1])["project"]
     install_plugin(tmp_path, *project["entry-points"]["decomp"].popitem(), source)
     there = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(tmp_path)}}

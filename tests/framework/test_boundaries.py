@@ -86,7 +86,7 @@ def test_every_promised_name_has_a_docstring(package):
 
 
 def test_the_manual_lists_the_toolkit():
-    manual = (ROOT / "docs" / "toolkit.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference" / "interfaces.md").read_text(encoding="utf-8")
     assert [name for name in TOOLKIT if f"`{name.rpartition('.')[2]}`" not in manual] == []
 
 
