@@ -84,11 +84,12 @@ def _show_blocks(out: Console, problem: Problem, found: Decomposition) -> None:
 
 
 def _show_measures(out: Console, result: Result, found: Decomposition) -> None:
-    if found.blocks > 2 and found.border_size:
+    if found.blocks > 2 and result.neighbour_links:
         out.print(
-            f"Border lines that join only neighbouring blocks: {result.neighbour_links:,} of "
-            f"{found.border_size:,}"
+            "Border rows and columns that join only neighbouring blocks: "
+            f"{result.neighbour_links:,} of {found.border_size:,}"
         )
+    out.print("Scores of the shape, from 0 to 1; higher is better:")
     scores = Table.grid(padding=(0, 2))
     for name, value in result.measures.items():
         scores.add_row(name, f"{value:.4f}")

@@ -16,7 +16,7 @@ _FULL_SHARE = 0.25
 
 
 class UsefulWhite(Measure):
-    """Like white, but wants a small border of whole families, and like blocks that are not tiny."""
+    """Rewards empty area, a small border of whole families, and similar blocks, not tiny ones."""
 
     name = "useful_white"
 
