@@ -28,7 +28,7 @@ _LEAST_MEMORY, _MEMORY_SHARE = 4.0, 0.3
 _MEMORY_PER_NONZERO = 4e-6
 """On a large model, every step takes longer."""
 _LEAST_WEIGHT, _LEAST_BASELINE_WEIGHT = 0.03, 0.1
-_FULL_LEAD = 0.05
+_FULL_LEAD = 0.02
 """A bound that narrows the gap by this share takes the whole lead."""
 _SAFE_SECONDS = 6.0
 """For so long the baseline has at least half of the time, so that an easy model loses little."""
