@@ -106,6 +106,24 @@ def test_copies_of_the_first_stage_and_costs_in_rows_hide_nothing():
     assert details["candidates"][0]["bound"] == pytest.approx(solved(matrix.model), rel=1e-4)
 
 
+def test_what_the_presolve_removes_from_a_scenario_stays_out_of_the_master():
+    model = Builder()
+    built = model.columns("built", 2, cost=1, upper=9)
+    own, made = model.columns("own", 5, 2, cost=0), model.columns("made", 5, 2, cost=[2, 3])
+    model.put(tie := model.rows("tie", 5, 2, lower=0, upper=0), own, 1)
+    model.put(tie, built, -1)
+    model.put(limit := model.rows("limit", 5, 2, upper=0), made, 1)
+    model.put(limit, own, -2)
+    model.put(model.rows("demand", 5, lower=np.arange(1.0, 6))[:, None], made, 1)
+    idle = model.columns("idle", 5, 2, cost=1, upper=0)
+    model.put(model.rows("unused", 5, upper=1)[:, None], idle, 1)
+    matrix = model.shuffled("copies", np.random.default_rng(0), False).matrix
+    found = decompose(matrix, **QUICK).decomposition
+    assert (found.blocks, len(found.border_rows)) == (5, 0)
+    assert found.border_columns.tolist() == np.flatnonzero(named(matrix, "built")).tolist()
+    assert check(matrix, found, **QUICK).details["master_columns"] == 2
+
+
 def test_a_solver_s_copy_has_the_budgets_and_the_same_optimum(tmp_path):
     result = decompose(instance("linked/emission-cap.lp"), **QUICK)
     with pytest.warns(DecompWarning, match="a budget column for each subproblem"):

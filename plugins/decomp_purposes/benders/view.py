@@ -6,13 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from decomp_framework import BORDER, Decomposition, Matrix
-from decomp_framework.toolkit.labels import spread
 from decomp_toolkit.arrays import Floats, Ints
 from decomp_toolkit.presolving import Presolved
-from decomp_toolkit.row_blocks import agreed_blocks
+
+from .lifting import Lifting
 
 _known: WeakKeyDictionary[Matrix, Presolved | None] = WeakKeyDictionary()
 
@@ -55,37 +53,16 @@ class View:
         row_blocks = found.row_blocks[self._presolved.rows]
         column_blocks = found.column_blocks[self._presolved.columns]
         rows, columns = self.matrix.entries()
-        # Copies from several blocks have become one column.
+        # Copies from the master, or from several blocks, have become one column.
+        in_master = self._presolved.column_of[found.column_blocks == BORDER]
+        column_blocks[in_master[in_master >= 0]] = BORDER
         is_stray = (row_blocks[rows] != BORDER) & (row_blocks[rows] != column_blocks[columns])
         column_blocks[columns[is_stray]] = BORDER
         return Decomposition(self.matrix, row_blocks, column_blocks, found.blocks)
 
     def lifted(self, found: Decomposition) -> Decomposition:
         """A decomposition of what is left, on the whole matrix."""
-        if not (presolved := self._presolved):
-            return found
-        whole, (rows, columns) = self.whole, self.whole.entries()
-        is_gone, row_is_gone = presolved.column_of < 0, np.ones(whole.rows, bool)
-        row_is_gone[presolved.rows] = False
-        row_blocks = np.full(whole.rows, BORDER)
-        row_blocks[presolved.rows] = found.row_blocks
-        column_blocks = np.append(found.column_blocks, BORDER)[presolved.column_of]
-
-        def place_rows() -> None:
-            agreed = agreed_blocks(rows, column_blocks[columns], whole.rows)
-            unplaced = row_is_gone & (row_blocks == BORDER)
-            row_blocks[unplaced] = agreed[unplaced]
-
-        place_rows()
-        column_blocks[is_gone] = agreed_blocks(columns, row_blocks[rows], whole.columns)[is_gone]
-        # A column that no block needs is no part of the master either, unless all its rows are.
-        is_linking = np.bincount(rows, column_blocks[columns] != BORDER, whole.rows) > 0
-        in_blocks = np.bincount(columns, row_blocks[rows] != BORDER, whole.columns)
-        in_links = np.bincount(columns, is_linking[rows], whole.columns)
-        loose = is_gone & (in_blocks == 0) & ((in_links > 0) | (whole.column_lengths == 0))
-        column_blocks[loose] = spread(int(loose.sum()), found.columns_per_block, whole.columns)
-        place_rows()
-        return Decomposition(whole, row_blocks, column_blocks, found.blocks)
+        return Lifting(self.whole, self._presolved, found).whole() if self._presolved else found
 
 
 def _presolved(matrix: Matrix) -> Presolved | None:
