@@ -7,11 +7,12 @@ import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from block_mips import INF, bin_packing, cases, hull_bound, mip, points_of, solved, with_costs
-from decomp_framework import InputError, read_matrix
+from decomp_framework import InputError, decompose, read_matrix
 from decomp_framework.toolkit.files import write_matrix
 from decomp_purposes.dantzig_wolfe import tighten
 from decomp_purposes.dantzig_wolfe.tightening.cuts import RANGE, Cut, tidied
@@ -176,3 +177,14 @@ def test_a_limit_that_ends_the_reading_is_a_clear_error(tmp_path):
 def test_a_stopped_run_does_not_blame_the_blocks():
     tight = tighten(PACKING.matrix, PACKING.decomposition, time_limit=0)
     assert tight.message == "No cuts were added: the run was cut short (time limit)."
+
+
+def test_it_tries_the_blocks_of_a_plain_run_first():
+    """Two bin packings side by side also split in two, with no border at all."""
+    half = bin_packing([3, 4, 5, 6, 7, 4], 10, 4).model
+    a = sp.block_diag([half.coefficients] * 2).toarray()
+    sides = np.tile(half.row_lower, 2), np.tile(half.row_upper, 2)
+    matrix = mip(a, np.tile(half.objective, 2), *sides, np.tile(half.column_upper, 2))
+    tried = tighten(matrix, always=True, effort="fast", threads=1).result
+    assert tried.problem.measure.name == decompose(matrix).problem.measure.name
+    assert tried.decomposition.blocks == decompose(matrix).decomposition.blocks > 2

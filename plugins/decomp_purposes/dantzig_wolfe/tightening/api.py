@@ -8,7 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from decomp_framework import Context, InputError, Matrix, Result, Run, Status, check, make_problem
+from decomp_framework import (
+    Context,
+    Decomposer,
+    InputError,
+    Matrix,
+    Problem,
+    Result,
+    Run,
+    Status,
+    check,
+    make_problem,
+    registry,
+)
 from decomp_framework.toolkit.files import write_matrix
 from decomp_framework.toolkit.text import counted
 
@@ -86,7 +98,7 @@ def tighten(
         if reason := DantzigWolfe().unsuitable(matrix):
             raise InputError(f"tighten cannot be used: {reason}.")
         run.keep_back(_WRITING_PER_NONZERO * matrix.nonzeros)
-        problem, given = make_problem(matrix, **settings), []
+        problem, given = _problem_for(matrix, settings), []
         if keeps_to_given or start is not None:
             checked = check(
                 matrix, decomposition if keeps_to_given else start, pick=pick, **settings
@@ -105,6 +117,13 @@ def tighten(
 
         result, finding = run.supervise(search, lambda: _nothing(CUT_SHORT))
         return _tightened(run.finish(replace(result, problem=problem)), finding)
+
+
+def _problem_for(matrix: Matrix, settings: dict[str, Any]) -> Problem:
+    """With the measure that `decompose` would search by, so that both find the same blocks."""
+    method = settings.get("method", "auto") if settings.get("blocks") else "structure"
+    measure = settings.get("measure") or registry().get(Decomposer, method).default_measure
+    return make_problem(matrix, **{**settings, "measure": measure})
 
 
 def _nothing(reason: str) -> tuple[Result, Finding]:

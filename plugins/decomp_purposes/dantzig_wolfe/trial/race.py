@@ -118,10 +118,10 @@ class Race:
             if (left := self._budget.left) > end:
                 self._heat(self.favourites, _STEP_SHARE * (left - end) / left, is_sure=True)
 
-    def set_favourites_retired(self, is_retired: bool) -> None:
-        """While they are, they get no work."""
+    def retire_favourites(self) -> None:
+        """Give them no more work."""
         for entrant in self.favourites:
-            entrant.is_retired = is_retired
+            entrant.is_retired = True
 
     def run_heats(self, *, merge: bool) -> None:
         """With `merge`, the leader's blocks are also joined along its dearest border rows."""

@@ -17,9 +17,7 @@ from .root import Root
 _TIME_SHARE, _TIME_SHARE_FOR_CUTS = 0.95, 0.8
 _FAVOURITES_TIME_SHARE, _FAVOURITES_SHARE_FOR_CUTS = 0.7, 0.4
 """Without a time limit they may have all the work, as in `check`, and the others get more."""
-_CHALLENGERS_SHARE, _CHALLENGERS_SHARE_FOR_CUTS = 0.3, 0.6
-_LEADERS_SHARE_FOR_CUTS = 0.3
-"""Cuts from an unfinished bound are weak, so the winner is sure of this much more."""
+_CHALLENGERS_SHARE = 0.3
 
 
 class Trial:
@@ -93,9 +91,9 @@ class Trial:
         self, candidates: Sequence[Candidate], challengers: Iterable[Candidate] | None
     ) -> None:
         budget, race = self._budget, self.race
-        # They have had their turn. Without cuts, they thus end just as in `check`.
-        race.set_favourites_retired(not is_timed(self.context))
-        budget.top_up(_CHALLENGERS_SHARE_FOR_CUTS if self._for_cuts else _CHALLENGERS_SHARE)
+        if not (self._for_cuts or is_timed(self.context)):
+            race.retire_favourites()  # so that they end just as in `check`
+        budget.top_up(_CHALLENGERS_SHARE)
         self._enter(candidates)
         for found in challengers if challengers and budget.left else ():
             race.enter(found)
@@ -103,6 +101,3 @@ class Trial:
             if not budget.left or (not found.is_natural and budget.is_moot(math.inf)):
                 break
         race.run_heats(merge=challengers is not None)
-        if self._for_cuts:
-            race.set_favourites_retired(False)
-            budget.top_up(_LEADERS_SHARE_FOR_CUTS)
