@@ -7,7 +7,6 @@ import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -16,7 +15,7 @@ from decomp_framework import InputError, decompose, read_matrix
 from decomp_framework.toolkit.files import write_matrix
 from decomp_purposes.dantzig_wolfe import tighten
 from decomp_purposes.dantzig_wolfe.tightening.cuts import RANGE, Cut, tidied
-from support import decomp, invoke
+from support import decomp, instance, invoke
 
 PACKING = bin_packing([34, 35, 36, 37, 38, 39, 40], 100, 5)
 
@@ -179,12 +178,12 @@ def test_a_stopped_run_does_not_blame_the_blocks():
     assert tight.message == "No cuts were added: the run was cut short (time limit)."
 
 
-def test_it_tries_the_blocks_of_a_plain_run_first():
-    """Two bin packings side by side also split in two, with no border at all."""
-    half = bin_packing([3, 4, 5, 6, 7, 4], 10, 4).model
-    a = sp.block_diag([half.coefficients] * 2).toarray()
-    sides = np.tile(half.row_lower, 2), np.tile(half.row_upper, 2)
-    matrix = mip(a, np.tile(half.objective, 2), *sides, np.tile(half.column_upper, 2))
+def test_it_searches_by_the_measure_of_a_plain_run():
+    matrix = bin_packing([3, 4, 5, 6, 7, 4], 10, 4).matrix
     tried = tighten(matrix, always=True, effort="fast", threads=1).result
     assert tried.problem.measure.name == decompose(matrix).problem.measure.name
-    assert tried.decomposition.blocks == decompose(matrix).decomposition.blocks > 2
+
+
+def test_it_takes_the_own_blocks_of_a_model_that_also_falls_apart_without_a_border():
+    tight = tighten(instance("expert/retail27.mps.gz"), always=True, effort="fast")
+    assert (tight.result.decomposition.blocks, tight.bound) == (258, pytest.approx(877.961))
