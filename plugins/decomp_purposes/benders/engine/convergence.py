@@ -86,7 +86,10 @@ class Convergence:
         if self._gap(point) == math.inf:
             return point.x
         if self._by_levels:
-            level = point.bound + _LEVEL * (best.value - point.bound)
+            distance = best.value - point.bound
+            if not best.is_feasible:  # its value is mostly penalty, and halfway to that is no aim
+                distance = min(distance, abs(point.bound))
+            level = point.bound + _LEVEL * distance
             if (x := self._master.level_point(level, point, best.x)) is not None:
                 return x
         self._step = min(max(self._step * (_LONGER if was_better else _SHORTER), _SHORTEST), 1.0)
