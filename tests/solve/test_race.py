@@ -59,7 +59,12 @@ def test_a_false_point_and_a_bound_that_the_start_contradicts_are_dropped(stunts
 
 def started_waiting(*more):
     command = [sys.executable, "-m", "decomp_framework", "solve", "cover.mps", "-o", "best.json"]
-    process = subprocess.Popen([*command, *strategies("waits"), *more], stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        [*command, *strategies("waits"), *more],
+        stderr=subprocess.DEVNULL,
+        # A shell's background job ignores Ctrl-C, and passes that on.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     while not (Path("waiting").exists() and Path("waiting").read_text()):
         assert process.poll() is None
         time.sleep(0.02)
