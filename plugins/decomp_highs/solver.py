@@ -18,8 +18,8 @@ from decomp_toolkit.solutions import in_own_sense, unbounded_or_infeasible
 from .reading import closed_gap_above, read_solution, watch
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_DEVEX = 1
-"""Its weights cost nothing to set up, which a short solve from a basis could not pay back."""
+_DEVEX, _MOST_DEVEX_ROWS = 1, 5000
+"""Its weights cost nothing to set up. Only the long solves of a larger LP pay back better ones."""
 _MOST = 2**31 - 1
 _ALWAYS = {
     "output_flag": False,
@@ -143,7 +143,8 @@ class HighsSolver(Solver):
             self._set(parallel="on" if threads > 1 else "choose")
         elif lp_method:
             self._set(**_LP_METHODS[lp_method])
-            if lp_method == "dual" and self._is_repeated:
+            is_small = self._highs.getNumRow() <= _MOST_DEVEX_ROWS
+            if lp_method == "dual" and self._is_repeated and is_small:
                 self._set(simplex_dual_edge_weight_strategy=_DEVEX)
 
     def basis(self) -> object:

@@ -183,7 +183,7 @@ class Rounds:
                     if self.has_binary_links
                     else np.inf
                 )
-                is_open = (highs == np.inf) | (highs - lows > allowed)
+                is_open = (highs == np.inf) | (highs > lows + allowed)
                 waiting, seconds = np.flatnonzero(is_open).tolist(), _LONGER * seconds
         if not self.has_binary_links:
             return []
