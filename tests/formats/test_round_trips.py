@@ -1,5 +1,7 @@
 """Random models go through the writers and readers, with HiGHS at the other end."""
 
+import gzip
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -113,7 +115,11 @@ def test_what_is_not_linear_is_kept(read, tmp_path, monkeypatch, text, size, suf
         "formats/gcg-TEST0055.lp",
     ],
 )
-def test_public_models_are_read_as_highs_reads_them(name):
-    ours, theirs = facts(read_matrix(instance(name))), highs_facts(in_highs(instance(name)))
+def test_public_models_are_read_as_highs_reads_them(name, tmp_path):
+    path = plain = instance(name)
+    if path.suffix == ".gz":  # some builds of HiGHS cannot unpack
+        plain = tmp_path / path.stem
+        plain.write_bytes(gzip.decompress(path.read_bytes()))
+    ours, theirs = facts(read_matrix(path)), highs_facts(in_highs(plain))
     for key in ours.keys() - {"rows", "columns"}:
         np.testing.assert_allclose(ours[key], theirs[key], rtol=1e-15, err_msg=key)
