@@ -19,10 +19,8 @@ class Lifting:
         self._matrix, self._found, self._integer = matrix, found, matrix.model.integer
         self._column_of = presolved.column_of
         self._rows, self._columns = matrix.entries()
-        self._column_is_gone, self._row_is_gone = (
-            presolved.column_of < 0,
-            np.ones(matrix.rows, bool),
-        )
+        self._column_is_gone = presolved.column_of < 0
+        self._row_is_gone = np.ones(matrix.rows, bool)
         self._row_is_gone[presolved.rows] = False
         self._row_blocks = np.full(matrix.rows, BORDER)
         self._row_blocks[presolved.rows] = found.row_blocks
@@ -77,9 +75,9 @@ class Lifting:
         is_needed = self._touching(in_a_block | ~(self._row_is_gone | is_linking))
         is_loose = self._column_is_gone & ~is_needed & ~self._integer
         loose = np.flatnonzero(is_loose)
-        own_rows = matrix.csr[self._row_is_gone & ~is_linking][:, loose]
         if not (len(loose) and self._found.blocks):
             return
+        own_rows = matrix.csr[self._row_is_gone & ~is_linking][:, loose]
         piece = np.arange(len(loose)) + own_rows.shape[0]  # a column without rows is its own
         of_row = pieces_of(own_rows, np.zeros(own_rows.shape[0], int))
         piece[own_rows.indices] = np.repeat(of_row, np.diff(own_rows.indptr))
