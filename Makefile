@@ -53,6 +53,6 @@ lowest: .venv/installed
 	$(INSTALL) --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
-		--editable ".[dask,testing]" "pytest-xdist>=3.5"
+		--editable ".[dask,testing]" "pytest-xdist>=3.5" "pytest-timeout>=2.3"
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --no-deps --editable examples/decomp-spectral
 	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/numba $(LOWEST)/bin/python $(PYTEST)

@@ -63,10 +63,10 @@ def time_rounds() -> None:
     """Subproblems that need no pivot leave only the cost of the round itself."""
     from distributed import Client, LocalCluster
 
+    from decomp_benders.engine.cluster import ClusterCrew
+    from decomp_benders.engine.two_stage import TwoStage
     from decomp_framework import Context
     from decomp_generate.families import planted_model
-    from decomp_purposes.benders.engine.cluster import ClusterCrew
-    from decomp_purposes.benders.engine.two_stage import TwoStage
 
     found = planted_model("two-stage", 16, 4)
     stages = TwoStage(found.matrix.model, found.row_blocks, found.column_blocks)

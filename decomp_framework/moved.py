@@ -1,4 +1,4 @@
-"""Released modules that now live in `decomp_toolkit`. Each loads from there on first use."""
+"""Released names of modules that now live elsewhere. Each loads from there on first use."""
 
 from __future__ import annotations
 
@@ -7,13 +7,23 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-_FROM_TOOLKIT = (
-    *("bounds", "communities", "compiling", "describing", "families", "integrality", "lines"),
-    *("names", "pieces", "pointers", "pyomo_arrays", "union_find"),
-)
+_TOOLKIT_FOLDERS = {
+    "compiling": "pointers union_find",
+    "engines": "extras pyomo_arrays solutions timing",
+    "numerics": "bounds integrality points scaling",
+    "reductions": "budgets fixing presolving relaxing",
+    "structure": "communities describing families lines names pieces row_blocks",
+}
 _NEW_NAMES = {
     "decomp_framework.testing": "decomp_toolkit.testing",
-    **{f"decomp_framework.toolkit.{name}": f"decomp_toolkit.{name}" for name in _FROM_TOOLKIT},
+    "decomp_framework.toolkit.compiling": "decomp_toolkit.compiling",
+    "decomp_purposes.dantzig_wolfe": "decomp_dantzig_wolfe",
+    **{
+        f"{package}.{name}": f"decomp_toolkit.{folder}.{name}"
+        for package in ("decomp_framework.toolkit", "decomp_toolkit")
+        for folder, names in _TOOLKIT_FOLDERS.items()
+        for name in names.split()
+    },
 }
 
 

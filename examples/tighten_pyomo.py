@@ -2,7 +2,7 @@
 
 import pyomo.environ as pyo
 
-from decomp_purposes.dantzig_wolfe import tighten
+from decomp_dantzig_wolfe import tighten
 
 SIZES = [34, 35, 36, 37, 38, 39, 40, 41, 42]
 CAPACITY = 100

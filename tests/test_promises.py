@@ -1,6 +1,8 @@
 """What programs may rely on. A release can add to these lists, and never takes from them."""
 
 import re
+import subprocess
+import sys
 from importlib import import_module
 
 import pytest
@@ -24,7 +26,6 @@ NAMES = {
         smallest_border""",
     "decomp_exact": "assignment_model borndoerfer_model decomposition_of",
     "decomp_colgen": "Priced Pricer Pricing",
-    "decomp_purposes.dantzig_wolfe": "Tightened tighten",
     "decomp_solve": """Answer read_answer solve Decomp register_with_pyomo set_start solve_linopy
         values_of""",
 }
@@ -52,6 +53,24 @@ TOOLKIT = {
     "text": "counted one_line printable spreadsheet_safe",
     "union_find": "root_of",
     "workers": "Worker",
+}
+# Modules with these names in the third release.
+MOVED = {
+    "decomp_purposes.dantzig_wolfe": "Tightened tighten",
+    "decomp_toolkit.arrays": "ROUNDING Floats Ints Mask box_minimum entry_rows extents joined",
+    "decomp_toolkit.budgets": "Budgeted with_budgets",
+    "decomp_toolkit.dask_cluster": "connect",
+    "decomp_toolkit.engines": "Columns Engine EngineSolver Floats Indices Rows Run",
+    "decomp_toolkit.extras": "lacking",
+    "decomp_toolkit.fixing": "Fixer Rest",
+    "decomp_toolkit.points": "TOLERANCE Checker objective_step piecewise_cost rounded_bound",
+    "decomp_toolkit.presolving": "Presolved",
+    "decomp_toolkit.relaxing": "relaxed_to",
+    "decomp_toolkit.row_blocks": """MOST_SHARE Copies agreed_blocks column_copies decomposition_of
+        largest_share pieces_of renumbered""",
+    "decomp_toolkit.scaling": "cost_scale is_well_scaled with_tolerant_rows",
+    "decomp_toolkit.solutions": "in_own_sense unbounded_or_infeasible without_columns",
+    "decomp_toolkit.timing": "Stopwatch solve_for",
 }
 BOUNDS = "--form --load --min-rows --max-rows --min-columns --max-columns --measure"
 SETTINGS = f"""{BOUNDS} --blocks -k --method --partitioner --allow-empty-blocks --by-name --border
@@ -105,6 +124,16 @@ def test_the_toolkit_keeps_its_released_names(name):
     module = import_module(f"decomp_framework.toolkit.{name}")
     assert set(TOOLKIT[name].split()) <= set(module.__all__)
     assert getattr(decomp_framework.toolkit, name) is module
+
+
+@pytest.mark.parametrize("name", MOVED)
+def test_a_released_module_keeps_its_names(name):
+    assert set(MOVED[name].split()) <= set(import_module(name).__all__)
+
+
+@pytest.mark.parametrize("name", ["decomp_purposes.dantzig_wolfe", "decomp_toolkit.lines"])
+def test_a_moved_module_can_be_a_programs_first_import(name):
+    subprocess.run([sys.executable, "-c", f"import {name}; {name}.__all__"], check=True)
 
 
 def test_the_manual_has_every_name_of_the_kernel():

@@ -14,7 +14,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from decomp_toolkit.lines import may_border
+from decomp_toolkit.structure.lines import may_border
 
 from .patterns import Floats
 from .pool import PatternPool

@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from decomp_framework import Context, Problem
-from decomp_toolkit.lines import whole_lines
+from decomp_toolkit.structure.lines import whole_lines
 
 from .chain import TOLERANCE, PricerChain
 from .dual import LagrangianDual

@@ -15,7 +15,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import Backend, Model, Outcome
-from decomp_toolkit.lines import may_border
+from decomp_toolkit.structure.lines import may_border
 
 from .patterns import Floats
 from .pool import PatternPool

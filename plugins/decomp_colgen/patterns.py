@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Decomposition, Matrix, Problem
-from decomp_toolkit.lines import line_graph, links, may_border
+from decomp_toolkit.structure.lines import line_graph, links, may_border
 
 Masks = NDArray[np.bool_]
 Floats = NDArray[np.float64]

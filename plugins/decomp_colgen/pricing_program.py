@@ -42,7 +42,7 @@ def solve(
     backend: Backend, data: tuple[Any, ...], threshold: float, seconds: float
 ) -> tuple[list[Masks], float]:
     """The best pattern if it beats the threshold, and a bound on the score."""
-    from decomp_toolkit.pyomo_arrays import to_arrays
+    from decomp_toolkit.engines.pyomo_arrays import to_arrays
 
     model = _model(*data)
     arrays, variables = to_arrays(model)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_toolkit.compiling import in_place
-from decomp_toolkit.lines import may_border
+from decomp_toolkit.structure.lines import may_border
 
 from .patterns import Floats, Masks, reach
 from .pricing import Pricing

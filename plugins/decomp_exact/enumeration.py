@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from decomp_framework import BORDER
 from decomp_toolkit.compiling import compiled, inlined
-from decomp_toolkit.lines import LineGraph
+from decomp_toolkit.structure.lines import LineGraph
 
 Array = NDArray[Any]
 

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from decomp_framework import Context, Decomposition, Problem, Result, Status
-from decomp_toolkit.lines import line_graph
+from decomp_toolkit.structure.lines import line_graph
 
 from .best_known import BestKnown
 

@@ -28,7 +28,7 @@ from decomp_framework import (
     registry,
 )
 from decomp_framework.toolkit.files import write_whole
-from decomp_toolkit.lines import whole_lines
+from decomp_toolkit.structure.lines import whole_lines
 
 from .best_known import BestKnown
 from .formulation import MODEL_PREFIX, Formulation

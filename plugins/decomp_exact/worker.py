@@ -11,7 +11,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from decomp_framework import Backend, DecompError, Outcome, Solution
-from decomp_toolkit.pyomo_arrays import to_arrays
+from decomp_toolkit.engines.pyomo_arrays import to_arrays
 
 from .formulation import Formulation
 from .jobs import Checkpoint, Job

@@ -3,7 +3,7 @@
 from functools import partial
 
 from decomp_framework import Backend, Capability, Model, Solver
-from decomp_toolkit.extras import lacking
+from decomp_toolkit.engines.extras import lacking
 
 
 class Gurobi(Backend):

@@ -30,7 +30,7 @@ class Highs(Backend):
         precise: bool = False,
         seed: int = 0,
     ) -> Solver:
-        from decomp_toolkit.relaxing import relaxed_to
+        from decomp_toolkit.reductions.relaxing import relaxed_to
 
         from .solver import HighsSolver
 

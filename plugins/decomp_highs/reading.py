@@ -11,7 +11,7 @@ from highspy import HighsModelStatus as Said
 from highspy import SolutionStatus
 
 from decomp_framework import Outcome, Solution
-from decomp_toolkit.solutions import without_columns
+from decomp_toolkit.engines.solutions import without_columns
 
 _OUTCOMES = {
     Said.kOptimal: Outcome.OPTIMAL,

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
 from decomp_framework import InputError, Model, Outcome, Solution, Solver
-from decomp_toolkit.solutions import in_own_sense, unbounded_or_infeasible
+from decomp_toolkit.engines.solutions import in_own_sense, unbounded_or_infeasible
 
 from .reading import closed_gap_above, read_solution, watch
 

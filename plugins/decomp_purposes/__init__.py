@@ -1,1 +1,3 @@
-"""Chooses a decomposition by what a solver will do with it."""
+"""The released name of `decomp_dantzig_wolfe` begins so. The kernel forwards it."""
+
+import decomp_framework  # noqa: F401

@@ -6,7 +6,7 @@ import numpy as np
 
 from decomp_framework import BORDER, Result
 from decomp_framework.toolkit.text import counted
-from decomp_toolkit.describing import joined, phrases_for
+from decomp_toolkit.structure.describing import joined, phrases_for
 
 from .choices import Choice
 from .markup import plain, prose

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from decomp_framework import Decomposition
-from decomp_toolkit.names import name_families
+from decomp_toolkit.structure.names import name_families
 
 from .grid import cell_starts, count_cells
 

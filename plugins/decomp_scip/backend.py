@@ -1,7 +1,7 @@
 """The component. SCIP itself loads on first use."""
 
 from decomp_framework import Backend, Capability, Model, Solver
-from decomp_toolkit.extras import lacking
+from decomp_toolkit.engines.extras import lacking
 
 
 class Scip(Backend):

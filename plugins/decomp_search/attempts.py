@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import BORDER, Context, Hypergraph
-from decomp_toolkit.lines import LineGraph
+from decomp_toolkit.structure.lines import LineGraph
 
 from .bisection import MOST_AT_ONCE, bisected
 from .coarsening import line_labels, masses

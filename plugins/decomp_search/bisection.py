@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from decomp_framework import BORDER
-from decomp_toolkit.lines import LineGraph
+from decomp_toolkit.structure.lines import LineGraph
 
 from .goal import Goal, Ints, restricted
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from decomp_toolkit.compiling import in_place
-from decomp_toolkit.lines import LineGraph
+from decomp_toolkit.structure.lines import LineGraph
 
 from .goal import Flag, Goal, Ints, Longs
 

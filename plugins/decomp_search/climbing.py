@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Context, Decomposition, Problem
-from decomp_toolkit.lines import LineGraph
+from decomp_toolkit.structure.lines import LineGraph
 
 from .goal import Goal, Ints, Longs, decomposition_of, labels_of
 from .settling import settle

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from decomp_framework import BORDER
 from decomp_toolkit.compiling import in_place
-from decomp_toolkit.lines import LineGraph
+from decomp_toolkit.structure.lines import LineGraph
 
 from .goal import Floats, Ints, Longs
 from .random_draws import below

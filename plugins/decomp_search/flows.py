@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from scipy.sparse import csgraph
 
 from decomp_framework import BORDER
-from decomp_toolkit.lines import LineGraph, links
+from decomp_toolkit.structure.lines import LineGraph, links
 
 from .budget import MOST_FOR_FLOW
 from .goal import Flag, Floats, Goal, Ints, Longs, restricted

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from decomp_framework import Decomposition, Matrix, Measure, Problem
-from decomp_toolkit.lines import LineGraph, line_graph, links
+from decomp_toolkit.structure.lines import LineGraph, line_graph, links
 
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]

@@ -9,7 +9,7 @@ import numpy as np
 
 from decomp_framework import BORDER
 from decomp_toolkit.compiling import in_place, inlined
-from decomp_toolkit.lines import LineGraph
+from decomp_toolkit.structure.lines import LineGraph
 
 from .goal import Flag, Floats, Goal, Ints, Longs
 from .load_values import (

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from decomp_framework import BORDER
-from decomp_toolkit.communities import communities
-from decomp_toolkit.lines import LineGraph
+from decomp_toolkit.structure.communities import communities
+from decomp_toolkit.structure.lines import LineGraph
 
 from .cell_annealer import anneal_cells
 from .coarsening import Level, bonds_of, cluster, contract, line_labels, masses, owners, pack

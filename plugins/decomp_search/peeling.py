@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from decomp_framework import BORDER
 from decomp_toolkit.compiling import in_place
-from decomp_toolkit.lines import LineGraph
-from decomp_toolkit.union_find import root_of
+from decomp_toolkit.compiling.union_find import root_of
+from decomp_toolkit.structure.lines import LineGraph
 
 from .coarsening import Level, pack
 from .goal import Goal, Ints, Longs

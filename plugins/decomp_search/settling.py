@@ -4,7 +4,7 @@ import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Matrix
 from decomp_framework.toolkit.labels import spread
-from decomp_toolkit.lines import LineGraph
+from decomp_toolkit.structure.lines import LineGraph
 
 from .goal import AREA, BALANCE, NUMBER, WHITE, Goal, Ints, Longs, decomposition_of
 from .line_annealer import take_stock

@@ -3,7 +3,7 @@
 import numpy as np
 
 from decomp_framework import make_problem
-from decomp_toolkit.lines import LineGraph
+from decomp_toolkit.structure.lines import LineGraph
 
 from .cell_annealer import anneal_cells
 from .goal import Goal, goal_of, graph_of, split_measure

@@ -6,7 +6,7 @@ import numpy as np
 
 from decomp_framework import Model
 from decomp_toolkit.arrays import Floats, box_minimum
-from decomp_toolkit.points import TOLERANCE
+from decomp_toolkit.numerics.points import TOLERANCE
 
 
 def is_ray(model: Model, ray: Floats) -> bool:

@@ -10,8 +10,8 @@ import numpy as np
 
 from decomp_framework import Decomposition, Matrix, Strategy, registry
 from decomp_framework.toolkit.text import counted, printable
-from decomp_toolkit.describing import joined, linked_by
-from decomp_toolkit.scaling import is_well_scaled
+from decomp_toolkit.numerics.scaling import is_well_scaled
+from decomp_toolkit.structure.describing import joined, linked_by
 
 from .answer import Answer
 from .certificates import dual_bound

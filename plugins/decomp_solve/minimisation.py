@@ -9,8 +9,8 @@ import numpy as np
 from decomp_framework import BORDER, Backend, Decomposition, InputError, Matrix
 from decomp_framework.toolkit.models import OBJECTIVE
 from decomp_toolkit.arrays import Floats
-from decomp_toolkit.row_blocks import agreed_blocks
-from decomp_toolkit.scaling import cost_scale
+from decomp_toolkit.numerics.scaling import cost_scale
+from decomp_toolkit.structure.row_blocks import agreed_blocks
 
 from .restating import restated
 

@@ -14,9 +14,9 @@ import scipy.sparse as sp
 from decomp_framework import Backend, Capability, InputError, Model
 from decomp_framework.toolkit.models import OBJECTIVE, Product
 from decomp_framework.toolkit.text import printable
-from decomp_toolkit.bounds import with_implied_bounds
-from decomp_toolkit.points import piecewise_cost
-from decomp_toolkit.relaxing import relaxed_to
+from decomp_toolkit.numerics.bounds import with_implied_bounds
+from decomp_toolkit.numerics.points import piecewise_cost
+from decomp_toolkit.reductions.relaxing import relaxed_to
 
 _LARGEST_M = 1e6
 """With a larger big M, a solver's tolerance on the binary would let the row be broken."""

@@ -13,7 +13,7 @@ import numpy as np
 from decomp_framework import Context, DecompWarning, InputError, Matrix
 from decomp_framework.toolkit.text import printable
 from decomp_toolkit.arrays import Floats
-from decomp_toolkit.points import Checker
+from decomp_toolkit.numerics.points import Checker
 
 from .answer import Answer
 from .files.stored import read_values

@@ -8,8 +8,8 @@ import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Result, Status
 from decomp_framework.toolkit.text import counted, printable
-from decomp_toolkit.describing import families_among, joined, phrases_for
-from decomp_toolkit.families import pattern_colours
+from decomp_toolkit.structure.describing import families_among, joined, phrases_for
+from decomp_toolkit.structure.families import pattern_colours
 
 from .goals import Ints, Longs
 from .graph import BorderGraph

@@ -8,8 +8,8 @@ import numpy as np
 
 from decomp_framework import BORDER, Decomposition, Form, Load, Matrix
 from decomp_toolkit.compiling import in_place
-from decomp_toolkit.lines import LineGraph, line_graph, may_border
-from decomp_toolkit.pieces import find_pieces, pack
+from decomp_toolkit.structure.lines import LineGraph, line_graph, may_border
+from decomp_toolkit.structure.pieces import find_pieces, pack
 
 from .goals import Ints, Longs, Mask, estimate
 from .regrowing import regrow

@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 
 from decomp_framework import InputError, Matrix
-from decomp_toolkit.families import families_of
+from decomp_toolkit.structure.families import families_of
 
 from .goals import Ints
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp_framework import BORDER, Decomposition, Matrix, Measure
-from decomp_toolkit.families import copies_of, families_of
+from decomp_toolkit.structure.families import copies_of, families_of
 
 from .constants import AREA_POWER, FULL_SIZE
 

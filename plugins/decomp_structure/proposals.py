@@ -10,8 +10,8 @@ from itertools import takewhile
 import numpy as np
 
 from decomp_framework import Context, Hypergraph, InputError
-from decomp_toolkit.communities import communities
-from decomp_toolkit.families import families_of
+from decomp_toolkit.structure.communities import communities
+from decomp_toolkit.structure.families import families_of
 
 from .goals import Ints, Mask
 from .graph import BorderGraph

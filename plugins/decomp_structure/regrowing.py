@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from decomp_toolkit.compiling import in_place, inlined
-from decomp_toolkit.lines import LineGraph
-from decomp_toolkit.pieces import find_pieces
-from decomp_toolkit.union_find import root_of
+from decomp_toolkit.compiling.union_find import root_of
+from decomp_toolkit.structure.lines import LineGraph
+from decomp_toolkit.structure.pieces import find_pieces
 
 from .goals import GOALS, Floats, Ints, Longs, Mask, estimate, goal_value, tally, totals_of
 

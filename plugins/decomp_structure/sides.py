@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from decomp_framework import BORDER, Decomposition
-from decomp_toolkit.families import families_of
-from decomp_toolkit.integrality import plainly_integral
+from decomp_toolkit.numerics.integrality import plainly_integral
+from decomp_toolkit.structure.families import families_of
 
 from .goals import Floats, Ints, Mask
 from .graph import BorderGraph

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from block_mips import solved
+from decomp_benders import measuring
 from decomp_framework import (
     Decomposition,
     DecompWarning,
@@ -23,7 +24,6 @@ from decomp_framework import (
 from decomp_framework.toolkit.files import write_matrix
 from decomp_generate.builder import Builder
 from decomp_generate.families import planted_model
-from decomp_purposes.benders import measuring
 from support import assert_feasible, instance, invoke, patterns
 
 QUICK = {"purpose": "benders", "effort": "fast", "threads": 1}

@@ -15,7 +15,7 @@ import scipy.sparse as sp
 
 from decomp_colgen import Priced, Pricer
 from decomp_framework import Model, hookimpl
-from decomp_toolkit.lines import line_graph, links
+from decomp_toolkit.structure.lines import line_graph, links
 
 
 class ArrayProgram(Pricer):

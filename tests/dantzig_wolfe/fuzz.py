@@ -9,12 +9,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from block_mips import INF, Case, mip
+from decomp_dantzig_wolfe import tighten
+from decomp_dantzig_wolfe.engine.pricing.pricer import BlockPricer
 from decomp_framework import BORDER, Context, Settings
-from decomp_purposes.dantzig_wolfe import tighten
-from decomp_purposes.dantzig_wolfe.engine.pricing.pricer import BlockPricer
 from decomp_toolkit.arrays import smallest_size
-from decomp_toolkit.bounds import with_implied_bounds
-from decomp_toolkit.scaling import is_well_scaled
+from decomp_toolkit.numerics.bounds import with_implied_bounds
+from decomp_toolkit.numerics.scaling import is_well_scaled
 
 CONTEXT = Context(Settings(threads=1))
 

@@ -15,9 +15,9 @@ from block_mips import (
     random_case,
     solved,
 )
+from decomp_dantzig_wolfe.engine.pricing import pricer
+from decomp_dantzig_wolfe.trial import budget
 from decomp_framework import BORDER, check, decompose
-from decomp_purposes.dantzig_wolfe.engine.pricing import pricer
-from decomp_purposes.dantzig_wolfe.trial import budget
 
 
 def judged(case, **more):
@@ -62,7 +62,7 @@ def test_the_chosen_blocks_prove_their_bound(case):
 @pytest.mark.parametrize("work", [0, 1e-4, 0.01])
 def test_a_trial_that_is_cut_short_has_a_valid_bound(monkeypatch, work):
     monkeypatch.setitem(budget._WORK, "fast", work)
-    monkeypatch.setattr("decomp_purposes.dantzig_wolfe.trial.choosing.seconds_for", lambda *_: INF)
+    monkeypatch.setattr("decomp_dantzig_wolfe.trial.choosing.seconds_for", lambda *_: INF)
     case = bin_packing([51, 52, 53, 26, 27, 28, 23], 100, 4)
     result = judged(case, effort="fast")
     assert result.details["candidates"][0]["outcome"] != "converged"

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import assume, given
 
 from block_mips import INF, Case, bin_packing, cases, hull_bound, solved
+from decomp_dantzig_wolfe.engine.generation import ColumnGeneration
+from decomp_dantzig_wolfe.engine.reformulation import Column, Reformulation
+from decomp_dantzig_wolfe.engine.relaxation import Relaxation
 from decomp_framework import Context, Matrix, Settings
-from decomp_purposes.dantzig_wolfe.engine.generation import ColumnGeneration
-from decomp_purposes.dantzig_wolfe.engine.reformulation import Column, Reformulation
-from decomp_purposes.dantzig_wolfe.engine.relaxation import Relaxation
-from decomp_toolkit.points import Checker
+from decomp_toolkit.numerics.points import Checker
 
 CONTEXT = Context(Settings(threads=1))
 

@@ -7,10 +7,10 @@ import pytest
 
 from block_mips import INF, Case, bin_packing, mip, solved
 from dantzig_wolfe.fuzz import block_fault, model_fault
+from decomp_dantzig_wolfe import tighten
+from decomp_dantzig_wolfe.engine.pricing.pricer import BlockPricer
+from decomp_dantzig_wolfe.tightening import rows
 from decomp_framework import BORDER, check, decompose
-from decomp_purposes.dantzig_wolfe import tighten
-from decomp_purposes.dantzig_wolfe.engine.pricing.pricer import BlockPricer
-from decomp_purposes.dantzig_wolfe.tightening import rows
 from support import instance
 
 PACKING = bin_packing([34, 35, 36, 37, 38, 39, 40], 100, 5)

@@ -11,10 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from block_mips import INF, bin_packing, cases, hull_bound, mip, points_of, solved, with_costs
+from decomp_dantzig_wolfe import tighten
+from decomp_dantzig_wolfe.tightening.cuts import RANGE, Cut, tidied
 from decomp_framework import InputError, decompose, read_matrix
 from decomp_framework.toolkit.files import write_matrix
-from decomp_purposes.dantzig_wolfe import tighten
-from decomp_purposes.dantzig_wolfe.tightening.cuts import RANGE, Cut, tidied
 from support import decomp, instance, invoke
 
 PACKING = bin_packing([34, 35, 36, 37, 38, 39, 40], 100, 5)

@@ -9,7 +9,7 @@ from decomp_framework import BORDER, Decomposition, make_problem
 from decomp_generate.families import planted_model
 from decomp_search.goal import goal_of
 from decomp_search.peeling import peeled_start
-from decomp_toolkit.lines import line_graph
+from decomp_toolkit.structure.lines import line_graph
 from support import requests
 
 

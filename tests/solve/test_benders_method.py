@@ -9,7 +9,7 @@ from block_mips import INF, solved
 from decomp_framework import Matrix
 from decomp_generate.families import planted_model
 from decomp_solve import solve
-from decomp_toolkit.presolving import Presolved
+from decomp_toolkit.reductions.presolving import Presolved
 from solve.models import (
     assert_optimal,
     assert_true,
@@ -98,9 +98,9 @@ def test_structure_that_a_file_hides_is_solved_on_the_user_s_columns(name):
 
 
 def test_an_energy_model_is_solved_by_level_steps(monkeypatch):
+    from decomp_benders import measuring
+    from decomp_benders.engine import method
     from decomp_framework import decompose
-    from decomp_purposes.benders import measuring
-    from decomp_purposes.benders.engine import method
 
     monkeypatch.setattr(method, "_LEVELS_FROM", 0)
     monkeypatch.setitem(measuring._SECONDS, "normal", INF)

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 from block_mips import solved
+from decomp_benders.engine.cluster import ClusterCrew
+from decomp_benders.engine.crew import LocalCrew
+from decomp_benders.engine.two_stage import TwoStage
 from decomp_framework import Context, Settings
 from decomp_framework.toolkit.files import write_matrix
 from decomp_generate.families import planted_model
-from decomp_purposes.benders.engine.cluster import ClusterCrew
-from decomp_purposes.benders.engine.crew import LocalCrew
-from decomp_purposes.benders.engine.two_stage import TwoStage
 from support import decomp
 
 distributed = pytest.importorskip("distributed")

@@ -5,7 +5,7 @@ import pytest
 
 from decomp_framework import InputError, Matrix, Status, decompose
 from decomp_generate.families import planted_model
-from decomp_toolkit.names import name_families
+from decomp_toolkit.structure.names import name_families
 
 UNIT = r"^(?!demand)[a-z]+_(\d+)"
 PERIOD = r"_(\d+)$"

@@ -4,8 +4,8 @@ import pytest
 import scipy.sparse as sp
 
 from decomp_framework import Matrix
-from decomp_toolkit.communities import communities
-from decomp_toolkit.lines import line_graph
+from decomp_toolkit.structure.communities import communities
+from decomp_toolkit.structure.lines import line_graph
 
 
 def labels_of(entries, damping):

@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from decomp_framework import Backend, InputError, registry
-from decomp_toolkit.extras import lacking
+from decomp_toolkit.engines.extras import lacking
 
 
 @pytest.mark.parametrize(("name", "package"), [("scip", "pyscipopt"), ("gurobi", "gurobipy")])

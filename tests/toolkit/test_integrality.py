@@ -7,7 +7,7 @@ import pytest
 
 from decomp_framework import Model
 from decomp_framework.toolkit.models import Product, SpecialParts
-from decomp_toolkit.integrality import plainly_integral
+from decomp_toolkit.numerics.integrality import plainly_integral
 
 INF = np.inf
 

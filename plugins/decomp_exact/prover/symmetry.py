@@ -7,7 +7,7 @@ So a hash collision or a wrong guess can cost a symmetry, but never a proof.
 from __future__ import annotations
 
 from decomp_toolkit.compiling import subroutine
-from decomp_toolkit.union_find import root_of
+from decomp_toolkit.compiling.union_find import root_of
 
 from .state import WORK, Array, Colours, Remainder
 

@@ -7,8 +7,8 @@ from all lines like it. If it was an unopened block, all unopened blocks are str
 from __future__ import annotations
 
 from decomp_toolkit.compiling import in_place, subroutine
-from decomp_toolkit.pointers import as_pointers
-from decomp_toolkit.union_find import root_of
+from decomp_toolkit.compiling.pointers import as_pointers
+from decomp_toolkit.compiling.union_find import root_of
 
 from .bound import refuted
 from .branching import BY_BLOCK, choose, lightest_block

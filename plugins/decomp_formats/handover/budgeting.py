@@ -8,7 +8,7 @@ import numpy as np
 
 from decomp_framework import BORDER, Decomposition
 from decomp_framework.toolkit.text import counted
-from decomp_toolkit.budgets import with_budgets
+from decomp_toolkit.reductions.budgets import with_budgets
 
 from ..writing.model_text import NamedModel
 

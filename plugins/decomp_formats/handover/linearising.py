@@ -6,7 +6,7 @@ import numpy as np
 
 from decomp_framework import BORDER
 from decomp_framework.toolkit.models import Indicator
-from decomp_toolkit.bounds import extreme_terms, with_implied_bounds
+from decomp_toolkit.numerics.bounds import extreme_terms, with_implied_bounds
 
 from ..writing.growing import GrowingModel
 from ..writing.restating import split_sides, two_sided

@@ -11,7 +11,7 @@ import numpy as np
 from decomp_framework import BORDER, Decomposition, Matrix, Result
 from decomp_framework.toolkit.files import plain_path
 from decomp_framework.toolkit.text import counted
-from decomp_toolkit.bounds import with_implied_bounds
+from decomp_toolkit.numerics.bounds import with_implied_bounds
 
 from ..writing.growing import GrowingModel
 from ..writing.model_text import unwritable

@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from decomp_framework import Board, Context, Decomposition, Outcome
-from decomp_toolkit.fixing import Fixer
-from decomp_toolkit.timing import solve_for
+from decomp_toolkit.engines.timing import solve_for
+from decomp_toolkit.reductions.fixing import Fixer
 
 _STAGES = 8
 """More stages are each quicker, but look less far ahead."""

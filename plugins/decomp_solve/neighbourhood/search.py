@@ -11,8 +11,8 @@ from numpy.random import Generator
 
 from decomp_framework import Board, Context, Decomposition, Outcome
 from decomp_toolkit.arrays import Floats, Mask
-from decomp_toolkit.fixing import Fixer
-from decomp_toolkit.timing import solve_for
+from decomp_toolkit.engines.timing import solve_for
+from decomp_toolkit.reductions.fixing import Fixer
 
 from .construction import construct
 from .learning import Kept, Kind, Learner

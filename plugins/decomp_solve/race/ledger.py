@@ -10,7 +10,7 @@ import numpy as np
 
 from decomp_framework import Cuts
 from decomp_toolkit.arrays import Floats
-from decomp_toolkit.points import TOLERANCE, Checker, objective_step, rounded_bound
+from decomp_toolkit.numerics.points import TOLERANCE, Checker, objective_step, rounded_bound
 
 from ..certificates import is_ray
 from ..gaps import is_closed

@@ -32,7 +32,7 @@ from decomp_framework import (
 )
 from decomp_framework.toolkit.errors import blame
 from decomp_framework.toolkit.workers import Channel, channel_to_parent
-from decomp_toolkit.points import Checker, objective_step, rounded_bound
+from decomp_toolkit.numerics.points import Checker, objective_step, rounded_bound
 
 from ..gaps import cutoff_for
 from .messages import Assignment, Bound, Done, Labels, News, Point, Post, Ray

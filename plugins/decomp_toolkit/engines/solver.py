@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike
 from decomp_framework import Backend, InputError, Model, Outcome, Solution, Solver
 from decomp_framework.toolkit.models import OBJECTIVE
 
-from ..relaxing import relaxed_to
-from ..solutions import in_own_sense, unbounded_or_infeasible, without_columns
+from ..reductions.relaxing import relaxed_to
 from .arrays import Floats, as_columns, as_finite, as_limits, as_rows
 from .claims import settled
 from .engine import Engine
 from .run import Run, Separator
+from .solutions import in_own_sense, unbounded_or_infeasible, without_columns
 from .tracking import TrackedModel
 
 

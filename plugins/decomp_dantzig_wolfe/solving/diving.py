@@ -1,0 +1,222 @@
+"""Dives with pricing (Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa, 2019).
+
+A dive takes the master's heaviest points for their pieces, prices again, and so on. Equations
+seldom close by themselves, so the last pieces go to the MIP solver. After a dead end it gets more.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+
+import numpy as np
+from numpy.random import Generator
+
+from decomp_framework import Context, Outcome
+from decomp_toolkit.arrays import Floats
+from decomp_toolkit.engines.timing import solve_for
+from decomp_toolkit.reductions.fixing import Fixer
+
+from ..engine.generation import ColumnGeneration
+from ..engine.reformulation import Column, Mixture
+from ..engine.relaxation import Relaxation
+from ..engine.restriction import Restriction
+from .propagation import Propagator
+from .scaled_board import ScaledBoard
+
+_FEWEST_STEPS, _MOST_STEPS = 8, 60
+"""With more fractional pieces than steps, a step takes several points at once."""
+_LEAST_ROUNDS, _MOST_ROUNDS = 3, 100
+"""Of column generation in one step. A step need not converge to point the right way."""
+_OVERTIME = 3.0
+"""A step whose master is not yet feasible, or not yet good enough, may take so much longer."""
+_SETTLED_SHARE, _WIDE_GAP = 0.03, 0.01
+"""A step ends once the master is within this share of the gap, which counts as at most so wide."""
+_SMALL_REST = 400
+"""With so few integer columns left, the MIP solver is quicker than further steps."""
+_REST_SECONDS = 1.0
+_MOST_RETREATS = 3
+_POOL_SIZE = 5000
+
+
+class Diver:
+    """`allowed` is the work of one round of pricing."""
+
+    def __init__(
+        self,
+        generation: ColumnGeneration,
+        relaxation: Relaxation,
+        allowed: float,
+        board: ScaledBoard,
+        context: Context,
+    ) -> None:
+        self._generation, self._parts, self._relaxation = generation, generation.parts, relaxation
+        self._allowed, self._board, self._context = allowed, board, context
+        self._propagator, self._fixer = Propagator(self._parts), Fixer(relaxation.for_solver)
+        self._root, self._root_prices = generation.restriction, generation.best.prices
+        self._root_bound = max(generation.best.bound, relaxation.lp.bound)
+        self._round_seconds = generation.work / max(generation.rounds, 1)
+        self._pool: dict[bytes, Column] = {}
+
+    def dive(self, seconds: float, random: Generator, noise: float, kept_share: float = 0) -> None:
+        """In about so many CPU seconds. With `noise`, the weights are blurred.
+
+        A `kept_share` of the best solution's pieces stays as it is.
+        """
+        generation = self._generation
+        affordable = seconds / (_LEAST_ROUNDS * self._round_seconds)
+        steps, pace = int(np.clip(affordable, _FEWEST_STEPS, _MOST_STEPS)), 0
+        path: list[Restriction] = []
+        restriction = self._keeping(kept_share, random) if kept_share else self._root
+        prices: Floats | None = self._root_prices
+        while restriction and not self._context.stopped and not self._board.is_closed:
+            if path and self._integers_left(restriction) <= _SMALL_REST:
+                path.append(restriction)
+                break
+            generation.restrict(restriction, prices, guess=True)
+            if not self._settle(seconds / steps):
+                break
+            assert generation.optimum
+            path.append(restriction)
+            mixture, prices = generation.optimum.mixture, None
+            self._remember(mixture.columns)
+            if self._board.board.post_solution(self._parts.point_of(mixture)):
+                return
+            is_used = [column.values.any() for column in mixture.columns]
+            pace = pace or math.ceil((mixture.weights % 1)[is_used].sum() / steps)
+            restriction = self._deeper(restriction, mixture, max(pace, 1), noise, random)
+        self._finish(path)
+
+    def _settle(self, seconds: float) -> bool:
+        """Whether the master has a solution from which a better one of the model may follow."""
+        generation, board, began = self._generation, self._board, time.process_time()
+        first_round = generation.rounds
+        while generation.rounds < first_round + _MOST_ROUNDS:
+            generation.step(self._allowed, self._context)
+            bound, optimum = generation.best.bound, generation.optimum
+            is_beaten = bound >= board.cutoff and (generation.is_exact or generation.ending)
+            if generation.ending == "infeasible" or is_beaten or self._context.stopped:
+                return False
+            spent = time.process_time() - began
+            if generation.ending or (optimum and spent > _OVERTIME * seconds):
+                break
+            if optimum and not optimum.is_boxed and optimum.value < board.cutoff:
+                gap = min(board.cutoff - self._root_bound, _WIDE_GAP * abs(self._root_bound))
+                if spent > seconds or optimum.value - bound <= _SETTLED_SHARE * gap:
+                    break
+        rounds = generation.rounds - first_round
+        self._round_seconds = (self._round_seconds + spent / rounds) / 2 + 1e-6
+        return generation.optimum is not None
+
+    def _deeper(
+        self, restriction: Restriction, mixture: Mixture, pace: int, noise: float, random: Generator
+    ) -> Restriction | None:
+        """With the whole points and the heaviest others, `pace` at least.
+
+        An empty point would decide nothing.
+        """
+        times = Counter(column.key for column in restriction.taken)
+        spare = mixture.weights - [times[column.key] for column in mixture.columns]
+        is_useful = [column.values.any() and not column.is_ray for column in mixture.columns]
+        spare = np.where(np.array(is_useful, bool), spare, 0.0)
+        if spare.max(initial=0) < 1e-6:
+            return None
+        wholes = np.floor(spare + 1e-6).astype(int)
+        if noise:
+            wholes = random.binomial(wholes, 1 - noise / 2)
+        for at in np.flatnonzero(wholes):
+            restriction = self._propagator.taking(restriction, mixture.columns[at], wholes[at])
+        fractions = np.where(spare - wholes > 1e-6, spare - wholes, 0.0)
+        order = np.argsort(-fractions * random.lognormal(0, noise, len(spare)), kind="stable")
+        wanted = pace - 1 if wholes.any() else pace
+        narrowed = self._propagator.narrowed(restriction)
+        for at in order[: np.count_nonzero(fractions)]:
+            if not (wanted and narrowed):
+                break
+            column = mixture.columns[at]
+            if self._fits(column, narrowed) and (
+                further := self._propagator.narrowed(self._propagator.taking(narrowed, column))
+            ):
+                narrowed, wanted = further, wanted - 1
+        is_deeper = narrowed and len(narrowed.taken) > times.total()
+        return narrowed if is_deeper else None
+
+    def _fits(self, column: Column, restriction: Restriction) -> bool:
+        copies = self._parts.subproblems[column.subproblem].copies
+        lower, upper = restriction.lower[copies] - 1e-6, restriction.upper[copies] + 1e-6
+        is_inside = ((lower <= column.values) & (column.values <= upper)).all()
+        return bool(restriction.left[column.subproblem] and is_inside)
+
+    def _integers_left(self, restriction: Restriction) -> float:
+        parts = self._parts
+        is_open = parts.stacked.integer & (restriction.lower < restriction.upper)
+        return float(restriction.left[parts.owner[is_open]].sum())
+
+    def _keeping(self, share: float, random: Generator) -> Restriction | None:
+        """The root, with each piece of the best solution taken by this chance."""
+        point, restriction = self._board.board.values, self._root
+        assert point is not None
+        for column in self._columns_of(point):
+            if column.values.any() and random.random() < share:
+                restriction = self._propagator.taking(restriction, column)
+        return self._propagator.narrowed(restriction)
+
+    def _columns_of(self, point: Floats) -> list[Column]:
+        return [
+            Column(number, point[columns])
+            for number, subproblem in enumerate(self._parts.subproblems)
+            for columns in subproblem.members
+        ]
+
+    def _finish(self, path: list[Restriction]) -> None:
+        """Solve the rest as a MIP. While that has nothing better, give it about twice as much."""
+        for _ in range(_MOST_RETREATS):
+            if not path or not path[-1].taken or self._context.stopped:
+                return
+            restriction = path.pop()
+            if self._solve_rest(restriction) is not Outcome.INFEASIBLE:
+                return
+            wanted = 2 * self._integers_left(restriction)
+            while len(path) > 2 and self._integers_left(path[-1]) < wanted:
+                path.pop()
+
+    def _solve_rest(self, restriction: Restriction) -> Outcome:
+        parts, board = self._parts, self._board
+        point, free = np.zeros(parts.model.shape[1]), np.ones(parts.model.shape[1], bool)
+        used: Counter[int] = Counter()
+        for column in restriction.taken:
+            columns = parts.subproblems[column.subproblem].members[used[column.subproblem]]
+            used[column.subproblem] += 1
+            point[columns], free[columns] = column.values, False
+        free |= ~parts.model.integer
+        rest = self._fixer.rest(free, point)
+        solver = self._context.backend().load(rest.model, repeated=True)
+        cutoff = board.cutoff if board.cutoff < math.inf else None
+        found = solve_for(solver, _REST_SECONDS, self._context, cutoff=cutoff)
+        if found.values is not None:
+            board.board.post_solution(rest.completed(found.values))
+        return found.outcome
+
+    def _remember(self, columns: list[Column]) -> None:
+        for column in columns:
+            self._pool.pop(column.key, None)
+            self._pool[column.key] = column
+        for key in list(self._pool)[:-_POOL_SIZE]:
+            del self._pool[key]
+
+    def solve_master(self, seconds: float) -> None:
+        """The master as a MIP, over the points that dives have used and the best solution's."""
+        board, parts, point = self._board, self._parts, self._board.board.values
+        self._remember(self._generation.master.columns)
+        own = [] if point is None else self._columns_of(point)
+        self._remember(own)
+        columns, start = list(self._pool.values()), None
+        if point is not None:
+            times = Counter(column.key for column in own)
+            start = np.r_[point[parts.own_columns], [times[column.key] for column in columns]]
+        solver = self._context.backend().load(self._generation.master.as_mip(columns))
+        found = solve_for(solver, seconds, self._context, start=start, gap=board.board.gap)
+        if found.values is not None:
+            values, weights = np.split(found.values, [len(parts.own_columns)])
+            board.board.post_solution(parts.point_of(Mixture(values, columns, weights.round(6))))

@@ -1,0 +1,1 @@
+"""An interior-point method whose Newton system is factored block by block."""

@@ -1,0 +1,1 @@
+"""What a model's numbers imply, and what a point or multipliers prove."""

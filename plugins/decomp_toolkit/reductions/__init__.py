@@ -1,0 +1,1 @@
+"""One model from another, and the way back."""
