@@ -52,6 +52,11 @@ class Context:
         """Seconds until the time limit; infinite without one."""
         raise NotImplementedError
 
+    @property
+    def threads(self) -> int:
+        """How many threads to keep busy now. In a race that changes, up to `settings.threads`."""
+        return self.settings.threads
+
     def option(self, option: Option[T]) -> T:
         """The value that `--option` gave, or the option's default."""
         return option.value(self.settings.options)
@@ -70,7 +75,7 @@ class Context:
         raise NotImplementedError
 
     def map(self, function: Callable[[T], U], items: Iterable[T]) -> list[U]:
-        """`function` over `items` on `--threads` threads, with the answers in order."""
+        """`function` over `items` on `threads` threads, with the answers in order."""
         raise NotImplementedError
 
     def isolated(self, function: Callable[..., T], *arguments: Any) -> T:

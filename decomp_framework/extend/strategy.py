@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
     from ..data.decomposition import Decomposition
     from ..data.matrix import Matrix
+    from .backend import Solution
     from .context import Context
 
 
@@ -41,6 +42,10 @@ class Board(ABC):
     cuts: Cuts | None
     given_blocks: Decomposition | None
     """The blocks that the user has chosen, which a strategy should keep to."""
+    relaxation: Solution | None = None
+    """The optimum of a MIP's root LP, with its duals, once any strategy has found it."""
+    wants_duals: bool = False
+    """Whether this is an LP whose run goes on until duals prove the solution."""
 
     @property
     @abstractmethod
@@ -70,6 +75,26 @@ class Board(ABC):
     @abstractmethod
     def post_blocks(self, blocks: Decomposition) -> None:
         """Say which blocks this strategy is working with, for the user to see."""
+
+    def root_lp(self) -> Solution:
+        """The root LP's answer, waited for. Only the first strategy to ask has to solve it."""
+        raise NotImplementedError
+
+    def post_duals(self, duals: ArrayLike, relaxed: ArrayLike | None = None) -> None:
+        """Offer duals for all rows, from which the board computes a bound; and the LP's optimum."""
+        return
+
+    def post_limits(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Offer bounds on the columns that every solution below the `cutoff` keeps."""
+        return
+
+    def post_guide(self, point: ArrayLike) -> None:
+        """Offer a fractional point near which good solutions may lie."""
+        return
+
+    def post_forecast(self, cpu_seconds: float) -> None:
+        """Say how much more work should finish this strategy's job, and so ask for the threads."""
+        return
 
 
 class Strategy(Component, ABC):
