@@ -7,7 +7,8 @@ from decomp_framework import Component, hookimpl
 
 @hookimpl
 def decomp_components() -> list[Component]:
-    from .strategies import Neighbourhood, Plain
+    from .neighbourhood.strategy import Neighbourhood
+    from .strategies import Plain
 
     return [Plain(), Neighbourhood()]
 

@@ -24,22 +24,3 @@ class Plain(Strategy):
 
         assert matrix.model
         return solve_whole(matrix.model, board, context)
-
-
-class Neighbourhood(Strategy):
-    """Improves the best solution by solving a few blocks again, or a slice across them."""
-
-    name = "neighbourhood"
-
-    def unsuitable(self, matrix: Matrix) -> str | None:
-        if matrix.model and not matrix.model.integer.any():
-            return "the model has no integer columns"
-        return super().unsuitable(matrix)
-
-    def solve(self, matrix: Matrix, board: Board, context: Context) -> str | None:
-        from .neighbourhood.search import Search
-
-        if not (blocks := board.blocks()):
-            return "the model has no blocks"
-        board.post_blocks(blocks)
-        return Search(blocks, board, context).run()
