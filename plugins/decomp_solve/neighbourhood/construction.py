@@ -1,6 +1,6 @@
 """A first solution, block by block (relax-and-fix).
 
-A stage keeps a few blocks' columns whole, with the earlier blocks fixed and the later ones relaxed.
+A stage keeps a few blocks' columns integral, with the earlier blocks fixed and the later ones relaxed.
 If it finds nothing, the stage before it is undone and joins it.
 """
 
@@ -16,7 +16,8 @@ from decomp_toolkit.reductions.fixing import Fixer
 
 _STAGES = 8
 """More stages are each quicker, but look less far ahead."""
-_STAGE_SECONDS, _SECONDS_PER_NONZERO = 0.5, 1e-5
+_STAGE_SECONDS = 0.5
+_SECONDS_PER_NONZERO = 1e-5
 _STAGE_GAP = 0.005
 
 

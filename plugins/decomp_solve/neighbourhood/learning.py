@@ -9,7 +9,12 @@ from enum import Enum
 
 from .shapes import Shape
 
-_GROWTH, _QUICK_GROWTH, _SHRINKING = 1.15, 1.6, 0.75
+_GROWTH = 1.15
+"""After a proof without a gain. More finds the size sooner, but overshoots it."""
+_QUICK_GROWTH = 1.6
+"""After a proof that was far too easy."""
+_SHRINKING = 0.75
+"""After a try that ran out of time."""
 _QUICK = 0.15
 """A proof within this share of the time allowed was far too easy."""
 _LEAST_SHARE = 1e-4
@@ -48,9 +53,9 @@ class Learner:
         """The one that is furthest behind its share of the time."""
         with self._lock:
             rates = [kind.gain / (kind.seconds + expected_seconds) for kind in self.kinds]
-            total, floor = sum(rates) or 1.0, _CURIOSITY / len(rates)
+            total, least_weight = sum(rates) or 1.0, _CURIOSITY / len(rates)
             lags = [
-                kind.seconds / (floor + rate / total)
+                kind.seconds / (least_weight + rate / total)
                 for kind, rate in zip(self.kinds, rates, strict=True)
             ]
             kind = self.kinds[lags.index(min(lags))]

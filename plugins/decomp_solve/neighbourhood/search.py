@@ -20,7 +20,9 @@ from .shapes import Shapes
 
 _FIRST_INTEGERS = 150
 """The size that each kind starts from."""
-_FIRST_SECONDS, _MOST_SECONDS = 0.3, 20.0
+_FIRST_SECONDS = 0.3
+"""The least CPU time of a try. More lets it be larger, but there are fewer."""
+_MOST_SECONDS = 20.0
 _SECONDS_PER_NONZERO = 2e-6
 _STAGNATION_SHARE = 0.1
 """A try may take this share of the CPU time since the last gain, so stalls bring larger ones."""
@@ -33,7 +35,7 @@ _LP_SECONDS = 2.0
 _WAIT = 0.05
 
 
-class Search:
+class NeighbourhoodSearch:
     def __init__(self, blocks: Decomposition, board: Board, context: Context) -> None:
         assert blocks.matrix.model
         self._model, self._blocks = blocks.matrix.model, blocks
@@ -88,7 +90,7 @@ class Search:
         before = float(self._model.objective @ point) + self._model.offset
         free = self._free(kind, point, random)
         rest = self._fixer.rest(free, point)
-        # The back end's dearer heuristics pay only in a long try.
+        # The back end's costlier heuristics pay only in a long try.
         is_quick = allowed < _LONG_TRY or random.random() < 0.5
         seed = int(random.integers(2**31))
         solver = context.backend().load(rest.model, repeated=is_quick, seed=seed)

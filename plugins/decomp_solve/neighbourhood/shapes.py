@@ -28,11 +28,11 @@ class Shapes:
         matrix, self._blocks, self._labels = found.matrix, found.blocks, found.column_blocks
         assert matrix.model
         self._integer, self._rows = matrix.model.integer, matrix.rows
-        self._lp_values, self._dearness = lp.values, np.zeros(matrix.columns)
+        self._lp_values, self._reduced_cost_rank = lp.values, np.zeros(matrix.columns)
         """For each column, the rank of its reduced cost's size among the integer ones, up to 1."""
         if lp.duals is not None:
             sizes = abs(matrix.model.objective - lp.duals @ matrix.model.coefficients).round(9)
-            self._dearness = (
+            self._reduced_cost_rank = (
                 np.searchsorted(np.sort(sizes[self._integer]), sizes) / self._integer.sum()
             )
         rows, columns = matrix.entries()
@@ -114,11 +114,13 @@ class Shapes:
         """The columns that differ from the LP's solution, and then those that it finds cheap."""
         assert self._lp_values is not None
         differs = abs(point - self._lp_values) > 1e-6
-        order = np.where(differs, 0.0, self._dearness) + _NOISE * share * random.random(len(point))
+        order = np.where(differs, 0.0, self._reduced_cost_rank) + _NOISE * share * random.random(
+            len(point)
+        )
         return np.asarray(order <= np.quantile(order[self._integer], share, method="lower"))
 
     def core_of_blocks(self, share: float, point: Floats, random: Generator) -> Mask:
-        """Of more blocks than could be solved whole, only the core."""
+        """Of more blocks than could be solved at once, only the core."""
         part = share**_BLOCKS_PART
         in_use = self._integer & (point != 0)
         core = self.core(share / part, point, random) | in_use

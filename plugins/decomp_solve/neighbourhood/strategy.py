@@ -21,9 +21,9 @@ class Neighbourhood(Strategy):
         return super().unsuitable(matrix)
 
     def solve(self, matrix: Matrix, board: Board, context: Context) -> str | None:
-        from .search import Search
+        from .search import NeighbourhoodSearch
 
         if not (blocks := board.blocks()):
             return "the model has no blocks"
         board.post_blocks(blocks)
-        return Search(blocks, board, context).run()
+        return NeighbourhoodSearch(blocks, board, context).run()
