@@ -1,7 +1,7 @@
 """A first solution, block by block (relax-and-fix).
 
-A stage keeps a few blocks' columns integral, with the earlier blocks fixed and the later ones relaxed.
-If it finds nothing, the stage before it is undone and joins it.
+A stage keeps a few blocks' columns integral, with the earlier blocks fixed and the later ones
+relaxed. If it finds nothing, the stage before it is undone and joins it.
 """
 
 from __future__ import annotations
