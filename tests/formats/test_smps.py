@@ -160,7 +160,7 @@ def test_probabilities_that_do_not_sum_to_1_get_a_note(tmp_path):
 
 
 def test_a_core_on_its_own_is_a_plain_model(save):
-    with pytest.warns(DecompWarning, match="read as plain MPS"):
+    with pytest.warns(DecompWarning, match="so it is read alone"):
         assert read_matrix(save(CORE, "alone.cor")).shape == (4, 9)
 
 
@@ -192,6 +192,86 @@ def test_a_core_on_its_own_is_a_plain_model(save):
 def test_refusals_name_the_file_and_the_cause(tmp_path, part, text, cause):
     with pytest.raises(InputError, match=f"farm.{part[:3]}.*{cause}"):
         read_matrix(saved(tmp_path, **{part: text}))
+
+
+NEWS = {
+    "core": "Minimize\n cost: 3 buy - 7 sell + 1\nSubject To\n cash: buy <= 50\n"
+    " stock: buy - sell >= 0\n demand: sell <= 5\n band: 1 <= buy + sell <= 99\nEnd\n",
+    "time": "TIME n\nPERIODS EXPLICIT\n T1\n T2\nROWS\n cost T1\n cash T1\n stock T2\n demand T2\n"
+    " band T2\nCOLS\n buy T1\n sell T2\nENDATA\n",
+    "stoch": stoch(
+        "BLOCKS DISCRETE REPLACE",
+        *(" BL b T2 0.5", " RHS demand 4", " sell cost -7"),
+        *(" BL b T2 0.5", " RHS demand 10", " sell cost -8"),
+    ),
+}
+
+
+def optimum_of(matrix, folder):
+    write_matrix(matrix, folder / "whole.mps")
+    return optimum(folder / "whole.mps")
+
+
+def test_a_core_may_be_in_lp_format(tmp_path):
+    best = min(3 * buy - 3.5 * min(buy, 4) - 4 * min(buy, 10) + 1 for buy in range(1, 51))
+    assert optimum_of(read_matrix(saved(tmp_path, **NEWS)), tmp_path) == pytest.approx(best)
+    unclear = NEWS | {"stoch": NEWS["stoch"].replace("demand", "band")}
+    with pytest.raises(InputError, match="line 4: the row 'band' has two sides"):
+        read_matrix(saved(tmp_path, **unclear))
+
+
+@pytest.mark.parametrize("files", [{}, NEWS], ids=["mps", "lp"])
+@pytest.mark.parametrize(
+    "name", ["farm.mps", "farm.LP", "farm", "farm.dat", "farm.cor.txt", "farm.mps.gz"]
+)
+def test_a_core_finds_its_scenarios_whatever_its_name(tmp_path, name, files):
+    core = saved(tmp_path, **files)
+    whole, text = read_matrix(core), core.read_bytes()
+    core.unlink()
+    (tmp_path / name).write_bytes(gzip.compress(text) if name.endswith(".gz") else text)
+    (tmp_path / "farm.sto").rename(tmp_path / "farm.Stoch")
+    with pytest.warns(DecompWarning, match="its scenarios are read from .*farm.Stoch"):
+        assert facts(read_matrix(tmp_path / name)) == facts(whole)
+    assert read_matrix(tmp_path / name, {"core-alone": True}).rows == 4
+
+
+def test_a_model_beside_a_whole_program_says_that_it_is_read_alone(tmp_path):
+    saved(tmp_path)
+    (tmp_path / "farm.mps").write_text(CORE)
+    with pytest.warns(DecompWarning, match=r"without farm\.sto. .* give farm\.cor"):
+        assert read_matrix(tmp_path / "farm.mps").rows == 4
+    assert read_matrix(tmp_path / "farm.cor", {"core-alone": True}).rows == 4
+
+
+def test_the_stated_stages_are_labels_of_the_model(tmp_path):
+    rows, columns = read_matrix(saved(tmp_path)).model.extras["stages"]
+    assert rows.tolist() == [-1, *[0] * 3, *[1] * 3, *[2] * 3]
+    assert columns.tolist() == [*[-1] * 3, *[0] * 6, *[1] * 6, *[2] * 6]
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        "TIME farm\nPERIODS\n buy_w wheat autumn\n sow_w land spring\nENDATA\n",
+        "TIME farm\nPERIODS\n buy_w wheat autumn\n sow_w cost spring\nENDATA\n",
+        EXPLICIT.replace(" spring\n autumn\n", " autumn\n spring\n"),
+    ],
+)
+def test_periods_in_reversed_order_are_put_right(tmp_path, time):
+    with pytest.warns(DecompWarning, match="taken in reverse"):
+        matrix = read_matrix(saved(tmp_path, time=time))
+    assert optimum_of(matrix, tmp_path) == pytest.approx(-PROFIT)
+
+
+def test_scip_s_sixth_field_and_integer_bounds_are_read(tmp_path):
+    core = CORE.replace(" UP quota", " UI quota")
+    first = " SC a ROOT 0.5 autumn -1e6", " UI quota sell_b 7"
+    text = stoch("SCENARIOS", *first, " SC b ROOT 0.5 autumn", " LI quota sell_b 2")
+    model = read_matrix(saved(tmp_path, text, core=core)).model
+    assert model.column_upper[model.integer].tolist() == [7, 6000]
+    assert model.column_lower[model.integer].tolist() == [0, 2]
+    with pytest.raises(InputError, match="line 4: 'sell_b' is continuous in the core"):
+        read_matrix(saved(tmp_path, text))
 
 
 def test_a_missing_file_is_named(tmp_path):

@@ -19,7 +19,7 @@ CHUNK_BYTES = 1 << 19
 _SMALL_ARCHIVE = 32 * MEGABYTE
 _MOST_LAYERS = 3
 _PACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
-_ARCHIVE_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
+ARCHIVE_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
 
 
 class Unpacked:
@@ -32,7 +32,7 @@ class Unpacked:
 
     def _name_after(self, path: str) -> None:
         name = PurePath(os.fsencode(path).decode(errors="replace"))
-        while name.suffix.lower() in _ARCHIVE_SUFFIXES:
+        while name.suffix.lower() in ARCHIVE_SUFFIXES:
             name = name.with_suffix("")
         self.stem, self.suffix = name.stem, name.suffix.lower()
 

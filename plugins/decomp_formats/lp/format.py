@@ -13,7 +13,8 @@ from decomp_framework import (
     Source,
 )
 
-from ..input.recognising import starts
+from ..input.companions import is_core, note_unread_parts
+from ..input.recognising import is_lp
 from ..writing.outputs import output
 from .options import NAMES
 
@@ -26,12 +27,13 @@ class Lp(Format):
     options = (NAMES,)
 
     def recognises(self, source: Source) -> bool:
-        return starts(source, r"(?:m(?:in|ax)(?:imi[sz]e|imum)?[\s:\\]|/\*)", "\\")
+        return is_lp(source) and not is_core(source)
 
     def read_matrix(self, source: Source) -> Matrix:
         from .reader import read_lp
 
-        return read_lp(source)
+        note_unread_parts(source)
+        return read_lp(source).matrix
 
     def vet(self, matrix: Matrix) -> None:
         from .writer import check_lp

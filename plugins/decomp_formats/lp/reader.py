@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,7 +33,15 @@ _CHOICE = f"Set --option {NAMES.name}=spaced for a name, or {NAMES.name}=plain f
 Reading = tuple[Matrix, Sections]
 
 
-def read_lp(source: Source) -> Matrix:
+class LpFile(NamedTuple):
+    """A model, and what else another file needs to refer to its parts."""
+
+    matrix: Matrix
+    objective: bytes | None
+    """The objective's label."""
+
+
+def read_lp(source: Source) -> LpFile:
     """The model, in the dialect that the file's writer, its content or the user calls for."""
     writer = next((w for w, top in _WRITERS.items() if re.match(top, source.head, re.I)), "")
     with located(source):
@@ -47,7 +56,7 @@ def read_lp(source: Source) -> Matrix:
             "names with operators", 0, "they are names, but not for HiGHS or CPLEX"
         )
     sections.draft.tell()
-    return matrix
+    return LpFile(matrix, sections.statements.objective_name)
 
 
 def _read(sections: Sections) -> Reading:

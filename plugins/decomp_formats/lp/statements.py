@@ -40,6 +40,7 @@ class Statements:
         self.several_objectives = False
         self.ranks: dict[bytes, Rank] = {}
         """By label, for those that the file gives one."""
+        self.objective_name: bytes | None = None
         self.constant_line: int | None = None
         """The first line with a constant among a row's terms."""
         self._objectives: list[_Objective] = []
@@ -63,6 +64,7 @@ class Statements:
         while True:
             if tokens.shape[at : at + 1] == b"l" and (self.several_objectives or not self._in_sum):
                 self._objectives.append(_Objective(self.ranks.get(tokens.words[at], Rank())))
+                self.objective_name = self.objective_name or tokens.words[at]
                 at, self._in_sum = at + 1, False
             # A term is known to be whole once a sign follows it.
             stop = len(tokens) if last else max(at, tokens.shape.rfind(b"s"))

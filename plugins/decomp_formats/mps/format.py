@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,7 +13,8 @@ from decomp_framework import (
     Source,
 )
 
-from ..input.recognising import starts
+from ..input.companions import is_core, note_unread_parts
+from ..input.recognising import is_mps
 from ..writing.outputs import output
 
 
@@ -25,12 +25,12 @@ class Mps(Format):
     suffixes = (".mps", ".qps")
 
     def recognises(self, source: Source) -> bool:
-        is_mps = starts(source, r"(?:NAME|ROWS|OBJSENSE|OBJNAME)\s", "*")
-        return is_mps and bool(re.search(r"(?im)^[ \t]*+ROWS\b", source.head))
+        return is_mps(source) and not is_core(source)
 
     def read_matrix(self, source: Source) -> Matrix:
         from .reader import read_mps
 
+        note_unread_parts(source)
         return read_mps(source).matrix
 
     def vet(self, matrix: Matrix) -> None:

@@ -23,6 +23,14 @@ class StatedSides(NamedTuple):
     rhs: Array
     spans: Array
 
+    @classmethod
+    def of(cls, lower: Array, upper: Array) -> StatedSides:
+        """The letters that give these sides. A ranged row gets G."""
+        kinds = np.select([lower == upper, np.isinf(lower)], [ord("E"), ord("L")], ord("G"))
+        is_ranged = np.isfinite(lower) & np.isfinite(upper) & (lower != upper)
+        spans = np.subtract(upper, lower, out=np.full(len(lower), np.nan), where=is_ranged)
+        return cls(kinds.astype(np.uint8), np.where(np.isinf(lower), upper, lower), spans)
+
     def limits(self) -> tuple[Array, Array]:
         """The lower and the upper sides."""
         kinds, rhs, spans = self

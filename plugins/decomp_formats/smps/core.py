@@ -16,20 +16,39 @@ from numpy.typing import ArrayLike
 
 from decomp_framework import Source
 
-from ..mps.reader import read_mps
+from ..input.recognising import is_lp, is_mps
+from ..lp.reader import read_lp
+from ..mps.reader import MpsFile, read_mps
+from ..mps.sides import StatedSides
 from ..reading.arrays import Array
 from ..reading.table import Table
 from ..reading.words import Words
+
+
+def read_core(source: Source) -> MpsFile:
+    """The core in MPS, or in LP format as PySP writes it."""
+    if not _is_in_lp_format(source):
+        return read_mps(source)
+    matrix, objective = read_lp(source)
+    assert matrix.model
+    sides = StatedSides.of(matrix.model.row_lower, matrix.model.row_upper)
+    return MpsFile(matrix, objective, {}, sides)
+
+
+def _is_in_lp_format(source: Source) -> bool:
+    return is_lp(source) or (source.suffix == ".lp" and not is_mps(source))
 
 
 class Core:
     """The model with one copy of the second stage."""
 
     def __init__(self, source: Source) -> None:
-        file = read_mps(source)
+        file = read_core(source)
         assert file.matrix.model
         self.matrix, self.model = file.matrix, file.matrix.model
         self.sides, self.set_names = file.sides, file.set_names
+        self.two_sided = ~np.isnan(self.sides.spans) & _is_in_lp_format(source)
+        """The rows of which the file does not say which side is the right-hand one."""
         if self.model.special.rows() or self.model.special.piecewise:
             raise source.error(
                 None,

@@ -5,21 +5,19 @@ min  c x + Σ p_s q_s y_s    subject to  A x ~ b,  and  T_s x + W_s y_s ~ h_s  f
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 import scipy.sparse as sp
 
-from decomp_framework import Matrix, Model
+from decomp_framework import BORDER, Matrix, Model
 from decomp_framework.toolkit.models import SpecialParts
 
 from ..mps.sides import StatedSides
 from ..origin import Origin
 from ..reading.arrays import Array
-from ..reading.stored_names import Names
 from .core import Core
+from .names import ScenarioNames
 from .scenarios import Scenarios
 from .stages import Stages
 
@@ -58,6 +56,7 @@ def equivalent(scenarios: Scenarios, stages: Stages, name: str) -> Matrix:
         _repeated(core.model.integer, late_columns, count),
         0.0 - scenarios.expected(core.cells([core.objective], core.rhs))[0],
         core.model.maximize,
+        extras={"stages": (_scenario_of(late_rows, count), _scenario_of(late_columns, count))},
         special=SpecialParts(
             semicontinuous=marked(core.model.semicontinuous, late_columns),
             lazy=marked(core.model.lazy_rows, late_rows),
@@ -67,18 +66,32 @@ def equivalent(scenarios: Scenarios, stages: Stages, name: str) -> Matrix:
     return Matrix(
         _coefficients(scenarios, stages, model.shape),
         name=name,
-        row_names=_names(core.matrix.row_names, late_rows, count),
-        column_names=_names(core.matrix.column_names, late_columns, count),
+        row_names=ScenarioNames(core.matrix.row_names, late_rows, count),
+        column_names=ScenarioNames(core.matrix.column_names, late_columns, count),
         model=replace(Origin.of(core.matrix), invented_names=True).stamped(model),
     )
 
 
 def _expanded(scenarios: Scenarios, cells: Array, late: Array) -> Array:
-    return np.append(scenarios.expected(cells[~late]), scenarios.each(cells[late]))
+    first = scenarios.expected(cells[~late])
+    values = np.empty(len(first) + scenarios.count * late.sum())
+    values[: len(first)] = first
+    scenarios.fill(values[len(first) :].reshape(scenarios.count, -1), cells[late])
+    return values
 
 
 def _repeated(values: Array, late: Array, count: int) -> Array:
-    return np.append(values[~late], np.tile(values[late], count))
+    first = values[~late]
+    repeated = np.empty(len(first) + count * late.sum(), values.dtype)
+    repeated[: len(first)] = first
+    repeated[len(first) :].reshape(count, -1)[:] = values[late]
+    return repeated
+
+
+def _scenario_of(late: Array, count: int) -> Array:
+    """The scenario of each row or column of the equivalent, or −1 for the first stage."""
+    lengths = [(~late).sum(), *[late.sum()] * count]
+    return np.repeat(np.arange(BORDER, count, dtype=np.int32), lengths)
 
 
 def _coefficients(scenarios: Scenarios, stages: Stages, shape: tuple[int, int]) -> sp.csr_array:
@@ -89,24 +102,10 @@ def _coefficients(scenarios: Scenarios, stages: Stages, shape: tuple[int, int]) 
     # Each column's place in the first scenario, and how far it moves with each further one.
     places = np.argsort(np.argsort(late_columns, kind="stable")).astype(np.int32)[columns]
     steps = (late_columns[columns] * late_columns.sum()).astype(np.int32)
-    moved = places[late] + np.outer(np.arange(scenarios.count, dtype=np.int32), steps[late])
+    indices = _repeated(places, late, scenarios.count)
+    moved = indices[(~late).sum() :].reshape(scenarios.count, -1)
+    moved += np.outer(np.arange(scenarios.count, dtype=np.int32), steps[late])
     lengths = _repeated(np.bincount(rows, minlength=len(late_rows)), late_rows, scenarios.count)
     starts = np.append(0, np.cumsum(lengths)).astype(np.int32)
     values = _expanded(scenarios, cells, late)
-    return sp.csr_array((values, np.append(places[~late], moved), starts), shape=shape)
-
-
-def _names(names: Sequence[str], late: Array, count: int) -> Names:
-    first, second = list(compress(names, ~late)), list(compress(names, late))
-    mark, repeated = "_s", set(second)
-    while any(_is_copy(name, mark, repeated, count) for name in first):
-        mark = f"_{mark}"
-    once, each = ("".join(f"{name}\n" for name in part).encode() for part in (first, second))
-    copies = (each.replace(b"\n", f"{mark}{at}\n".encode()) for at in range(count))
-    return Names(b"".join([once, *copies]))
-
-
-def _is_copy(name: str, mark: str, repeated: set[str], count: int) -> bool:
-    """Whether a scenario's copy of a repeated name would be this name."""
-    stem, _, number = name.rpartition(mark)
-    return stem in repeated and number.isdecimal() and float(number) < count
+    return sp.csr_array((values, indices, starts), shape=shape)

@@ -8,12 +8,9 @@ from pathlib import Path
 
 from decomp_framework import Source
 
+from ..input.companions import MODEL_SUFFIXES, PART_SUFFIXES, companions, parts_beside
+
 LIST_SUFFIX = ".smps"
-PART_SUFFIXES = {
-    "core": (".cor", ".core"),
-    "time": (".tim", ".time"),
-    "stoch": (".sto", ".stoch", ".stoc"),
-}
 _PACKINGS = ("", ".gz", ".bz2", ".xz", ".zip")
 _FIRST_WORD = re.compile(r"(?:\s++|\*.*+)*+(\S*)")
 
@@ -30,15 +27,13 @@ def _packed_or_not(path: Path) -> Iterator[Path]:
 
 
 def _beside(source: Source) -> dict[str, Source]:
-    parts, folder = {}, Path(source.name).parent
-    for part, suffixes in PART_SUFFIXES.items():
-        spellings = [*suffixes, *map(str.upper, suffixes), *[".mps"] * (part == "core")]
-        found = (path for end in spellings for path in _packed_or_not(folder / (source.stem + end)))
-        if source.suffix in suffixes:
-            parts[part] = source
-        elif path := next(found, None):
-            parts[part] = Source(path, source.options)
-    return parts
+    paths, others = parts_beside(source), companions(source)
+    for suffix in MODEL_SUFFIXES:
+        if suffix in others:
+            paths.setdefault("core", others[suffix])
+    own = _part_in(source)
+    parts = {part: Source(path, source.options) for part, path in paths.items() if part != own}
+    return parts | {own: source}
 
 
 def _listed(source: Source) -> dict[str, Source]:

@@ -8,12 +8,12 @@ import numpy as np
 
 from decomp_framework import Matrix, Source
 
+from ..input.companions import ALONE, PART_SUFFIXES
 from ..input.options import MAX_DIMENSION, over
-from ..mps.reader import read_mps
 from ..reading.faults import Fault, located
-from .core import Core
+from .core import Core, read_core
 from .equivalent import equivalent, pattern
-from .files import LIST_SUFFIX, PART_SUFFIXES, parts_of
+from .files import LIST_SUFFIX, parts_of
 from .options import MAX_EXPANSION
 from .scenarios import Scenarios, scenario_count
 from .stages import Stages, read_stages
@@ -29,12 +29,17 @@ def read_smps(source: Source) -> Matrix:
     """The deterministic equivalent, from any of the three files or from their list."""
     parts = parts_of(source)
     if parts == {"core": source}:
-        source.note(None, f"no {source.stem}.tim or .sto is beside it, so it is read as plain MPS")
-        return read_mps(source).matrix
+        source.note(None, f"no {source.stem}.tim or .sto is beside it, so it is read alone")
+        return read_core(source).matrix
+    if "core" in parts and ALONE.value(source.options):
+        return read_core(parts["core"]).matrix
     for part, (suffix, *_) in PART_SUFFIXES.items():
         if part not in parts:
             place = "in the list" if source.suffix == LIST_SUFFIX else f"{source.stem}{suffix}"
             raise source.error(None, f"the stochastic program lacks its {part} file, {place}")
+    if parts["core"] is source and source.suffix not in PART_SUFFIXES["core"]:
+        cause = f"its scenarios are read from {parts['stoch'].name}"
+        source.note(None, f"{cause}. To leave them out, set --option {ALONE.name}=true")
     core = Core(parts["core"])
     stages = read_stages(parts["time"], core)
     outcomes, changes = read_stoch(stoch := parts["stoch"], core)

@@ -47,12 +47,11 @@ class Scenarios:
             self.random_values[:, cells] = np.where(np.isnan(table), own[cells], table)[chosen]
             self.probabilities *= outcomes.probabilities[members][chosen]
 
-    def each(self, cells: Array) -> Array:
-        """The values of these rising cells, with a row for each scenario."""
-        values = np.tile(self.core.values(cells), (self.count, 1))
+    def fill(self, table: Array, cells: Array) -> None:
+        """Write the values of these rising cells into a table with a row for each scenario."""
+        table[:] = self.core.values(cells)
         present = np.isin(self.cells, cells)
-        values[:, cells.searchsorted(self.cells[present])] = self.random_values[:, present]
-        return values
+        table[:, cells.searchsorted(self.cells[present])] = self.random_values[:, present]
 
     def expected(self, cells: Array) -> Array:
         """The mean values of these rising cells. One that never varies is exact."""

@@ -17,7 +17,7 @@ from ..reading.table import Table
 from .core import Core
 from .sections import sections
 
-_KEYWORDS = ("TIME", "NAME", "PERIODS", "ROWS", "COLUMNS", "ENDATA")
+_KEYWORDS = ("TIME", "NAME", "PERIODS", "ROWS", "COLUMNS", "COLS", "ENDATA")
 _UNSET = -1
 
 
@@ -39,12 +39,19 @@ def read_stages(source: Source, core: Core) -> Stages:
     """From the first row and column of each period, or from lists of all."""
     stages = in_any_layout(source, lambda layout: _read(source, layout, core))
     rows, columns = core.matrix.entries()
-    if (early := ~stages.late_rows[rows] & stages.late_columns[columns]).any():
-        row = core.matrix.row_names[rows[early][0]]
-        column = core.matrix.column_names[columns[early][0]]
+    late_rows, late_columns = stages.late_rows[rows], stages.late_columns[columns]
+    looks_ahead, looks_back = ~late_rows & late_columns, late_rows & ~late_columns
+    if looks_ahead.any() and looks_back.any():
+        row = core.matrix.row_names[rows[looks_ahead][0]]
+        column = core.matrix.column_names[columns[looks_ahead][0]]
         raise source.error(
             None, f"the first stage's row {row!r} has the second stage's column {column!r}"
         )
+    if looks_ahead.any():
+        source.note(None, "the first period depends on the second, so they are taken in reverse")
+        stages = Stages(~stages.late_rows, ~stages.late_columns)
+    if stages.late_columns.all():
+        source.note(None, "the first stage has no columns, so nothing ties the scenarios")
     return stages
 
 
@@ -57,7 +64,7 @@ def _read(source: Source, layout: Layout, core: Core) -> Stages:
             periods += _periods(lines, core)
         elif header.keyword == "ROWS":
             _assign(rows, lines, core.rows, periods)
-        elif header.keyword == "COLUMNS":
+        elif header.keyword in ("COLUMNS", "COLS"):
             _assign(columns, lines, core.columns, periods)
         elif header.keyword in ("TIME", "NAME", ""):
             lines.expect(np.zeros(len(lines), bool), "PERIODS")
@@ -68,10 +75,8 @@ def _read(source: Source, layout: Layout, core: Core) -> Stages:
             periods[2].line if len(periods) > 2 else 0,
             f"the program has {counted(len(periods), 'stage')}, and decomp reads only two",
         )
-    if start := periods[1].start:
-        if start[0] == core.objective:
-            raise Fault(periods[1].line, "the second stage cannot start with the objective")
-        return Stages(np.arange(len(rows) - 1) >= start[0], np.arange(len(columns)) >= start[1])
+    if periods[0].start and periods[1].start:
+        return _cut_at_starts(periods[0].start, periods[1].start, periods[1].line, core)
     for side, names, stages in (
         ("row", core.matrix.row_names, rows[:-1]),
         ("column", core.matrix.column_names, columns),
@@ -79,6 +84,22 @@ def _read(source: Source, layout: Layout, core: Core) -> Stages:
         if len(unset := np.flatnonzero(stages == _UNSET)):
             raise Fault(periods[1].line, f"the {side} {shown(names[unset[0]])} has no period")
     return Stages(rows[:-1] == 1, columns == 1)
+
+
+def _cut_at_starts(
+    first: tuple[int, int], second: tuple[int, int], line: int, core: Core
+) -> Stages:
+    """Each period reaches from its start to the other's, or to the end of the core."""
+    is_reversed = second[1] < first[1]
+    (early_row, _), (row, column) = (second, first) if is_reversed else (first, second)
+    if row == core.objective:
+        raise Fault(line, "the second stage cannot start with the objective")
+    if row < early_row != core.objective:
+        raise Fault(
+            line, "the core has the periods' rows in one order, and their columns in another"
+        )
+    later = np.arange(core.matrix.rows) >= row, np.arange(core.matrix.columns) >= column
+    return Stages(later[0] ^ is_reversed, later[1] ^ is_reversed)
 
 
 def _periods(lines: Lines, core: Core) -> list[_Period]:

@@ -16,7 +16,7 @@ from ..mps.layout import Layout, in_any_layout
 from ..reading.arrays import Array, Growing, ranges
 from ..reading.faults import Fault, refuse, shown
 from ..reading.lines import Lines
-from ..reading.numerals import number, numbers
+from ..reading.numerals import is_number, number, numbers
 from ..reading.words import Words
 from .core import Core
 from .sections import Header, sections
@@ -27,7 +27,8 @@ _NOT_READ = ("NODES", "DISTRIB", "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD"
 _KEYWORDS = ("STOCH", "NAME", "ENDATA", *_READ, *_NOT_READ)
 _OPERATIONS = ("REPLACE", "ADD", "MULTIPLY")
 _LOWER, _UPPER, _BOTH = range(3)
-_BOUND_KINDS = {b"LO": _LOWER, b"UP": _UPPER, b"FX": _BOTH}
+_BOUND_KINDS = {b"LO": _LOWER, b"UP": _UPPER, b"FX": _BOTH, b"LI": _LOWER, b"UI": _UPPER}
+_INTEGER_KINDS = (b"LI", b"UI")
 
 
 class Outcomes(NamedTuple):
@@ -148,8 +149,11 @@ class _Reader:
         self._add_outcomes(parts, probabilities, parents, lines.numbers)
 
     def _start_scenarios(self, lines: Lines) -> None:
+        """SCIP's sixth field is a lower bound on the scenario's cost: a hint, which is not used."""
         what = "SC, a scenario, its parent, a probability and a period"
-        lines.expect(np.isin(lines.counts, (4, 5)), what)
+        lines.expect(np.isin(lines.counts, (4, 5, 6)), what)
+        with_hint = lines[lines.counts == 6]
+        with_hint.expect(with_hint.word(5).mapped(is_number, bool), what)
         parts, probabilities, parents = [], [], []
         for outcome, (line, (_, name, parent, chance, *_)) in enumerate(lines.each(), self.count):
             if parent not in self.scenarios and parent.strip(b"'").upper() != b"ROOT":
@@ -187,6 +191,9 @@ class _Reader:
         core, kinds = self.core, _bound_kinds(lines)
         columns = core.columns.find(lines.word(2))
         refuse(columns < 0, lines.numbers, "the column {} is not in the core", lines.word(2))
+        says_integer = lines.word(0).mapped(lambda word: word.upper() in _INTEGER_KINDS, bool)
+        cause = "{} is continuous in the core, and a scenario cannot make it integer"
+        refuse(says_integer & ~core.model.integer[columns], lines.numbers, cause, lines.word(2))
         values = numbers(lines.word(3), lines.numbers)
         for row, at in ((core.lower, kinds != _UPPER), (core.upper, kinds != _LOWER)):
             self._add(outcomes[at], core.cells(row, columns[at]), values[at], lines.numbers[at])
@@ -200,6 +207,11 @@ class _Reader:
         names, line_numbers = lines.words[at], lines.numbers[owners]
         rows = self.core.rows.find(names)
         refuse(rows < 0, line_numbers, "{} is no constraint or objective of the core", names)
+        is_unclear = np.append(self.core.two_sided, False)[rows] & (
+            columns[owners] >= self.core.rhs
+        )
+        cause = "the row {} has two sides in the core, so split it into two rows"
+        refuse(is_unclear, line_numbers, cause, names)
         cells = self.core.cells(rows, columns[owners])
         values = numbers(lines.words[at + 1], line_numbers, finite=True)
         self._add(outcomes[owners], cells, values, line_numbers)
