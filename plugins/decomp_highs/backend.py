@@ -1,6 +1,8 @@
 """The component. HiGHS itself loads on first use."""
 
-from decomp_framework import Backend, Capability, InputError, Model, Solver
+from functools import partial
+
+from decomp_framework import Backend, Capability, Model, Solver
 
 
 class Highs(Backend):
@@ -30,11 +32,9 @@ class Highs(Backend):
         precise: bool = False,
         seed: int = 0,
     ) -> Solver:
-        from decomp_toolkit.reductions.relaxing import relaxed_to
+        from decomp_toolkit.engines import EngineSolver
 
-        from .solver import HighsSolver
+        from .engine import HighsEngine
 
-        if model.coefficients is None:
-            raise InputError("A model needs its coefficients to be solved.")
-        model = relaxed_to(model, self.capabilities, self.label)
-        return HighsSolver(model, relaxed=relaxed, repeated=repeated, precise=precise, seed=seed)
+        make_engine = partial(HighsEngine, repeated=repeated, precise=precise, seed=seed)
+        return EngineSolver(model, self, make_engine, relaxed=relaxed)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from block_mips import bin_packing
-from decomp_framework import Backend, InputError, Outcome, registry
+from decomp_framework import Backend, Capability, InputError, Outcome, registry
 from decomp_framework.toolkit.files import write_matrix
 from decomp_framework.toolkit.models import Group, Indicator, SpecialParts
 from decomp_toolkit.testing import BackendSuite
@@ -49,7 +49,7 @@ def test_run_check_and_tighten_take_it_and_print_nothing_of_its(backend, tmp_pat
 
 def test_a_program_that_ends_with_a_live_solver_prints_nothing(backend):
     program = f"""
-from decomp_framework import Backend, Model, registry
+from decomp_framework import Backend, Capability, Model, registry
 model = Model([1], [1], [2], [0], [5], [True], coefficients=[[1]])
 solver = registry().get(Backend, {backend.name!r}).load(model)
 assert solver.solve().objective == 1
@@ -59,7 +59,10 @@ assert solver.solve().objective == 1
 
 
 @pytest.mark.parametrize("hook", ["stopped", "progress", "enforce", "take_points"])
+@pytest.mark.parametrize("backend", ["highs", "scip", "gurobi"], indirect=True)
 def test_an_error_in_a_callback_reaches_the_caller(backend, hook, capfd):
+    if hook == "enforce" and Capability.LAZY_ROWS not in backend.capabilities:
+        pytest.skip("no lazy rows")
     calls = []
 
     def failing(*_):
@@ -78,6 +81,7 @@ def test_an_error_in_a_callback_reaches_the_caller(backend, hook, capfd):
     assert tuple(capfd.readouterr()) == ("", "")
 
 
+@pytest.mark.parametrize("backend", ["highs", "scip", "gurobi"], indirect=True)
 def test_ctrl_c_ends_a_solve_silently(backend, capfd):
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:

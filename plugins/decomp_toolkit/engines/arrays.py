@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,20 +46,25 @@ def as_columns(coefficients: Any, costs: ArrayLike, lower: ArrayLike, upper: Arr
 
 def as_finite(given: ArrayLike) -> Floats:
     values = np.array(given, dtype=np.float64)
-    if not (abs(values) < INFINITE).all():
+    if np.count_nonzero(abs(values) < INFINITE) < values.size:
         raise InputError(f"A coefficient or cost of the model is not a number below {INFINITE:g}.")
     return values
 
 
 def as_limits(given: ArrayLike) -> Floats:
     values = np.array(given, dtype=np.float64)
-    if np.isnan(values).any():
+    is_finite = abs(values) < INFINITE
+    if np.count_nonzero(is_finite) == values.size:
+        return values
+    if np.count_nonzero(np.isnan(values)):
         raise InputError("A bound of the model is NaN. A missing bound is infinite.")
-    return np.where(abs(values) < INFINITE, values, np.copysign(np.inf, values))
+    return np.where(is_finite, values, np.copysign(np.inf, values))
 
 
 def _canonical(layout: Any, coefficients: Any) -> Any:
-    entries = layout(coefficients, dtype=np.float64, copy=True)
-    entries.sum_duplicates()
+    # SciPy's own `copy` checks the array again, which takes as long as a tiny solve.
+    entries = copy(coefficients if isinstance(coefficients, layout) else layout(coefficients))
     entries.data = as_finite(entries.data)
+    entries.indices, entries.indptr = entries.indices.copy(), entries.indptr.copy()
+    entries.sum_duplicates()
     return entries

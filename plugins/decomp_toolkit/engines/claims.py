@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -18,8 +19,10 @@ def settled(engine: Engine, run: Run) -> Solution:
     """Run the engine. Only `UNBOUNDED` is still a mere claim afterwards."""
     if run.must_stop() or not run.seconds:
         return Solution(Outcome.LIMIT, -math.inf)
-    with run.in_library():
+    with run.in_library() if engine.holds_errors_back(run) else nullcontext():
         found = engine.run(run)
+    if found.outcome is Outcome.OPTIMAL and found.duals is not None and found.values is not None:
+        return found  # a solved LP, to which nothing below applies
     if found.objective is not None and not run.seeks(found.objective):
         found = replace(found, objective=None, values=None)
     if found.outcome is Outcome.OPTIMAL and found.values is None:

@@ -26,6 +26,10 @@ class Engine(ABC):
         `UNBOUNDED` may stand for infeasible too, and `INFEASIBLE` for nothing below the ceiling.
         """
 
+    def holds_errors_back(self, run: Run) -> bool:
+        """Whether its callbacks use `Run.in_callback`. Guarding them slows a tiny solve."""
+        return True
+
     def set_costs(self, columns: Indices, costs: Floats, offset: float) -> None:
         """Replace the costs of these columns, and the objective's constant."""
         self.is_stale = True

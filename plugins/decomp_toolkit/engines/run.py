@@ -8,7 +8,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -96,13 +96,16 @@ class Run:
         point = self.incoming() if self.incoming else None
         return None if point is None else np.asarray(point, dtype=np.float64)
 
-    @contextmanager
-    def in_callback(self) -> Iterator[None]:
+    def in_callback(self) -> AbstractContextManager[None]:
         """Keep an error for `in_library`, since a library would print it and carry on."""
-        try:
-            yield
-        except BaseException as error:
-            self._error = self._error or error
+        return self  # not a generator, which would slow each simplex iteration
+
+    def __enter__(self) -> None:
+        return
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
+        self._error = self._error or error
+        return True
 
     @contextmanager
     def in_library(self) -> Iterator[None]:

@@ -19,6 +19,8 @@ _ZERO = 1e-9
 
 def in_own_sense(found: Solution, sign: float) -> Solution:
     """The answer for the model whose objective, times `sign`, was minimised."""
+    if sign == 1:
+        return found
     return replace(
         found,
         bound=sign * found.bound,

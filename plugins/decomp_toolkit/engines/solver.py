@@ -58,16 +58,14 @@ class EngineSolver(Solver):
 
     def set_costs(self, costs: ArrayLike, offset: float | None = None) -> None:
         model, signed = self._model, self._sign * as_finite(costs)
-        changed = np.flatnonzero(signed != model.costs)
+        changed = (signed != model.costs).nonzero()[0]
         model.costs, model.offset = signed, model.offset if offset is None else self._sign * offset
         if engine := self._following:
             engine.set_costs(changed, signed[changed], model.offset)
 
     def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         model, chosen = self._model, np.asarray(columns, dtype=np.intp)
-        lower, upper = as_limits(lower), as_limits(upper)
-        changed = chosen[(model.lower[chosen] != lower) | (model.upper[chosen] != upper)]
-        model.lower[chosen], model.upper[chosen] = lower, upper
+        changed = model.set_bounds(chosen, as_limits(lower), as_limits(upper))
         if len(changed):
             self._is_primal_feasible = False
             if engine := self._following:
@@ -154,18 +152,20 @@ class EngineSolver(Solver):
             return without_columns(model.row_lower, model.row_upper, model.offset)
         found = settled(self._loaded(), run)
         if found.outcome is Outcome.FAILED and model.is_lp:
-            self._engine, run.lp_method = None, None  # a worn basis is the usual cause
+            # A worn basis is the usual cause, and now and then the primal simplex method.
+            self._engine, run.lp_method = None, "dual"
             found = settled(self._loaded(), run)
         if found.outcome is Outcome.UNBOUNDED:
-            found = unbounded_or_infeasible(
-                model.model(),
-                lambda other: settled(self._make_engine(other), Run(run.deadline, run.stopped)),
-            )
+            found = unbounded_or_infeasible(model.model(), lambda other: self._aside(other, run))
             if run.separate and found.outcome is not Outcome.INFEASIBLE:
                 return Solution(Outcome.FAILED, -math.inf)  # lazy rows may cut off point and ray
         if found.outcome is Outcome.INFEASIBLE:
             return replace(found, bound=run.ceiling)
         return found
+
+    def _aside(self, model: Model, run: Run) -> Solution:
+        """Another model's answer, within the limits of `run`."""
+        return settled(self._make_engine(model), Run(run.deadline, run.stopped, lp_method="dual"))
 
 
 def _as_taken(model: Model, backend: Backend, relaxed: bool) -> Model:
@@ -174,6 +174,8 @@ def _as_taken(model: Model, backend: Backend, relaxed: bool) -> Model:
         raise InputError("A model needs its coefficients to be solved.")
     if relaxed:
         linear = relaxed_to(model, (), f"The LP solver of {backend.label}")
+        if not linear.integer.any():
+            return linear
         return replace(linear, integer=np.zeros(len(model.integer), bool))
     model = relaxed_to(model, backend.capabilities, backend.label)
     is_binary = model.binary
