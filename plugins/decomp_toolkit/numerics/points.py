@@ -11,13 +11,14 @@ from decomp_framework import Model
 from decomp_framework.toolkit.models import OBJECTIVE, Group
 
 from ..arrays import ROUNDING, Floats
+from .bounds import with_whole_bounds
 
 __all__ = ["TOLERANCE", "Checker", "objective_step", "piecewise_cost", "rounded_bound"]
 
 TOLERANCE = 1e-6
 """The greatest `Checker.violation` of a point that counts as feasible."""
-_INTEGER_WEIGHT = 1e-3
-"""What an integer column's term adds to a row's size. It is exact, so it needs little room."""
+_NEAR = 1e-5
+"""A point is near if it misses by at most this share of a row's terms, as a solver's may."""
 
 
 class Checker:
@@ -29,19 +30,37 @@ class Checker:
     """
 
     def __init__(self, model: Model) -> None:
-        self._model, self._sizes = model, abs(model.coefficients)
-        self._weights = np.where(model.integer, _INTEGER_WEIGHT, 1.0)
+        self._model, self._sizes = with_whole_bounds(model), abs(model.coefficients)
+        self._switched = list(model.special.semicontinuous)
 
     def tidied(self, point: Floats) -> Floats:
-        """The point with its integer columns rounded, and no negative zero."""
-        return np.where(self._model.integer, point.round(), point) + 0.0
+        """The point rounded and clipped, so that each column has a value that it can take."""
+        model, switched = self._model, self._switched
+        rounded = np.where(model.integer, point.round(), point)
+        tidy = np.clip(rounded, model.column_lower, model.column_upper)
+        is_off = abs(point[switched]) < abs(point[switched] - tidy[switched])
+        tidy[switched] = np.where(is_off, 0.0, tidy[switched])
+        return tidy + 0.0
 
     def accepted(self, point: Floats) -> Floats | None:
         """The tidied point if that is feasible."""
-        if point.shape != self._model.objective.shape or not np.isfinite(point).all():
+        if not self._is_point(point):
             return None
         point = self.tidied(point)
         return point if self.violation(point) <= TOLERANCE else None
+
+    def is_near(self, point: Floats) -> bool:
+        """Whether it misses by no more than a solver's relative tolerance explains."""
+        if not self._is_point(point):
+            return False
+        excess, sizes = self._excess_and_sizes(point)
+        return bool(
+            (excess <= _NEAR * np.maximum(sizes, 1)).all()
+            and (self.column_violations(point) <= _NEAR * np.maximum(abs(point), 1)).all()
+        )
+
+    def _is_point(self, point: Floats) -> bool:
+        return point.shape == self._model.objective.shape and bool(np.isfinite(point).all())
 
     def value(self, point: Floats) -> float:
         """The objective, in the model's own sense and with its constant."""
@@ -52,37 +71,37 @@ class Checker:
         return float(linear + sum(self._products(OBJECTIVE, point)) + bent)
 
     def violation(self, point: Floats) -> float:
-        """The most by which a row, bound or integrality is broken, for a size of at least 1."""
+        """The most by which a row, bound or integrality is broken, each in its own units."""
         rows, columns = self.row_violations(point), self.column_violations(point)
         return float(max(rows.max(initial=0), columns.max(initial=0)))
 
     def row_violations(self, point: Floats) -> Floats:
-        """For each row, its excess over the size of its terms."""
+        """For each row, by how much it is missed beyond what rounding in its sum can explain."""
+        excess, sizes = self._excess_and_sizes(point)
+        return np.maximum(excess - ROUNDING * sizes, 0)
+
+    def _excess_and_sizes(self, point: Floats) -> tuple[Floats, Floats]:
         model, special = self._model, self._model.special
-        activity, size = model.coefficients @ point, self._sizes @ (self._weights * abs(point))
+        activity, sizes = model.coefficients @ point, self._sizes @ abs(point)
         for row in special.products.keys() - {OBJECTIVE}:
             terms = np.fromiter(self._products(row, point), float)
             activity[row] += terms.sum()
-            size[row] += abs(terms).sum()
+            sizes[row] += abs(terms).sum()
         excess = np.maximum(model.row_lower - activity, activity - model.row_upper)
-        excess -= ROUNDING * size / _INTEGER_WEIGHT
-        violations: Floats = np.maximum(excess, 0) / np.maximum(size, 1)
         for row, (column, value) in special.indicators.items():
             if round(point[column]) != value:
-                violations[row] = 0.0
+                excess[row] = 0.0
         for row, group in special.groups.items():
-            violations[row] = _outside_set(group, point) if group.is_sos else math.inf
-        violations[list(special.opaque.keys() - {OBJECTIVE})] = math.inf
-        return violations
+            excess[row] = _outside_set(group, point) if group.is_sos else math.inf
+        excess[list(special.opaque.keys() - {OBJECTIVE})] = math.inf
+        return excess, sizes
 
     def column_violations(self, point: Floats) -> Floats:
-        """For each column, its distance from its bounds over its size, or from a whole number."""
-        model = self._model
+        """For each column, its distance from its bounds, or from an integer."""
+        model, switched = self._model, self._switched
         excess = np.maximum(model.column_lower - point, point - model.column_upper)
-        if switched := list(model.special.semicontinuous):
-            excess[switched] = np.minimum(excess[switched], abs(point[switched]))
-        fraction = np.where(model.integer, abs(point - point.round()), 0.0)
-        return np.maximum(excess / np.maximum(self._weights * abs(point), 1), fraction)
+        excess[switched] = np.minimum(excess[switched], abs(point[switched]))
+        return np.maximum(excess, np.where(model.integer, abs(point - point.round()), 0.0))
 
     def _products(self, row: int, point: Floats) -> Iterator[float]:
         for left, right, value in self._model.special.products.get(row, ()):
