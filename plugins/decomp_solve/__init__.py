@@ -7,7 +7,7 @@ from decomp_framework.toolkit.lazy import lazy_getattr
 _MODULE_OF = {
     "Answer": "answer",
     "Decomp": "adapters.pulp_solver",
-    "read_answer": "files.stored",
+    "read_answer": "answer",
     "register_with_pyomo": "adapters.pyomo_solver",
     "set_start": "adapters.starts",
     "solve": "api",
@@ -32,8 +32,7 @@ if TYPE_CHECKING:
     from .adapters.pyomo_solver import register_with_pyomo
     from .adapters.starts import set_start
     from .adapters.values import values_of
-    from .answer import Answer
+    from .answer import Answer, read_answer
     from .api import solve
-    from .files.stored import read_answer
 else:
     __getattr__ = lazy_getattr(__name__, _MODULE_OF)

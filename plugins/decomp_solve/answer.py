@@ -1,126 +1,24 @@
-"""What `solve` returns, and its JSON form."""
+"""What `solve` returns: its findings, which can be written and read again."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from importlib import import_module
-from typing import Any, Literal
 
-import numpy as np
-from numpy.typing import NDArray
+from decomp_framework import Source, read_matrix
 
-from decomp_framework import Decomposition, InputError, Matrix
-
-FORMAT_VERSION = 1
-
-_PLAIN_KEYS = (
-    *("status", "objective", "bound", "gap", "solution_by", "bound_by", "blocks_helped"),
-    *("message", "seconds", "stopped"),
-)
+from .files.stored import read_json
+from .files.writing import write_answer
+from .findings import Findings
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Answer:
+class Answer(Findings):
     """The outcome of a solve. Values are in the model's own sense, and None where unknown."""
-
-    status: Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
-    matrix: Matrix | None
-    """None if the time limit ended the run before its file was read."""
-    objective: float | None = None
-    bound: float | None = None
-    gap: float | None = None
-    values: NDArray[np.float64] | None = None
-    """One for each column, checked on the model."""
-    duals: NDArray[np.float64] | None = None
-    """For an LP, the y that makes c − Aᵀy the reduced costs, if it is known for all rows."""
-    solution_by: str | None = None
-    bound_by: str | None = None
-    decomposition: Decomposition | None = None
-    """The blocks that helped, or else those that were tried."""
-    blocks_helped: bool = False
-    """Whether a strategy other than the plain solver gave the solution, the bound or cuts."""
-    message: str = ""
-    seconds: float = 0.0
-    stopped: str | None = None
-    """Why the run was cut short, if it was: "time limit" or "interrupted"."""
-    history: tuple[Mapping[str, Any], ...] = ()
-    """Each improvement: `seconds`, `strategy`, `kind`, and the `objective` and `bound` then."""
-    strategies: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """By name, its `cpu_seconds`, and the `remark` with which it ended early."""
-
-    def __repr__(self) -> str:
-        return f"<Answer {self.status}: objective {self.objective}, bound {self.bound}>"
-
-    def by_name(self) -> dict[str, float]:
-        """The solution, by the columns' names."""
-        matrix, values = self._solution()
-        return dict(zip(matrix.column_names, values, strict=True))
-
-    def by_variable(self) -> list[tuple[Any, float]]:
-        """The solution as pairs of a live model's own variable and its value."""
-        matrix, values = self._solution()
-        return list(zip(matrix.variables, values, strict=True))
-
-    def _solution(self) -> tuple[Matrix, list[float]]:
-        if self.matrix is None or self.values is None:
-            raise InputError(f"There is no solution: the status is {self.status}.")
-        return self.matrix, self.values.tolist()
 
     def write(self, *paths: str | os.PathLike[str]) -> None:
         """Write .sol, .csv, .json or .html files, whole or not at all."""
-        import_module("decomp_solve.files.writing").write_answer(self, paths)
+        write_answer(self, paths)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The answer as `decomp solve --json` prints it."""
-        matrix, blocks = self.matrix, self.decomposition
-        return {
-            "format_version": FORMAT_VERSION,
-            **{key: getattr(self, key) for key in _PLAIN_KEYS},
-            "matrix": matrix
-            and {
-                "name": matrix.name,
-                "rows": matrix.rows,
-                "columns": matrix.columns,
-                "nonzeros": matrix.nonzeros,
-                "fingerprint": matrix.fingerprint,
-            },
-            "strategies": {name: dict(facts) for name, facts in self.strategies.items()},
-            "history": [dict(step) for step in self.history],
-            "blocks": blocks and blocks.blocks,
-            "row_blocks": blocks and blocks.row_blocks.tolist(),
-            "column_blocks": blocks and blocks.column_blocks.tolist(),
-            "column_names": matrix and list(matrix.column_names),
-            "values": None if self.values is None else self.values.tolist(),
-            "duals": None if self.duals is None else self.duals.tolist(),
-        }
 
-    @classmethod
-    def from_dict(cls, data: Mapping[str, Any], matrix: Matrix) -> Answer:
-        """A stored answer, tied to its model again. The solution is not checked here."""
-        try:
-            if (version := data["format_version"]) != FORMAT_VERSION:
-                raise InputError(
-                    f"This solution has format version {version}; this decomp reads up to "
-                    f"{FORMAT_VERSION}. Upgrade decomp to open it."
-                )
-            values, duals = (data[key] for key in ("values", "duals"))
-            if data["matrix"] and data["matrix"]["fingerprint"] != matrix.fingerprint:
-                raise InputError(f"This solution is for another model: {data['matrix']['name']}.")
-            labels = data["row_blocks"], data["column_blocks"], data["blocks"]
-            return cls(
-                matrix=matrix,
-                values=None if values is None else np.array(values, float),
-                duals=None if duals is None else np.array(duals, float),
-                decomposition=None if data["blocks"] is None else Decomposition(matrix, *labels),
-                history=tuple(data["history"]),
-                strategies=data["strategies"],
-                **{key: data[key] for key in _PLAIN_KEYS},
-            )
-        except InputError:
-            raise
-        except KeyError as error:
-            raise InputError(f"This is not a decomp solution: it lacks the key {error}.") from None
-        except (TypeError, ValueError) as error:
-            raise InputError(f"This solution cannot be used: {error}.") from None
+def read_answer(path: str | os.PathLike[str], model: object) -> Answer:
+    """An answer that was stored as .json, with the model (or its file) that it solves."""
+    return Answer.from_dict(read_json(Source(path)), read_matrix(model))

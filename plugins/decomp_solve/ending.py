@@ -10,11 +10,11 @@ import numpy as np
 
 from decomp_framework import Decomposition, Matrix, Strategy, registry
 from decomp_framework.toolkit.text import counted, printable
+from decomp_toolkit.numerics.certificates import dual_bound
 from decomp_toolkit.numerics.scaling import is_well_scaled
 from decomp_toolkit.structure.describing import joined, linked_by
 
 from .answer import Answer
-from .certificates import dual_bound
 from .display import number, percent
 from .gaps import is_closed, relative_gap
 from .minimisation import Minimisation
@@ -64,7 +64,7 @@ class Ending:
                 answer,
                 objective=self._own(ledger.objective),
                 gap=gap if gap < math.inf else None,
-                values=self._task.own_part(ledger.values),
+                values=self._task.restored(ledger.values),
                 duals=self._duals(),
                 solution_by=ledger.solution_by,
             )
@@ -101,7 +101,7 @@ class Ending:
         ledger = self._ledger
         if ledger.duals is None or not self._is_lp:
             return None
-        proved = dual_bound(self._task.model, ledger.duals)
+        proved = dual_bound(self._task.model, ledger.duals, ledger.values)
         if not is_closed(ledger.objective, proved, max(ledger.gap, _LEAST_DUAL_GAP)):
             return None
         return self._task.factor * ledger.duals + 0.0

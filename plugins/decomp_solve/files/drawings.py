@@ -8,7 +8,7 @@ import numpy as np
 
 from decomp_framework import BORDER, Decomposition
 
-from ..answer import Answer
+from ..findings import Findings
 
 _CELLS = 160
 _LEFT, _RIGHT, _TOP, _BOTTOM = 90, 470, 15, 265
@@ -38,7 +38,7 @@ def blocks_drawing(found: Decomposition) -> str:
     )
 
 
-def bounds_drawing(answer: Answer) -> str:
+def bounds_drawing(answer: Findings) -> str:
     series = {
         name: [(step["seconds"], step[key]) for step in answer.history if step[key] is not None]
         for name, key in (("solution", "objective"), ("bound", "bound"))

@@ -9,14 +9,14 @@ from string import Template
 
 import numpy as np
 
-from ..answer import Answer
 from ..display import number
+from ..findings import Findings
 from .drawings import blocks_drawing, bounds_drawing
 
 _LISTED_VALUES = 1000
 
 
-def page_of(answer: Answer) -> str:
+def page_of(answer: Findings) -> str:
     headline, *others = answer.message.splitlines() or [""]
     figures = [bounds_drawing(answer)]
     if answer.decomposition:
@@ -45,7 +45,7 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "<table>\n" + "\n".join(lines) + "\n</table>"
 
 
-def _strategies(answer: Answer) -> str:
+def _strategies(answer: Findings) -> str:
     def improvements(name: str, kind: str) -> int:
         return sum((step["strategy"], step["kind"]) == (name, kind) for step in answer.history)
 
@@ -62,7 +62,7 @@ def _strategies(answer: Answer) -> str:
     return _table(["Strategy", "CPU seconds", "Solutions", "Bounds", "Ended because"], rows)
 
 
-def _values(answer: Answer) -> str:
+def _values(answer: Findings) -> str:
     if answer.values is None or answer.matrix is None:
         return "<p>There is no solution.</p>"
     values, names = answer.values, answer.matrix.column_names

@@ -9,23 +9,16 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
-from decomp_framework import InputError, Source, read_matrix
-
-from ..answer import Answer
+from decomp_framework import InputError, Source
 
 _HEADINGS = ("#", "=obj=", "objective value:", "solution status:")
-
-
-def read_answer(path: str | os.PathLike[str], model: object) -> Answer:
-    """An answer that was stored as .json, with the model (or its file) that it solves."""
-    return Answer.from_dict(_json(Source(path)), read_matrix(model))
 
 
 def read_values(path: str | os.PathLike[str]) -> dict[str, float]:
     """The values in a .sol, .csv or .json file, by name."""
     source = Source(path)
     if source.suffix == ".json":
-        data = _json(source)
+        data = read_json(source)
         if not (data.get("values") and data.get("column_names")):
             raise source.error(None, "it holds no solution")
         return dict(zip(data["column_names"], data["values"], strict=False))
@@ -40,7 +33,7 @@ def read_values(path: str | os.PathLike[str]) -> dict[str, float]:
     return values
 
 
-def _json(source: Source) -> Any:
+def read_json(source: Source) -> Any:
     try:
         data = json.loads(source.text)
     except (ValueError, RecursionError) as error:

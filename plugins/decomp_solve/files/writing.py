@@ -16,7 +16,7 @@ from decomp_framework.toolkit.errors import unknown_name
 from decomp_framework.toolkit.files import write_whole
 from decomp_framework.toolkit.text import printable, spreadsheet_safe
 
-from ..answer import Answer
+from ..findings import Findings
 from .page import page_of
 
 
@@ -24,7 +24,7 @@ def _number(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def _as_sol(answer: Answer) -> str:
+def _as_sol(answer: Findings) -> str:
     """MIPLIB's layout, which HiGHS, SCIP and Gurobi all load."""
     values = answer.by_name()
     if odd := next((name for name in values if len(name.split()) != 1), None):
@@ -34,7 +34,7 @@ def _as_sol(answer: Answer) -> str:
     return f"=obj= {_number(answer.objective)}\n{''.join(lines)}"
 
 
-def _as_csv(answer: Answer) -> str:
+def _as_csv(answer: Findings) -> str:
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
     table.writerow(["name", "value"])
@@ -42,7 +42,7 @@ def _as_csv(answer: Answer) -> str:
     return text.getvalue()
 
 
-_WRITERS: dict[str, Callable[[Answer], str]] = {
+_WRITERS: dict[str, Callable[[Findings], str]] = {
     ".sol": _as_sol,
     ".csv": _as_csv,
     ".json": lambda answer: json.dumps(answer.to_dict()) + "\n",
@@ -67,7 +67,7 @@ def check_outputs(paths: Iterable[Path], inputs: Iterable[str | None]) -> None:
                     raise InputError(f"-o {path} would overwrite the input. Choose another name.")
 
 
-def write_answer(answer: Answer, names: Iterable[str | os.PathLike[str]]) -> None:
+def write_answer(answer: Findings, names: Iterable[str | os.PathLike[str]]) -> None:
     paths, files = list(map(Path, names)), {}
     check_outputs(paths, ())
     for path in paths:

@@ -10,9 +10,9 @@ import numpy as np
 
 from decomp_framework import Cuts
 from decomp_toolkit.arrays import Floats
+from decomp_toolkit.numerics.certificates import is_ray
 from decomp_toolkit.numerics.points import TOLERANCE, Checker, objective_step, rounded_bound
 
-from ..certificates import is_ray
 from ..gaps import is_closed
 from ..minimisation import Minimisation
 
@@ -67,7 +67,7 @@ class Ledger:
 
     def add_solution(self, strategy: str, values: Floats, duals: Floats | None = None) -> bool:
         """Whether it is feasible and the best so far."""
-        own = self._checker.accepted(self._task.own_part(values))
+        own = self._checker.accepted(self._task.restored(values))
         if own is None:
             return False
         self.duals = self.duals if duals is None else duals

@@ -1,34 +1,37 @@
 """A light presolve, which clears away what hides a model's blocks.
 
-It keeps the optimum and maps each point back. Its steps are those of Andersen and Andersen,
-"Presolving in linear programming" (1995), that need no fill-in.
+It keeps the optimum. Its steps are those of Andersen and Andersen, "Presolving in linear
+programming" (1995), that need no fill-in. Each leaves a record that undoes it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from decomp_framework import Model
+from decomp_framework import BORDER, Model
 
 from ..arrays import Floats, Ints, Mask, entry_rows
 from ..numerics.bounds import extreme_terms, with_whole_bounds
+from .chain import Labels, Reduction
+from .lifting import Lifting
+from .undoing import BoundRows, FixedColumns, MergedCopies, Record, SubstitutedSums
 
 __all__ = ["Presolved"]
 
 _MOST_ROUNDS = 12
-_LARGE, _WORTH_A_ROUND = 200_000, 0.1
-"""With so many nonzeros, only a substitution or this share of removed lines brings a new round."""
+_LARGE = 200_000
+_WORTH_A_ROUND = 0.1
+"""With `_LARGE` nonzeros, only a substitution or this share of removed lines brings a new round."""
 _TOLERANCE = 1e-9
 _LEAST_PIVOT = 1e-7
 """The least share of its row's largest coefficient with which a column is substituted."""
 
 
-class Presolved:
+class Presolved(Reduction):
     """A linear model without free and single rows, fixed columns, sums of costs, and copies.
 
     >>> rows = [[1, -1, 0], [1, 1, -1], [1, 2, 0]]  # x = y, total = x + y, x + 2y ≥ 6
@@ -39,12 +42,10 @@ class Presolved:
     """
 
     def __init__(self, model: Model) -> None:
+        super().__init__(model)
         self.model = with_whole_bounds(model)
-        self.rows: Ints = np.arange(model.shape[0])
-        self.columns: Ints = np.arange(model.shape[1])
-        """The original index of each row and column that is left."""
         self._shape, self._sign = model.shape, -1.0 if model.maximize else 1.0
-        self._undoings: list[Callable[[Floats], None]] = []
+        self._records: list[Record] = []
         self._stands_for = np.arange(model.shape[1])
         for _ in range(_MOST_ROUNDS):
             lines = sum(self.model.shape)
@@ -67,11 +68,35 @@ class Presolved:
 
     def restored(self, point: Floats) -> Floats:
         """A point of the original model, with the same value."""
-        whole = np.zeros(self._shape[1])
-        whole[self.columns] = point
-        for undo in reversed(self._undoings):
-            undo(whole)
-        return whole
+        values = np.zeros(self._shape[1])
+        values[self.columns] = point
+        for record in reversed(self._records):
+            record.restore_point(values)
+        return values
+
+    def restored_duals(self, duals: Floats, point: Floats | None = None) -> Floats:
+        """An LP's duals for all original rows, which prove the same bound."""
+        prices, reduced_costs = np.zeros(self._shape[0]), np.zeros(self._shape[1])
+        prices[self.rows] = duals
+        reduced_costs[self.columns] = self.model.objective - duals @ self.model.coefficients
+        for record in reversed(self._records):
+            record.restore_duals(prices, reduced_costs)
+        return prices
+
+    def restored_labels(self, rows: Ints, columns: Ints) -> Labels:
+        """The removed lines join a block where they can, so that the border stays small."""
+        return Lifting(self.original, self.rows, self.column_of, rows, columns).labels()
+
+    def reduced_labels(self, rows: Ints, columns: Ints) -> Labels:
+        """Copies from the border, or from several blocks, have become one column of the border."""
+        row_blocks, column_blocks = rows[self.rows], columns[self.columns]
+        in_border = self.column_of[columns == BORDER]
+        column_blocks[in_border[in_border >= 0]] = BORDER
+        a = self.model.coefficients
+        of_row = row_blocks[entry_rows(a)]
+        is_stray = (of_row != BORDER) & (of_row != column_blocks[a.indices])
+        column_blocks[a.indices[is_stray]] = BORDER
+        return row_blocks, column_blocks
 
     def _keep(self, model: Model, rows: Mask | None = None, columns: Mask | None = None) -> None:
         by_row = slice(None) if rows is None else np.flatnonzero(rows)
@@ -90,6 +115,12 @@ class Presolved:
             coefficients=a if columns is None else a[:, by_column],
         )
 
+    def _part(self, columns: Mask) -> tuple[Floats, sp.coo_array]:
+        """These columns' present costs, and their entries by the original rows."""
+        part = self.model.coefficients[:, np.flatnonzero(columns)].tocoo()
+        places, shape = (self.rows[part.row], part.col), (self._shape[0], part.shape[1])
+        return self.model.objective[columns], sp.coo_array((part.data, places), shape)
+
     def _drop_rows(self) -> None:
         """A row with one column becomes its bound. A row that the bounds imply binds nothing."""
         model, a = self.model, self.model.coefficients
@@ -97,8 +128,9 @@ class Presolved:
         columns, entries = a.indices[a.indptr[singles]], a.data[a.indptr[singles]]
         ends = model.row_lower[singles] / entries, model.row_upper[singles] / entries
         lower, upper = model.column_lower.copy(), model.column_upper.copy()
-        np.maximum.at(lower, columns, np.where(entries > 0, *ends))
-        np.minimum.at(upper, columns, np.where(entries < 0, *ends))
+        lowers, uppers = np.where(entries > 0, *ends), np.where(entries < 0, *ends)
+        np.maximum.at(lower, columns, lowers)
+        np.minimum.at(upper, columns, uppers)
         narrowed = with_whole_bounds(replace(model, column_lower=lower, column_upper=upper))
         is_sound = narrowed.column_lower <= narrowed.column_upper  # else it is for a solver to say
         model = replace(
@@ -110,6 +142,9 @@ class Presolved:
         is_idle = (least >= model.row_lower - _TOLERANCE) & (most <= model.row_upper + _TOLERANCE)
         is_idle[singles] = is_sound[columns]
         if is_idle.any():
+            sets = lowers == model.column_lower[columns], uppers == model.column_upper[columns]
+            places = self.rows[singles], self.columns[columns]
+            self._records.append(BoundRows(*places, entries, *sets, self._sign))
             self._keep(model, rows=~is_idle)
 
     def _fix_columns(self) -> None:
@@ -131,8 +166,8 @@ class Presolved:
         if not fixed.any():
             return
         values = np.where(fixed, values, 0.0)
-        used, originals, settled = a @ values, self.columns[fixed], values[fixed]
-        self._undoings.append(lambda point: point.put(originals, settled))
+        used, part = a @ values, self._part(fixed)
+        self._records.append(FixedColumns(self.columns[fixed], values[fixed], *part))
         moved = replace(
             model,
             row_lower=model.row_lower - used,
@@ -169,13 +204,10 @@ class Presolved:
             self._substitute(rows[chosen], columns[chosen], entries[chosen], sides[chosen])
 
     def _substitute(self, rows: Ints, columns: Ints, entries: Floats, sides: Floats) -> None:
-        model, known = self.model, self.columns
+        model = self.model
         sums, prices = model.coefficients[rows], model.objective[columns] / entries
-
-        def undo(point: Floats) -> None:
-            point[known[columns]] = (sides - sums @ point[known]) / entries
-
-        self._undoings.append(undo)
+        places = self.rows[rows], self.columns[columns], self.columns
+        self._records.append(SubstitutedSums(*places, sums, entries, sides, prices))
         costs, offset = model.objective - prices @ sums, model.offset + float(prices @ sides)
         kept_rows, kept_columns = (np.ones(size, bool) for size in model.shape)
         kept_rows[rows] = kept_columns[columns] = False
@@ -186,7 +218,8 @@ class Presolved:
         model, a = self.model, self.model.coefficients
         is_tie = (np.diff(a.indptr) == 2) & (model.row_lower == 0) & (model.row_upper == 0)
         first = a.indptr[:-1][is_tie]
-        first = first[a.data[first] == -a.data[first + 1]]
+        is_tie[is_tie] = a.data[first] == -a.data[first + 1]
+        first = a.indptr[:-1][is_tie]
         if not len(first):
             return
         width = a.shape[1]
@@ -209,7 +242,18 @@ class Presolved:
             coefficients=coefficients,
         )
         members, leaders = self.columns, self.columns[np.unique(group, return_index=True)[1]]
-        self._undoings.append(lambda point: point.put(members, point[leaders[group]]))
+        has_copies = np.bincount(group)[group] > 1
+        self._records.append(
+            MergedCopies(
+                members[has_copies],
+                leaders[group][has_copies],
+                *self._part(has_copies),
+                self.rows[is_tie],
+                (model.column_lower == lower[group])[has_copies],
+                (model.column_upper == upper[group])[has_copies],
+                self._sign,
+            )
+        )
         renamed = np.arange(self._shape[1])
         renamed[members] = leaders[group]
         self.model, self.columns = with_whole_bounds(merged), leaders

@@ -11,25 +11,53 @@ from itertools import pairwise
 import numpy as np
 import scipy.sparse as sp
 
-from decomp_framework import Backend, Capability, InputError, Model
+from decomp_framework import BORDER, Backend, Capability, InputError, Model
 from decomp_framework.toolkit.models import OBJECTIVE, Product
 from decomp_framework.toolkit.text import printable
-from decomp_toolkit.numerics.bounds import with_implied_bounds
-from decomp_toolkit.numerics.points import piecewise_cost
-from decomp_toolkit.reductions.relaxing import relaxed_to
+
+from ..arrays import Floats, Ints, entry_rows
+from ..numerics.bounds import with_implied_bounds
+from ..numerics.points import piecewise_cost
+from ..structure.row_blocks import agreed_blocks
+from .chain import ADDED, Labels, Reduction
+from .relaxing import relaxed_to
 
 _LARGEST_M = 1e6
 """With a larger big M, a solver's tolerance on the binary would let the row be broken."""
 _OTHER_BACK_END = "choose a back end that takes it, such as --backend scip"
 
 
-def restated(
-    model: Model, row_names: Sequence[str], column_names: Sequence[str], backend: Backend
-) -> Model:
-    """A minimisation with the same solutions, in its first columns."""
-    if model.is_linear:
-        return model
-    return _Restater(model, row_names, column_names, backend).restated()
+class Restated(Reduction):
+    """A minimisation with the same solutions. Its first rows and columns are the original ones."""
+
+    def __init__(
+        self, model: Model, row_names: Sequence[str], column_names: Sequence[str], backend: Backend
+    ) -> None:
+        super().__init__(model)
+        if not model.is_linear:
+            self.model = _Restater(model, row_names, column_names, backend).restated()
+            added = np.subtract(self.model.shape, model.shape)
+            self.rows = np.r_[self.rows, np.full(added[0], ADDED)]
+            self.columns = np.r_[self.columns, np.full(added[1], ADDED)]
+
+    def restored(self, point: Floats) -> Floats:
+        return point[: self.original.shape[1]]
+
+    def restored_duals(self, duals: Floats, point: Floats | None = None) -> Floats:
+        return duals[: self.original.shape[0]]
+
+    def restored_labels(self, rows: Ints, columns: Ints) -> Labels:
+        return rows[: self.original.shape[0]], columns[: self.original.shape[1]]
+
+    def reduced_labels(self, rows: Ints, columns: Ints) -> Labels:
+        """Each added line joins the one block that it touches."""
+        a, (height, width) = self.model.coefficients, self.model.shape
+        column_blocks = np.r_[columns, np.full(width - len(columns), BORDER)]
+        row_blocks = agreed_blocks(entry_rows(a), column_blocks[a.indices], height)
+        row_blocks[: len(rows)] = rows
+        column_blocks = agreed_blocks(a.indices, row_blocks[entry_rows(a)], width)
+        column_blocks[: len(columns)] = columns
+        return row_blocks, column_blocks
 
 
 class _Restater:
