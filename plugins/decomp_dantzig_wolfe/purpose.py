@@ -22,13 +22,13 @@ class DantzigWolfe(Purpose):
         return None if matrix.model else f"{matrix.name} is a bare matrix, with no objective"
 
     def candidates(self, problem: Problem, context: Context) -> Sequence[Decomposition]:
-        from .trial.choosing import candidates_for
+        from .choosing.choice import candidates_for
 
         return candidates_for(problem, context)
 
     def choose(
         self, problem: Problem, candidates: Sequence[Decomposition], context: Context
     ) -> Result:
-        from .trial.choosing import choice_among
+        from .choosing.choice import choice_among
 
         return choice_among(problem, candidates, context).result

@@ -4,8 +4,8 @@ import numpy as np
 
 from decomp_framework import Model
 
-from .engine.pricing.branching import SmallMip
-from .engine.pricing.knapsack import as_knapsack
+from .block_solvers.knapsack import as_knapsack
+from .block_solvers.small_mip import SmallMip
 
 
 def warm_pricers() -> None:

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from block_mips import INF, Case, mip
 from decomp_dantzig_wolfe import tighten
-from decomp_dantzig_wolfe.engine.pricing.pricer import BlockPricer
+from decomp_dantzig_wolfe.block_solvers.pricer import BlockPricer
 from decomp_framework import BORDER, Context, Settings
 from decomp_toolkit.arrays import smallest_size
 from decomp_toolkit.numerics.bounds import with_implied_bounds

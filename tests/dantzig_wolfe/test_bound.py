@@ -15,8 +15,8 @@ from block_mips import (
     random_case,
     solved,
 )
-from decomp_dantzig_wolfe.engine.pricing import pricer
-from decomp_dantzig_wolfe.trial import budget
+from decomp_dantzig_wolfe.block_solvers import pricer
+from decomp_dantzig_wolfe.choosing import budget
 from decomp_framework import BORDER, check, decompose
 
 
@@ -62,7 +62,7 @@ def test_the_chosen_blocks_prove_their_bound(case):
 @pytest.mark.parametrize("work", [0, 1e-4, 0.01])
 def test_a_trial_that_is_cut_short_has_a_valid_bound(monkeypatch, work):
     monkeypatch.setitem(budget._WORK, "fast", work)
-    monkeypatch.setattr("decomp_dantzig_wolfe.trial.choosing.seconds_for", lambda *_: INF)
+    monkeypatch.setattr("decomp_dantzig_wolfe.choosing.choice.seconds_for", lambda *_: INF)
     case = bin_packing([51, 52, 53, 26, 27, 28, 23], 100, 4)
     result = judged(case, effort="fast")
     assert result.details["candidates"][0]["outcome"] != "converged"
@@ -103,14 +103,14 @@ def test_blocks_with_one_pattern_and_other_numbers_are_not_identical(change):
 
 @pytest.mark.parametrize("scale", [1, 1e-8])
 def test_a_large_penalty_does_not_hide_the_cost_of_a_free_column(scale):
-    # The optimum has y = 3 and x = −3, the least whole number with 5x + 2y ≥ −10.5.
+    # The optimum has y = 3 and x = −3, the least integral number with 5x + 2y ≥ −10.5.
     bounds = {"lowest": [-INF, 0, 0], "integer": [True, False, False]}
     matrix = mip([[5, 2, 1]], np.array([0.5, -6, 1e9]) * scale, -10.5, INF, [INF, 3, INF], **bounds)
     assert judged(Case(matrix, np.array([0]))).objective_bound.value / scale == pytest.approx(-19.5)
 
 
 def test_unbounded_blocks_are_priced_by_rays():
-    # In each block 2x ≤ 2y + 1, which whole numbers make x ≤ y. Only the border bounds them.
+    # In each block 2x ≤ 2y + 1, which integral numbers make x ≤ y. Only the border bounds them.
     a = [[2, -2, 0, 0], [0, 0, 2, -2], [0, 1, 0, 1]]
     case = Case(mip(a, [3, -1, 2, -1], -INF, [1, 1, 4], INF, maximize=True), np.array([0, 1, -1]))
     result = judged(case)

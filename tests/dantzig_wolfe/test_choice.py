@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from block_mips import INF, Case, bin_packing, lagrangian, mip
-from decomp_dantzig_wolfe.trial import budget, root
+from decomp_dantzig_wolfe.choosing import budget, root
 from decomp_framework import BORDER, Decomposition, InputError, Matrix, Result, check, decompose
 from decomp_framework.toolkit.files import write_matrix
 from support import instance, invoke
@@ -150,7 +150,7 @@ def plants(tmp_path):
 def test_the_model_s_own_blocks_stay_however_short_their_trial(plants, root_at, monkeypatch):
     root_at(-INF)
     monkeypatch.setitem(budget._WORK, "fast", 0.01)
-    monkeypatch.setattr("decomp_dantzig_wolfe.trial.choosing.seconds_for", lambda *_: INF)
+    monkeypatch.setattr("decomp_dantzig_wolfe.choosing.choice.seconds_for", lambda *_: INF)
     result = chosen(plants, effort="fast")
     assert np.array_equal(
         result.decomposition.row_blocks, decompose(plants).decomposition.row_blocks
@@ -162,7 +162,7 @@ def test_the_model_s_own_blocks_stay_however_short_their_trial(plants, root_at, 
 def test_an_unfinished_comparison_is_undecided(root_at, monkeypatch):
     root_at(3.0)
     monkeypatch.setitem(budget._WORK, "fast", 1e-4)
-    monkeypatch.setattr("decomp_dantzig_wolfe.trial.choosing.seconds_for", lambda *_: INF)
+    monkeypatch.setattr("decomp_dantzig_wolfe.choosing.choice.seconds_for", lambda *_: INF)
     result = check(PACKING.matrix, PACKING.decomposition, purpose="dantzig-wolfe", effort="fast")
     assert result.details["worthwhile"] is None
     assert "undecided" in result.message

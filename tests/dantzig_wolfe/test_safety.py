@@ -8,7 +8,7 @@ import pytest
 from block_mips import INF, Case, bin_packing, mip, solved
 from dantzig_wolfe.fuzz import block_fault, model_fault
 from decomp_dantzig_wolfe import tighten
-from decomp_dantzig_wolfe.engine.pricing.pricer import BlockPricer
+from decomp_dantzig_wolfe.block_solvers.pricer import BlockPricer
 from decomp_dantzig_wolfe.tightening import rows
 from decomp_framework import BORDER, check, decompose
 from support import instance

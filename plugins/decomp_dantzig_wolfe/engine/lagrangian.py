@@ -49,10 +49,10 @@ class Lagrangian:
         return costs - dropped, np.bincount(parts.owner, errors, len(parts.counts)).astype(float)
 
     def bound(
-        self, prices: Floats, minima: Floats, restriction: Restriction, weight: float
+        self, prices: Floats, block_bounds: Floats, restriction: Restriction, weight: float
     ) -> float:
         """The bound, given one on each subproblem that has pieces left."""
-        if not np.isfinite(minima).all():
+        if not np.isfinite(block_bounds).all():
             return -math.inf
         master = self._parts.master
         slopes = weight * master.objective - self._by_column @ prices
@@ -60,16 +60,16 @@ class Lagrangian:
         own_bounds = restriction.own_lower, restriction.own_upper
         total = weight * master.offset + box_minimum(prices, master.row_lower, master.row_upper)
         total += box_minimum(slopes, *own_bounds, _CANCELLED * sizes)
-        total += float(restriction.left @ minima)
+        total += float(restriction.left @ block_bounds)
         if restriction.taken:
             total += float(self._parts.costs_at(prices, weight) @ restriction.taken_sum)
         return float(
-            total - ROUNDING * (sizes @ self._column_extents + restriction.left @ abs(minima))
+            total - ROUNDING * (sizes @ self._column_extents + restriction.left @ abs(block_bounds))
         )
 
-    def doubt(self, prices: Floats, minima: Floats) -> float:
+    def doubt(self, prices: Floats, block_bounds: Floats) -> float:
         """The bound that these prices could show for a point that just misses the master's rows."""
         master = self._parts.master
         sides = extents(master.row_lower, master.row_upper)
-        size = abs(prices) @ sides + self._parts.counts @ abs(minima)
+        size = abs(prices) @ sides + self._parts.counts @ abs(block_bounds)
         return float(_ROW_TOLERANCE * (size + 1))

@@ -1,4 +1,4 @@
-"""The restricted master LP, with its duals held in a box (Marsten, Hogan and Blankenship, 1975).
+"""The restricted master LP, with its duals held in the box of `stabilisation`.
 
 A column for each side of the box makes every master feasible, so there is no phase 1.
 """
@@ -30,17 +30,17 @@ _KEPT_PER_ROW = 3
 class Optimum(NamedTuple):
     value: float
     prices: Floats
-    minima: Floats
+    convexity_duals: Floats
     """The least reduced cost among each subproblem's points in the master."""
     is_boxed: bool
     """Whether the box binds. If not, no Lagrangian bound exceeds `value`."""
-    is_whole: bool
-    """Whether the solution takes whole points, and so is likely one of the model itself."""
+    is_integral: bool
+    """Whether the solution takes integral points, and so is likely one of the model itself."""
     mixture: Mixture
     """The primal solution. It keeps the master's rows only if the box does not bind."""
 
 
-class Master:
+class RestrictedMaster:
     def __init__(self, parts: Reformulation, context: Context) -> None:
         self._parts, self._context = parts, context
         self._solver = context.backend().load(parts.master, relaxed=True, repeated=True)
@@ -135,7 +135,7 @@ class Master:
             found.duals[: self._rows],
             found.duals[self._rows :],
             is_boxed=bool(box.max(initial=0) > 1e-7),
-            is_whole=bool(abs(counted - counted.round()).max(initial=0) < 1e-6),
+            is_integral=bool(abs(counted - counted.round()).max(initial=0) < 1e-6),
             mixture=Mixture(own, [self.columns[at] for at in used], weights[used]),
         )
         self._retire(weights)
@@ -156,7 +156,7 @@ class Master:
             self._ages = self._ages[kept]
 
     def as_mip(self, columns: Sequence[Column]) -> Model:
-        """The master over the columns z and then these, in which each piece takes a whole point."""
+        """The master over the columns z and then these, with integral weights."""
         master, counts = self._parts.master, self._parts.counts
         entries, costs = self._entries(columns)
         own = sp.vstack([master.coefficients, sp.csr_array((len(counts), self._own))])

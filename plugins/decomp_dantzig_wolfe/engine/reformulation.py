@@ -33,8 +33,8 @@ from decomp_toolkit.structure.row_blocks import column_copies, pieces_of, renumb
 
 from .identical import aligned
 
-_WHOLE = 1e-7
-"""A weight within this of a whole number is one."""
+_INTEGRAL = 1e-7
+"""A weight within this of an integral number is one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,20 +143,20 @@ class Reformulation:
     def point_of(self, mixture: Mixture) -> Floats:
         """A solution of the master in the model's own columns.
 
-        Identical pieces are filled in turn, with whole points first. A piece that the weights do
+        Identical pieces are filled in turn, with integral points first. A piece that the weights do
         not reach stays 0.
         """
         point = np.zeros(self.model.shape[1])
-        wholes = np.floor(mixture.weights + _WHOLE)
+        integral_parts = np.floor(mixture.weights + _INTEGRAL)
         filled = np.zeros(len(self.subproblems))
-        for weights in (wholes, mixture.weights - wholes):
+        for weights in (integral_parts, mixture.weights - integral_parts):
             for column, weight in zip(mixture.columns, weights.tolist(), strict=True):
                 members = self.subproblems[column.subproblem].members
                 if column.is_ray:
                     point[members[0]] += weight * column.values
                     continue
-                while weight > _WHOLE and filled[column.subproblem] < len(members) - _WHOLE:
-                    piece = int(filled[column.subproblem] + _WHOLE)
+                while weight > _INTEGRAL and filled[column.subproblem] < len(members) - _INTEGRAL:
+                    piece = int(filled[column.subproblem] + _INTEGRAL)
                     share = min(weight, piece + 1 - filled[column.subproblem])
                     point[members[piece]] += share * column.values
                     filled[column.subproblem] += share

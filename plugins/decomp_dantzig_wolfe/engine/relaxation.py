@@ -34,5 +34,5 @@ class Relaxation:
         self.duals = np.zeros(model.shape[0]) if self.lp.duals is None else self.lp.duals
 
     def rounded(self, bound: float) -> float:
-        """A bound raised to the next value that a whole objective can take."""
+        """A bound raised to the next value that an integral objective can take."""
         return rounded_bound(bound, self.step, self.model.offset)

@@ -25,14 +25,17 @@ from ..engine.restriction import Restriction
 from .propagation import Propagator
 from .scaled_board import ScaledBoard
 
-_FEWEST_STEPS, _MOST_STEPS = 8, 60
+_FEWEST_STEPS = 8
+_MOST_STEPS = 60
 """With more fractional pieces than steps, a step takes several points at once."""
-_LEAST_ROUNDS, _MOST_ROUNDS = 3, 100
+_LEAST_ROUNDS = 3
+_MOST_ROUNDS = 100
 """Of column generation in one step. A step need not converge to point the right way."""
 _OVERTIME = 3.0
 """A step whose master is not yet feasible, or not yet good enough, may take so much longer."""
-_SETTLED_SHARE, _WIDE_GAP = 0.03, 0.01
-"""A step ends once the master is within this share of the gap, which counts as at most so wide."""
+_SETTLED_SHARE = 0.03
+"""A step ends once the master is within this share of the gap."""
+_WIDE_GAP = 0.01
 _SMALL_REST = 400
 """With so few integer columns left, the MIP solver is quicker than further steps."""
 _REST_SECONDS = 1.0
@@ -81,7 +84,8 @@ class Diver:
             path.append(restriction)
             mixture, prices = generation.optimum.mixture, None
             self._remember(mixture.columns)
-            if self._board.board.post_solution(self._parts.point_of(mixture)):
+            is_kept = not generation.optimum.is_boxed  # a boxed master misses the border rows
+            if is_kept and self._board.board.post_solution(self._parts.point_of(mixture)):
                 return
             is_used = [column.values.any() for column in mixture.columns]
             pace = pace or math.ceil((mixture.weights % 1)[is_used].sum() / steps)
@@ -95,7 +99,7 @@ class Diver:
         while generation.rounds < first_round + _MOST_ROUNDS:
             generation.step(self._allowed, self._context)
             bound, optimum = generation.best.bound, generation.optimum
-            is_beaten = bound >= board.cutoff and (generation.is_exact or generation.ending)
+            is_beaten = bound >= board.cutoff and (generation.pricing.is_exact or generation.ending)
             if generation.ending == "infeasible" or is_beaten or self._context.stopped:
                 return False
             spent = time.process_time() - began
@@ -112,7 +116,7 @@ class Diver:
     def _deeper(
         self, restriction: Restriction, mixture: Mixture, pace: int, noise: float, random: Generator
     ) -> Restriction | None:
-        """With the whole points and the heaviest others, `pace` at least.
+        """With the integral points and the heaviest others, `pace` at least.
 
         An empty point would decide nothing.
         """
@@ -122,14 +126,14 @@ class Diver:
         spare = np.where(np.array(is_useful, bool), spare, 0.0)
         if spare.max(initial=0) < 1e-6:
             return None
-        wholes = np.floor(spare + 1e-6).astype(int)
+        units = np.floor(spare + 1e-6).astype(int)
         if noise:
-            wholes = random.binomial(wholes, 1 - noise / 2)
-        for at in np.flatnonzero(wholes):
-            restriction = self._propagator.taking(restriction, mixture.columns[at], wholes[at])
-        fractions = np.where(spare - wholes > 1e-6, spare - wholes, 0.0)
+            units = random.binomial(units, 1 - noise / 2)
+        for at in np.flatnonzero(units):
+            restriction = self._propagator.taking(restriction, mixture.columns[at], units[at])
+        fractions = np.where(spare - units > 1e-6, spare - units, 0.0)
         order = np.argsort(-fractions * random.lognormal(0, noise, len(spare)), kind="stable")
-        wanted = pace - 1 if wholes.any() else pace
+        wanted = pace - 1 if units.any() else pace
         narrowed = self._propagator.narrowed(restriction)
         for at in order[: np.count_nonzero(fractions)]:
             if not (wanted and narrowed):

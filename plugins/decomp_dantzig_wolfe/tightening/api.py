@@ -24,9 +24,9 @@ from decomp_framework import (
 from decomp_framework.toolkit.files import write_matrix
 from decomp_framework.toolkit.text import counted
 
+from ..choosing.choice import candidates_for, choice_among
+from ..choosing.verdict import number
 from ..purpose import DantzigWolfe
-from ..trial.choosing import candidates_for, choice_among
-from ..trial.verdict import number
 from .finding import CUT_SHORT, Finding, finding_of
 from .live import add_rows
 

@@ -11,7 +11,7 @@ import numpy as np
 from decomp_framework import Context, Model
 from decomp_toolkit.arrays import ROUNDING, Floats, Mask, box_minimum, extents, smallest_size
 
-from ..engine.pricing.pricer import BlockPricer
+from ..block_solvers.pricer import BlockPricer
 
 RANGE = 1e6
 """The most that a cut's largest coefficient is of its smallest."""
@@ -91,13 +91,13 @@ def tidied(cut: Cut, block: Model) -> Cut | None:
     cut = _changed(cut, _short(cut.coefficients, block), block)
     if not (math.isfinite(cut.side) and cut.coefficients.any()):
         return None
-    if factor := _factor_to_whole(cut.coefficients, block):
+    if factor := _integral_factor(cut.coefficients, block):
         scaled = Cut(factor * cut.coefficients, factor * cut.side)
-        whole = _changed(scaled, scaled.coefficients.round(), block)
-        if math.isfinite(whole.side):
-            divisor = float(np.gcd.reduce(whole.coefficients.astype(np.int64)))
-            side = (whole.side - 1e4 * _margin(whole) - _rounding(whole, block)) / divisor
-            return Cut(whole.coefficients / divisor + 0.0, float(math.ceil(side)))
+        integral = _changed(scaled, scaled.coefficients.round(), block)
+        if math.isfinite(integral.side):
+            divisor = float(np.gcd.reduce(integral.coefficients.astype(np.int64)))
+            side = (integral.side - 1e4 * _margin(integral) - _rounding(integral, block)) / divisor
+            return Cut(integral.coefficients / divisor + 0.0, float(math.ceil(side)))
     return Cut(cut.coefficients, cut.side - _margin(cut) - _rounding(cut, block))
 
 
@@ -129,7 +129,7 @@ def _short(coefficients: Floats, block: Model) -> Floats:
     return np.where(is_allowed | is_tiny, wanted, coefficients) + 0.0
 
 
-def _factor_to_whole(coefficients: Floats, block: Model) -> int | None:
+def _integral_factor(coefficients: Floats, block: Model) -> int | None:
     if coefficients[~block.integer].any():
         return None
     factor, largest = 1, float(abs(coefficients).max())

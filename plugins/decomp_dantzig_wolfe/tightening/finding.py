@@ -9,11 +9,11 @@ import numpy as np
 
 from decomp_framework import Context, Model, Outcome
 
+from ..choosing.budget import seconds_for, work_for
+from ..choosing.entrant import Entrant
+from ..choosing.trial import Trial
+from ..choosing.verdict import beats_root, bounds_in_words, doubts, lead
 from ..engine.relaxation import Relaxation
-from ..trial.budget import seconds_for, work_for
-from ..trial.entrant import Entrant
-from ..trial.trial import Trial
-from ..trial.verdict import beats_root, bounds_in_words, doubts, lead
 from .rows import Rows, rows_for
 
 CUT_SHORT = "the run was cut short"
@@ -33,7 +33,7 @@ class Finding(NamedTuple):
 
 def finding_of(trial: Trial, *, always: bool) -> Finding:
     """The leader's cuts, if they beat the root; with `always`, if they beat the LP."""
-    leader, context = trial.race.ranked()[0], trial.context
+    leader, context = trial.tournament.ranked()[0], trial.context
     if reason := _objection(trial, leader, always):
         return Finding(reason)
     context.report("making the cuts")
@@ -51,7 +51,7 @@ def finding_of(trial: Trial, *, always: bool) -> Finding:
     if after is not None and after <= to_beat:
         return Finding("with safe coefficients, they would not raise the bound enough")
     bounds = [before, after]
-    if not _has_whole_bounds(relaxation):
+    if not _has_integral_bounds(relaxation):
         bounds = [_lp_bound(relaxation.stated, added, context) for added in (None, rows)]
     first, last = (None if bound is None else relaxation.factor * bound for bound in bounds)
     return Finding("", rows, first, last, root.is_complete)
@@ -77,10 +77,10 @@ def _objection(trial: Trial, leader: Entrant, always: bool) -> str | None:
     return f"{name}'s own cuts do {how}, so more rows would only slow it down. {bounds}"
 
 
-def _has_whole_bounds(relaxation: Relaxation) -> bool:
-    stated, whole = relaxation.stated, relaxation.model
-    same = (stated.column_lower == whole.column_lower) & (stated.column_upper == whole.column_upper)
-    return bool(same.all())
+def _has_integral_bounds(relaxation: Relaxation) -> bool:
+    stated, rounded = relaxation.stated, relaxation.model
+    has_same_lower = np.array_equal(stated.column_lower, rounded.column_lower)
+    return has_same_lower and np.array_equal(stated.column_upper, rounded.column_upper)
 
 
 def _lp_bound(model: Model, rows: Rows | None, context: Context) -> float | None:

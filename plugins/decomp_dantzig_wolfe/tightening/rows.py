@@ -11,7 +11,7 @@ from decomp_framework import Context
 from decomp_toolkit.arrays import Floats
 from decomp_toolkit.numerics.points import TOLERANCE
 
-from ..trial.entrant import Entrant
+from ..engine.bounding import Bounding
 from .cuts import Cut, strongest
 
 _LEAST_WORK = 0.002
@@ -30,17 +30,17 @@ class Rows(NamedTuple):
         return bool((self.coefficients @ point < self.sides - TOLERANCE * sizes).any())
 
 
-def rows_for(entrant: Entrant, work: float, context: Context) -> Rows:
+def rows_for(bounding: Bounding, work: float, context: Context) -> Rows:
     """One cut for each piece of each block, from the best prices. Lifting gets about `work`."""
-    parts, generation, proof = entrant.parts, entrant.generation, entrant.proof
+    parts, generation, proof = bounding.parts, bounding.generation, bounding.proof
     assert generation and proof
-    costs, _ = generation.lagrangian.block_costs(proof.prices, 1.0)
+    costs, _ = generation.pricing.lagrangian.block_costs(proof.prices, 1.0)
     binary = parts.model.binary
     nonzeros = sum(each.model.coefficients.nnz for each in parts.subproblems)
 
     def cut_of(number: int) -> Cut | None:
         block, copies, members, *_ = parts.subproblems[number]
-        cut = Cut(costs[copies], float(proof.minima[number]))
+        cut = Cut(costs[copies], float(proof.block_bounds[number]))
         share = max(work * block.coefficients.nnz / nonzeros, _LEAST_WORK)
         return strongest(cut, block, binary[members[0]], share, context)
 

@@ -6,7 +6,7 @@ import math
 
 from decomp_toolkit.arrays import Floats
 
-from ..engine.relaxation import Relaxation
+from .relaxation import Relaxation
 
 _DOUBT = 1e-6
 """The share of its terms by which a solution may pass a bound, as it is feasible only so far."""

@@ -1,4 +1,4 @@
-"""The race between candidates: the favourites get a full trial, and the others must beat them."""
+"""The heats between candidates. The favourites get a full trial, and the others must beat them."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ from decomp_toolkit.arrays import Floats
 from decomp_toolkit.structure.row_blocks import MOST_SHARE, pieces_of
 
 from ..engine import work
+from ..engine.evidence import Evidence
 from ..engine.relaxation import Relaxation
 from .budget import WorkBudget
 from .candidates import Candidate, candidate, free_rows, importance
 from .entrant import Entrant
-from .evidence import Evidence
 from .growing import grown
 
 _HEATS = ((40, 0.25), (8, 0.3), (3, 0.3))
@@ -26,21 +26,23 @@ _MERGER_SHARES = (0.2, 0.45, 0.3)
 _MERGER_GROWTHS = (2.2, 5.0)
 """How many times the leader's largest block a merged one may be: a pair, and a handful."""
 _MOST_MERGERS = 6
-_FINALS, _FINAL_SHARE = 3, 0.4
+_FINAL_SHARE = 0.4
+_FINALS = 3
 """The best two go on so often, since one heat would stake all on a slow starter."""
-_STEPS, _STEP_SHARE = 8, 0.5
+_STEP_SHARE = 0.5
+_STEPS = 8
 """An entrant that runs alone does so in steps, so that each better bound is offered."""
 _LEAST_ROUNDS = 5
 """In a heat. With more, a hard block's pricing is cut too short to give a bound."""
 _LEAST_SCALE = 0.002
 """Gains below this share of the objective do not tell candidates apart."""
 _WITHIN_REACH = 0.3
-"""An entrant stays in the race while its promise is at most so far behind the leader's score."""
+"""An entrant stays in while its promise is at most so far behind the leader's score."""
 _CLEAR_LEAD = 0.1
 """The score by which another must beat what a favourite could reach, to replace it."""
 
 
-class Race:
+class Tournament:
     """`workers` gives the context to work in, whose threads may change from heat to heat.
 
     Unless it `keeps_favourites`, they run first but are ranked like any other.
@@ -87,7 +89,7 @@ class Race:
 
     @property
     def solution(self) -> float:
-        """The best value of a whole solution that a master has met; else infinity."""
+        """The best value of an integral solution that a master has met; else infinity."""
         return min((entrant.solution for entrant in self.entrants), default=math.inf)
 
     def ranked(self) -> list[Entrant]:
@@ -103,7 +105,7 @@ class Race:
         """Its score; for a favourite that can help, the score that another has to beat."""
         if not (self._keeps_favourites and entrant.found.is_favourite and entrant.can_help):
             return entrant.score(scale)
-        reach = min(entrant.ceiling, solution) - self.relaxation.lp.bound
+        reach = min(entrant.attainable, solution) - self.relaxation.lp.bound
         return entrant.score(scale, reach) + _CLEAR_LEAD
 
     @property
@@ -124,7 +126,7 @@ class Race:
             entrant.is_retired = True
 
     def run_heats(self, *, merge: bool) -> None:
-        """With `merge`, the leader's blocks are also joined along its dearest border rows."""
+        """With `merge`, the leader's blocks are also joined along its costliest border rows."""
         for places, share in _HEATS:
             self._heat(self._hopefuls()[:places], share)
         own_share, merged_share, final_share = _MERGER_SHARES
@@ -149,7 +151,8 @@ class Race:
         able = [
             entrant
             for entrant in self.entrants
-            if entrant.is_open(next_round)
+            if not entrant.is_retired
+            and entrant.is_open(next_round)
             and self._could_lead(entrant)
             and (not entrant.generation or entrant.promise(scale) > least)
         ]
@@ -171,7 +174,8 @@ class Race:
             if allowed <= 0 or any(each.ending == "infeasible" for each in self.entrants):
                 break
             is_too_slow = not entrant.generation and entrant.pricing_cost > allowed
-            if not is_sure and (is_too_slow or not self._could_lead(entrant)):
+            is_passed_over = not is_sure and (is_too_slow or not self._could_lead(entrant))
+            if is_passed_over or entrant.is_retired:
                 continue
             context, before = self._workers(), entrant.work
             context.report(

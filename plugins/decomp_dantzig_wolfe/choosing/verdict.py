@@ -61,7 +61,7 @@ def bounds_in_words(trial: Trial, entrant: Entrant) -> str:
 
 def _bound_of(trial: Trial, entrant: Entrant) -> str:
     factor = trial.relaxation.factor
-    reach, text = min(entrant.ceiling, trial.evidence.best), number(factor * entrant.bound)
+    reach, text = min(entrant.attainable, trial.evidence.best), number(factor * entrant.bound)
     return text if number(factor * reach) == text else f"{text} so far"
 
 
@@ -69,7 +69,7 @@ def doubts(trial: Trial) -> str:
     """What the last guard has withdrawn, as a clause; or nothing."""
     if trial.evidence.refutes(trial.relaxation.lp.bound):
         whose = "the LP's bound"
-    elif any(entrant.is_refuted for entrant in trial.race.entrants):
+    elif any(entrant.is_refuted for entrant in trial.tournament.entrants):
         whose = "a bound of the blocks"
     elif trial.root.is_withdrawn and trial.evidence.points:
         whose = f"{trial.solver_name}'s bound"
@@ -114,7 +114,7 @@ def _judgement(trial: Trial, entrant: Entrant) -> Verdict:
         cuts = f"{name}'s cuts" if root.is_complete else f"what {name}'s cuts reach in that time"
         reason = f"the bound beats {cuts}, and `decomp solve` or `decomp tighten` can use it"
         return Verdict(True, f"Decomposing looks worthwhile: {reason}.")
-    if lead(trial, min(entrant.ceiling, trial.evidence.best)) > _LEAST_LEAD:
+    if lead(trial, min(entrant.attainable, trial.evidence.best)) > _LEAST_LEAD:
         return _undecided("the blocks' bound is not final; a longer --time-limit may tell")
     alike = int(entrant.parts.counts.max(initial=0))
     if alike >= _MANY_ALIKE and ahead > -_LEAST_LEAD:
@@ -134,9 +134,9 @@ def _undecided(reason: str) -> Verdict:
 
 def _other_blocks(trial: Trial, chosen: Entrant) -> str:
     """Names the favourite that was replaced."""
-    if chosen.found.is_favourite or not trial.race.favourites:
+    if chosen.found.is_favourite or not trial.tournament.favourites:
         return ""
-    favourite = trial.race.favourites[0]
+    favourite = trial.tournament.favourites[0]
     whose = "The model's own" if favourite.found.origin == OWN_BLOCKS else "Your"
     blocks = f"{whose} {counted(favourite.found.blocks, 'block')}, {linked_by(favourite.found)},"
     if favourite.is_giant:

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from decomp_framework import Context
 
 _WORK = {"fast": 2.0, "normal": 7.0, "thorough": 60.0}
-_SURE_WORK, _SURE_SHARE = 0.3, 0.05
+_SURE_SHARE = 0.05
+_SURE_WORK = 0.3
 """What the blocks get even if the solver needs none: enough for a small model's bound."""
 
 

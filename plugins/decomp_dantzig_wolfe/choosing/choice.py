@@ -17,7 +17,8 @@ from .results import judged, standing
 from .trial import Trial
 from .verdict import ILL_SCALED, Verdict, number
 
-_PATTERN_CANDIDATES, _STEERED_CANDIDATES = 3, 8
+_PATTERN_CANDIDATES = 3
+_STEERED_CANDIDATES = 8
 
 
 class Choice(NamedTuple):

@@ -1,4 +1,4 @@
-"""A block of one row with whole coefficients, by dynamic programming."""
+"""A block of one row with integral coefficients, by dynamic programming."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from decomp_toolkit.compiling import in_place
 
 _MOST_CELLS = 2e6
 _EXACT_SUMS = 2.0**50
-"""Below this, whole weights add up without rounding."""
+"""Below this, integral weights add up without rounding."""
 _SIDE_TOLERANCE = 1e-6
 
 

@@ -22,7 +22,7 @@ _POINTS = 60
 
 
 def standing(trial: Trial) -> Result:
-    ranked, relaxation = trial.race.ranked(), trial.relaxation
+    ranked, relaxation = trial.tournament.ranked(), trial.relaxation
     leader, root = ranked[0], trial.root.so_far.bound
 
     def published(bound: float) -> float | None:

@@ -13,9 +13,9 @@ from decomp_toolkit.arrays import Floats
 from decomp_toolkit.engines.timing import Stopwatch
 from decomp_toolkit.numerics.scaling import is_well_scaled
 
-from .. import work
-from .branching import SmallMip
+from ..engine import work
 from .knapsack import as_knapsack
+from .small_mip import SmallMip
 
 _MOST_CELLS = 150_000
 """In a larger dense tableau, a pivot costs more than the back end saves."""
@@ -134,9 +134,9 @@ class BlockPricer:
         spent = work.of_overrun(work.of_mip(found, self._block), watch.seconds)
         self._back_end_work = (self._back_end_work + spent) / 2
         points = [*found.earlier[-2:], found.values] if found.values is not None else []
-        whole = [np.where(self._block.integer, point.round(), point) for point in points]
+        rounded = [np.where(self._block.integer, point.round(), point) for point in points]
         is_exact = found.outcome not in (Outcome.LIMIT, Outcome.FAILED)
-        return Priced(scale * found.bound, whole, found.ray, spent, is_exact)
+        return Priced(scale * found.bound, rounded, found.ray, spent, is_exact)
 
 
 def _doubt(costs: Floats, point: Floats, scale: float) -> float:

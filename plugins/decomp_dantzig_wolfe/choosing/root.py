@@ -11,8 +11,8 @@ from typing import NamedTuple
 from decomp_framework import Context, Model, Outcome, Solution
 from decomp_toolkit.engines.timing import Stopwatch
 
+from ..engine.evidence import Evidence
 from ..engine.relaxation import Relaxation
-from .evidence import Evidence
 
 _HEAD_START = 1.0
 """Seconds to wait for the root before asking if it solves the model. On a small model, the answer

@@ -1,4 +1,4 @@
-"""One model's trial: the race between its candidates, beside the solver's own root."""
+"""One model's trial: the tournament between its candidates, beside the solver's own root."""
 
 from __future__ import annotations
 
@@ -7,15 +7,17 @@ from collections.abc import Callable, Iterable, Sequence
 
 from decomp_framework import Context, Problem
 
+from ..engine.evidence import Evidence
 from ..engine.relaxation import Relaxation
 from .budget import Budget, is_timed, seconds_for
 from .candidates import Candidate
-from .evidence import Evidence
-from .race import Race
 from .root import Root
+from .tournament import Tournament
 
-_TIME_SHARE, _TIME_SHARE_FOR_CUTS = 0.95, 0.8
-_FAVOURITES_TIME_SHARE, _FAVOURITES_SHARE_FOR_CUTS = 0.7, 0.4
+_TIME_SHARE = 0.95
+_TIME_SHARE_FOR_CUTS = 0.8
+_FAVOURITES_SHARE_FOR_CUTS = 0.4
+_FAVOURITES_TIME_SHARE = 0.7
 """Without a time limit they may have all the work, as in `check`, and the others get more."""
 _CHALLENGERS_SHARE = 0.3
 
@@ -45,7 +47,7 @@ class Trial:
             _TIME_SHARE_FOR_CUTS if for_cuts else _TIME_SHARE,
             lambda: not persist and self.root.solves_it(),
         )
-        self.race = Race(
+        self.tournament = Tournament(
             problem,
             relaxation,
             self.evidence,
@@ -61,17 +63,17 @@ class Trial:
         on_progress: Callable[[], None],
     ) -> None:
         """`challengers` are drawn only while one could win. With them, blocks are merged too."""
-        race, context = self.race, self.context
-        race.on_progress = on_progress
+        tournament, context = self.tournament, self.context
+        tournament.on_progress = on_progress
         try:
             favourites = [found for found in candidates if found.is_favourite]
             self._enter(favourites or candidates)
             on_progress()
             has_rivals = challengers is not None or len(candidates) > len(favourites)
-            race.run_favourites(self._favourites_share() if has_rivals else 1.0)
-            if has_rivals and race.score_to_beat < math.inf:
+            tournament.run_favourites(self._favourites_share() if has_rivals else 1.0)
+            if has_rivals and tournament.score_to_beat < math.inf:
                 self._challenge(candidates, challengers)
-            race.run_leader()
+            tournament.run_leader()
             context.report("solving the root node")
             self.root.wait()
         finally:
@@ -84,20 +86,21 @@ class Trial:
 
     def _enter(self, candidates: Sequence[Candidate]) -> None:
         for found in candidates:
-            if not (self.race.entrants and self.context.stopped):
-                self.race.enter(found)
+            if not (self.tournament.entrants and self.context.stopped):
+                self.tournament.enter(found)
 
     def _challenge(
         self, candidates: Sequence[Candidate], challengers: Iterable[Candidate] | None
     ) -> None:
-        budget, race = self._budget, self.race
+        budget, tournament = self._budget, self.tournament
         if not (self._for_cuts or is_timed(self.context)):
-            race.retire_favourites()  # so that they end just as in `check`
+            tournament.retire_favourites()  # so that they end just as in `check`
         budget.top_up(_CHALLENGERS_SHARE)
         self._enter(candidates)
-        for found in challengers if challengers and budget.left else ():
-            race.enter(found)
-            # The classes of rows come first and cost little. The later searches take seconds.
-            if not budget.left or (not found.is_natural and budget.is_moot(math.inf)):
-                break
-        race.run_heats(merge=challengers is not None)
+        if challengers and budget.left:
+            for found in challengers:
+                tournament.enter(found)
+                # The classes of rows come first and cost little. The later searches take seconds.
+                if not budget.left or (not found.is_natural and budget.is_moot(math.inf)):
+                    break
+        tournament.run_heats(merge=challengers is not None)

@@ -145,7 +145,7 @@ def _search(t: Tableau, tree: Tree, best: float, most_work: float) -> float:
 
         has_work_left = t.work[0] < most_work
         if column != _NO_COLUMN and depth < len(path.column) and has_work_left:
-            trail_length = _fix_dear_columns(t, tree, column, best - proved, trail_length)
+            trail_length = _fix_by_reduced_cost(t, tree, column, best - proved, trail_length)
             _open_node(path, depth, column, t.values[column], bound, trail_length)
             depth += 1
         else:
@@ -216,7 +216,7 @@ def _keep_point(t: Tableau, tree: Tree, best: float) -> float:
 
 
 @inlined
-def _fix_dear_columns(t: Tableau, tree: Tree, spared: int, room: float, length: int) -> int:
+def _fix_by_reduced_cost(t: Tableau, tree: Tree, spared: int, room: float, length: int) -> int:
     """Fix the integer columns that cannot leave their bound for less than `room`."""
     for column in range(len(t.nonbasic)):
         slope = t.reduced[column]

@@ -1,0 +1,1 @@
+"""The trial of `--for dantzig-wolfe`: candidates, their tournament, and the verdict."""

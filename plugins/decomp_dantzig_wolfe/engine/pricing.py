@@ -1,0 +1,83 @@
+"""Prices every subproblem under given prices, for a Lagrangian bound and new columns."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from decomp_framework import Context
+from decomp_toolkit.arrays import Floats, smallest_size
+
+from ..block_solvers.pricer import BlockPricer, Priced
+from .lagrangian import Lagrangian
+from .reformulation import Column, Reformulation
+from .restriction import Restriction
+
+_WORTH_THREADS = 0.01
+"""Below this work in a round, starting threads costs more than it saves."""
+
+
+class Evaluation(NamedTuple):
+    """Prices, the bound that they prove, and a lower bound on each subproblem under them."""
+
+    prices: Floats
+    bound: float
+    block_bounds: Floats
+
+
+class Pricing:
+    def __init__(self, parts: Reformulation, context: Context) -> None:
+        self._parts, self.lagrangian = parts, Lagrangian(parts)
+        unit = smallest_size(parts.model.objective)
+        self._pricers = [BlockPricer(each.model, unit, context) for each in parts.subproblems]
+        sizes = np.array([each.model.coefficients.nnz for each in parts.subproblems], float)
+        self._shares = np.minimum(3 * sizes / max(sizes.sum(), 1), 1)  # few blocks use all theirs
+        self.restriction = Restriction.none(parts)
+        self.calls, self.work, self._last_work = 0, 0.0, math.inf
+        self.is_exact = True
+        """Whether the last call solved every block. If not, more work may end a stall."""
+        self.is_guessing = False
+        """Whether a block's best known point stands for its minimum. Bounds are then no proof."""
+
+    def restrict(self, restriction: Restriction) -> None:
+        before, self.restriction = self.restriction, restriction
+        moved = (before.lower != restriction.lower) | (before.upper != restriction.upper)
+        for number in np.unique(self._parts.owner[moved]):
+            copies = self._parts.subproblems[number].copies
+            self._pricers[number].set_bounds(restriction.lower[copies], restriction.upper[copies])
+
+    def evaluate(
+        self, prices: Floats, allowed: float, context: Context, weight: float = 1.0
+    ) -> tuple[Evaluation, list[Column]]:
+        """With about `allowed` work at most, and the objective counted `weight` times."""
+        prices = self.lagrangian.cleaned(prices)
+        costs, losses = self.lagrangian.block_costs(prices, weight)
+        block_bounds, points, rays = np.zeros(len(self._pricers)), [], []
+        for number, answer in self._answers(costs, allowed, context).items():
+            block_bounds[number] = answer.bound
+            points += [Column(number, point) for point in answer.points]
+            if answer.ray is not None:
+                rays.append(Column(number, answer.ray, is_ray=True))
+            elif self.is_guessing and answer.points:
+                own = costs[self._parts.subproblems[number].copies]
+                block_bounds[number] = min(own @ point for point in answer.points)
+        block_bounds -= losses
+        bound = self.lagrangian.bound(prices, block_bounds, self.restriction, weight)
+        return Evaluation(prices, bound, block_bounds), points + rays
+
+    def _answers(self, costs: Floats, allowed: float, context: Context) -> dict[int, Priced]:
+        def price(number: int) -> Priced:
+            if context.stopped:
+                return Priced(-math.inf, [], None, 0.0, is_exact=False)
+            own = costs[self._parts.subproblems[number].copies]
+            return self._pricers[number].minimise(own, allowed * self._shares[number])
+
+        numbers = np.flatnonzero(self.restriction.left).tolist()
+        is_slow = self._last_work > max(_WORTH_THREADS, 5e-4 * len(numbers)) and len(numbers) > 1
+        answers = context.map(price, numbers) if is_slow else list(map(price, numbers))
+        self._last_work = sum(answer.work for answer in answers)
+        self.work, self.calls = self.work + self._last_work, self.calls + 1
+        self.is_exact = all(answer.is_exact for answer in answers)
+        return dict(zip(numbers, answers, strict=True))

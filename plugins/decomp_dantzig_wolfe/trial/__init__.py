@@ -1,1 +1,0 @@
-"""The trial of `--for dantzig-wolfe`: candidates, their race, and the verdict."""
