@@ -1,0 +1,42 @@
+"""A row as people write it."""
+
+from __future__ import annotations
+
+import math
+
+from decomp_framework import Matrix
+
+
+def numeral(value: float) -> str:
+    """With enough digits to tell a near miss from a tie."""
+    return f"{value + 0.0:,.10g}"
+
+
+def formula(matrix: Matrix, row: int, most_terms: int = 3) -> str:
+    """The row's linear terms and its sides.
+
+    >>> from decomp_framework import Model
+    >>> model = Model([0, 0], [1], [math.inf], [0, 0], [1, 1], [False, False])
+    >>> formula(Matrix([[-1, 2.5]], column_names=["x", "y"], model=model), 0)
+    '-x + 2.5 y >= 1'
+    """
+    assert matrix.model
+    a, lower, upper = matrix.model.coefficients, matrix.model.row_lower, matrix.model.row_upper
+    entries = range(a.indptr[row], a.indptr[row + 1])
+    shown = entries if len(entries) <= most_terms else entries[: most_terms - 1]
+    terms = [_term(a.data[at], matrix.column_names[a.indices[at]]) for at in shown]
+    if len(shown) < len(entries):
+        terms.append(f"+ ({len(entries) - len(shown):,} more)")
+    total = " ".join(terms) or "+ 0"
+    total = total[0].strip("+") + total[2:]
+    if lower[row] == upper[row]:
+        return f"{total} = {numeral(upper[row])}"
+    if upper[row] == math.inf:
+        return f"{total} >= {numeral(lower[row])}"
+    start = "" if lower[row] == -math.inf else f"{numeral(lower[row])} <= "
+    return f"{start}{total} <= {numeral(upper[row])}"
+
+
+def _term(coefficient: float, name: str) -> str:
+    factor = "" if abs(coefficient) == 1 else f"{abs(coefficient):,.6g} "
+    return f"{'-' if coefficient < 0 else '+'} {factor}{name}"
