@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import time
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,75 +11,120 @@ from typing import Any
 
 import numpy as np
 
-from decomp_framework import Context, DecompWarning, InputError, Matrix
-from decomp_framework.toolkit.text import printable
-from decomp_toolkit.arrays import Floats
+from decomp_framework import Context, DecompWarning, InputError, Matrix, Solution
+from decomp_framework.toolkit.text import counted, printable
+from decomp_toolkit.arrays import Floats, Ints, Mask
 from decomp_toolkit.numerics.points import Checker
 
 from .answer import Answer
-from .files.stored import read_values
+from .files.starts.reading import Start, read_start
 from .minimisation import Minimisation
 from .race.ledger import Ledger
 
 START = "start"
 _COMPLETING_SECONDS = 10.0
+"""The race waits for a start's completion, so that gets no more than this."""
+_COMPLETING_SHARE = 0.5
+"""And no more than this share of the time limit."""
+_IMPROVING_SECONDS = 1.0
+"""After so long any completion will do, since the race improves it with all threads."""
 
 
 def post_start(
     start: Any, matrix: Matrix, task: Minimisation, ledger: Ledger, context: Context
 ) -> None:
-    """Put it on the board. If it is not feasible, its integer values may still give a solution."""
-    point, checker = _point(start, matrix), Checker(task.original)
-    solution = checker.accepted(point)
-    if solution is not None and task.model.shape == task.original.shape:
-        ledger.add_solution(START, solution)
+    """Put it on the board. If it is partial or not feasible, the solver finds the rest."""
+    values, omits_zeros = _start_of(start, matrix)
+    given, integer = ~np.isnan(values), task.original.integer
+    point, checker = np.where(given, values, 0.0), Checker(task.original)
+    completion = _Completion(checker.tidied(point), task, ledger, context)
+    is_partial = not (given.all() or omits_zeros)
+    is_feasible = checker.accepted(point) is not None
+    if is_feasible:
+        completion.keeping(np.ones_like(given))
+    is_completed = is_partial and completion.keeping(given)
+    if is_feasible or is_completed:
         return
-    fixed = task.original.integer | (solution is not None)
-    completed = _completed(checker.tidied(point), fixed, task, context) if fixed.any() else None
-    is_used = completed is not None and ledger.add_solution(START, completed)
-    if solution is None:
-        outcome = "Only its integer values are used" if is_used else "It is not used"
-        note = f"The start {_fault(point, matrix, checker)}. {outcome}."
-        warnings.warn(note, DecompWarning, stacklevel=1)
+    is_used = omits_zeros and completion.keeping(integer)
+    is_used = is_used or completion.keeping(given & integer)
+    if is_partial:
+        fault = f"leaves out {counted(int((~given).sum()), 'column')}, and no completion was found"
+    else:
+        fault = _fault(point, matrix, checker)
+    outcome = "Only its integer values are used" if is_used else "It is not used"
+    warnings.warn(f"The start {fault}. {outcome}.", DecompWarning, stacklevel=1)
 
 
-def _point(start: Any, matrix: Matrix) -> Floats:
-    if isinstance(start, Answer):
-        start = start.by_name()
-    elif isinstance(start, str | os.PathLike):
-        start = read_values(start)
-    try:
-        if isinstance(start, Mapping):
-            start = _by_names(start, matrix)
-        point = np.asarray(start, float)
-    except (TypeError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"The start must hold numbers: {error}.") from None
-    if point.shape != (matrix.columns,):
-        raise InputError(f"The start has {point.size} values for {matrix.columns} columns.")
-    if not np.isfinite(point).all():
-        name = printable(matrix.column_names[int(np.isfinite(point).argmin())])
+def _start_of(start: Any, matrix: Matrix) -> Start:
+    if isinstance(start, str | os.PathLike):
+        found = read_start(start, matrix)
+    else:
+        found = Start(_numbers(start.by_name() if isinstance(start, Answer) else start, matrix))
+    if found.values.shape != (matrix.columns,):
+        raise InputError(f"The start has {found.values.size} values for {matrix.columns} columns.")
+    if np.isinf(found.values).any():
+        name = printable(matrix.column_names[int(np.isinf(found.values).argmax())])
         raise InputError(f"The start's value of {name} is not a finite number.")
-    return point
+    return found
 
 
-def _by_names(values: Mapping[Any, Any], matrix: Matrix) -> list[Any]:
-    """As in solvers' files, a column that is left out is 0."""
-    if unknown := values.keys() - set(matrix.column_names):
-        name = printable(str(min(unknown, key=str)))
-        raise InputError(f"The start names {name}, which is no column of {matrix.name}.")
-    return [values.get(name, 0.0) for name in matrix.column_names]
+def _numbers(start: Any, matrix: Matrix) -> Floats:
+    """NaN for a column that is left out. A pandas series of names counts as a mapping."""
+    has_names = hasattr(start, "keys") and all(isinstance(key, str) for key in start.keys())  # noqa: SIM118
+    if has_names or isinstance(start, Mapping):
+        start = dict(start)
+        if unknown := start.keys() - set(matrix.column_names):
+            name = printable(str(min(unknown, key=str)))
+            raise InputError(f"The start names {name}, which is no column of {matrix.name}.")
+        start = [start.get(name) for name in matrix.column_names]
+    try:
+        return np.asarray(start, float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The start must hold numbers: {error}.") from None
 
 
-def _completed(point: Floats, fixed: Any, task: Minimisation, context: Context) -> Floats | None:
-    lower, upper = task.model.column_lower.copy(), task.model.column_upper.copy()
-    columns = np.flatnonzero(fixed)
-    lower[columns] = upper[columns] = point[columns]
-    special = replace(task.model.special)
-    special.semicontinuous = special.semicontinuous - set(columns.tolist())
-    model = replace(task.model, column_lower=lower, column_upper=upper, special=special)
-    return context.backend().load(model).solve(min(context.remaining, _COMPLETING_SECONDS)).values
+class _Completion:
+    """Fixes some columns at a point's values, and posts what the solver finds for the others."""
+
+    def __init__(self, point: Floats, task: Minimisation, ledger: Ledger, context: Context) -> None:
+        self._point, self._task, self._ledger, self._context = point, task, ledger, context
+        self._began = time.monotonic()
+        self._seconds = min(_COMPLETING_SHARE * context.remaining, _COMPLETING_SECONDS)
+        self._tried: list[Mask] = []
+        self._has_solution = False
+
+    def keeping(self, kept: Mask) -> bool:
+        """Whether these columns' values have led to a solution."""
+        if not kept.any() or any((kept == earlier).all() for earlier in self._tried):
+            return False
+        self._tried.append(kept)
+        is_whole = kept.all() and self._task.model.shape == self._task.original.shape
+        values = self._point if is_whole else self._solved(np.flatnonzero(kept))
+        if values is not None:
+            self._has_solution = self._ledger.add_solution(START, values) or self._has_solution
+        return values is not None and self._has_solution
+
+    def _solved(self, columns: Ints) -> Floats | None:
+        model = self._task.model
+        lower, upper = model.column_lower.copy(), model.column_upper.copy()
+        lower[columns] = upper[columns] = self._point[columns]
+        switched = model.special.semicontinuous - set(columns.tolist())
+        special = replace(model.special, semicontinuous=switched)
+        fixed = replace(model, column_lower=lower, column_upper=upper, special=special)
+        is_found = self._has_solution
+
+        def hear(solution: Solution) -> None:
+            nonlocal is_found
+            is_found |= solution.values is not None
+
+        def is_enough() -> bool:
+            return self._context.stopped or (is_found and self._spent() > _IMPROVING_SECONDS)
+
+        solver, seconds = self._context.backend().load(fixed), max(self._seconds - self._spent(), 0)
+        return solver.solve(seconds, stopped=is_enough, progress=hear).values
+
+    def _spent(self) -> float:
+        return time.monotonic() - self._began
 
 
 def _fault(point: Floats, matrix: Matrix, checker: Checker) -> str:

@@ -77,7 +77,7 @@ def test_the_page_has_the_blocks_and_both_bounds(packed, tmp_path):
 
 def test_a_start_that_breaks_a_row_is_named_and_not_used():
     with pytest.warns(DecompWarning, match="The start breaks the row r1. It is not used."):
-        assert solve(named(["a", "b", "c"]), start={"a": 1}).objective == 3
+        assert solve(named(["a", "b", "c"]), start=[1, 0, 0]).objective == 3
 
 
 def test_a_start_s_integer_values_are_completed():

@@ -1,0 +1,1 @@
+"""Reading a start from what solvers and people write."""
