@@ -63,7 +63,7 @@ def time_rounds() -> None:
     """Subproblems that need no pivot leave only the cost of the round itself."""
     from distributed import Client, LocalCluster
 
-    from decomp_benders.engine.cluster import ClusterCrew
+    from decomp_benders.engine.cluster import ClusterWorkers
     from decomp_benders.engine.two_stage import TwoStage
     from decomp_framework import Context
     from decomp_generate.families import planted_model
@@ -75,10 +75,10 @@ def time_rounds() -> None:
     for workers in (1, 2, 4, 8, 16):
         how = {"threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
         with LocalCluster(n_workers=workers, **how) as cluster, Client(cluster) as client:
-            crew, seconds = ClusterCrew(stages.groups, Context().backend(), client), []
+            remote, seconds = ClusterWorkers(stages.groups, Context().backend(), client), []
             for _ in range(ROUNDS):
                 began = time.perf_counter()
-                crew.ask("evaluate", *request)
+                remote.ask("evaluate", *request)
                 seconds.append(time.perf_counter() - began)
         print_row(workers, f"{1000 * statistics.median(seconds):.0f}")
 

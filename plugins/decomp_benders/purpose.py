@@ -15,13 +15,13 @@ class Benders(Purpose):
     forms = (Form.ARROWHEAD, Form.BORDERED_COLUMNS)
 
     def candidates(self, problem: Problem, context: Context) -> Sequence[Decomposition]:
-        from .choosing import candidates_for
+        from .choosing.choice import candidates_for
 
         return candidates_for(problem, context)
 
     def choose(
         self, problem: Problem, candidates: Sequence[Decomposition], context: Context
     ) -> Result:
-        from .choosing import choice_among
+        from .choosing.choice import choice_among
 
         return choice_among(problem, candidates, context)

@@ -19,6 +19,6 @@ class BendersStrategy(Strategy):
     options = (SEARCH, SCHEDULER)
 
     def solve(self, matrix: Matrix, board: Board, context: Context) -> str | None:
-        from .solving import solve_by_benders
+        from .solving.running import solve_by_benders
 
         return solve_by_benders(matrix, board, context)

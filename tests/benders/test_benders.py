@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from block_mips import solved
-from decomp_benders import measuring
+from decomp_benders.choosing import measuring
 from decomp_framework import (
     Decomposition,
     DecompWarning,

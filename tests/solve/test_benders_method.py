@@ -98,7 +98,7 @@ def test_structure_that_a_file_hides_is_solved_on_the_user_s_columns(name):
 
 
 def test_an_energy_model_is_solved_by_level_steps(monkeypatch):
-    from decomp_benders import measuring
+    from decomp_benders.choosing import measuring
     from decomp_benders.engine import method
     from decomp_framework import decompose
 

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from block_mips import solved
-from decomp_benders.engine.cluster import ClusterCrew
-from decomp_benders.engine.crew import LocalCrew
+from decomp_benders.engine.cluster import ClusterWorkers
 from decomp_benders.engine.two_stage import TwoStage
+from decomp_benders.engine.workers import ThreadWorkers
 from decomp_framework import Context, Settings
 from decomp_framework.toolkit.files import write_matrix
 from decomp_generate.families import planted_model
@@ -51,14 +51,14 @@ def test_a_lost_worker_costs_a_reload_and_the_command_solves_on_the_other(cluste
     address, workers = cluster
     stages = TwoStage(SITES.matrix.model, SITES.row_blocks, SITES.column_blocks)
     context, request = Context(Settings(threads=1)), (range(6), np.array([1, 0.5, 0]), 99.0, False)
-    here = LocalCrew(stages.groups, context, lambda: False).ask("evaluate", *request)
+    here = ThreadWorkers(stages.groups, context, lambda: False).ask("evaluate", *request)
     with distributed.Client(address, set_as_default=False) as client:
         client.wait_for_workers(2)
-        crew = ClusterCrew(stages.groups, context.backend(), client)
-        before = crew.ask("evaluate", *request)
+        remote = ClusterWorkers(stages.groups, context.backend(), client)
+        before = remote.ask("evaluate", *request)
         assert all(client.has_what().values())
         workers[0].kill()
-        after = crew.ask("evaluate", *request)
+        after = remote.ask("evaluate", *request)
     for replies in (before, after):
         assert [r.cost.value for r in replies] == pytest.approx([r.cost.value for r in here])
     write_matrix(SITES.matrix, tmp_path / "sites.mps")

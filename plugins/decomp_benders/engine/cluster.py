@@ -16,12 +16,12 @@ from typing import Any
 from decomp_framework import Backend, DecompError
 from decomp_framework.toolkit.text import one_line
 
-from .crew import ask_each, batches
 from .subproblem import Subproblem
 from .two_stage import Group
+from .workers import ask_each, batches
 
 
-class ClusterCrew:
+class ClusterWorkers:
     def __init__(self, groups: Sequence[Group], backend: Backend, client: Any) -> None:
         import cloudpickle
 

@@ -12,7 +12,7 @@ import math
 
 from decomp_toolkit.arrays import Floats
 
-from .cuts import Point
+from .cuts import MasterPoint
 from .planes import Unsolved
 from .rounds import Evaluation, Rounds
 
@@ -32,7 +32,7 @@ class Convergence:
         self._by_levels, self._hold_for_all, self._step = by_levels, hold_for_all, _IN_OUT_STEP
         self.best: Evaluation | None = None
 
-    def run(self, x: Floats, gap: float) -> Point | None:
+    def run(self, x: Floats, gap: float) -> MasterPoint | None:
         """From this first stage, to the master's optimum; None if the master is infeasible."""
         rounds, master, scores = self._rounds, self._master, self._scores
         point, stalls = None, 0
@@ -59,12 +59,12 @@ class Convergence:
             if is_closed and self.best.is_feasible:
                 return point
             if is_closed:  # but only with penalties, so the best point is none
-                if not (rounds.wants_shortfalls and cuts_off):
+                if not (rounds.wants_feasibility_cuts and cuts_off):
                     rounds.raise_penalty()
                 x, self.best = point.x, None
                 continue
             is_lured = left < _FEASIBILITY_CUTS_FROM or point.bound == -math.inf
-            rounds.wants_shortfalls |= is_lured and not self.best.is_feasible
+            rounds.wants_feasibility_cuts |= is_lured and not self.best.is_feasible
             stalls = 0 if cuts_off or is_better or left == math.inf else stalls + 1
             if stalls > _MOST_STALLS:
                 raise Unsolved("its cuts no longer move the master")
@@ -74,13 +74,13 @@ class Convergence:
                 else point.x
             )
 
-    def _gap(self, point: Point) -> float:
+    def _gap(self, point: MasterPoint) -> float:
         assert self.best
         if not (math.isfinite(self.best.value) and math.isfinite(point.bound)):
             return math.inf
         return (self.best.value - point.bound) / max(abs(self.best.value), abs(point.bound), 1e-3)
 
-    def _next(self, point: Point, was_better: bool) -> Floats:
+    def _next(self, point: MasterPoint, was_better: bool) -> Floats:
         assert self.best
         best = self.best
         if self._gap(point) == math.inf:

@@ -40,13 +40,13 @@ class Cut:
         side = scale * float(plane.value - terms.sum() - _ROUNDING * abs(terms).sum())
         return cls(group, columns[kept], -scale * plane.slope[kept], side)
 
-    def excess(self, point: Point) -> float:
+    def excess(self, point: MasterPoint) -> float:
         """By how much the point breaks it."""
         cost = 0.0 if self.group == FEASIBILITY else point.costs[self.group]
         return float(self.side - self.entries @ point.x[self.columns] - cost)
 
 
-class Point(NamedTuple):
+class MasterPoint(NamedTuple):
     x: Floats
     costs: Floats
     """θ."""
@@ -62,7 +62,7 @@ def on_first_stage(cuts: list[Cut], width: int) -> sp.csr_array:
     return sp.csr_array((entries, columns, starts), (len(cuts), width))
 
 
-class Pool:
+class CutPool:
     """A tree returns to where it has been, and there a retired cut saves a round."""
 
     def __init__(self, width: int) -> None:
@@ -79,7 +79,7 @@ class Pool:
         self._entries = self._entries[kept]
         self._groups, self._sides = self._groups[kept], self._sides[kept]
 
-    def take_broken(self, point: Point, least: float) -> list[Cut]:
+    def take_broken(self, point: MasterPoint, least: float) -> list[Cut]:
         """For each group, the cut that the point breaks most, if that is by over `least`."""
         costs = np.append(point.costs, 0.0)[self._groups]  # the last is for FEASIBILITY
         excess = self._sides - self._entries @ point.x - costs

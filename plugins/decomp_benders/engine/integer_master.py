@@ -31,15 +31,15 @@ def solve_repeatedly(rounds: Rounds, backend: Backend, *, by_levels: bool) -> No
         assert found.values is not None
         point, cut_count = master.point(found.values, found.bound), len(master.cuts)
         if by_levels and not first.integer.all():
-            whole = point.x.round()
-            master.set_bounds(*(np.where(first.integer, whole, side) for side in _bounds(rounds)))
+            rounded = point.x.round()
+            master.set_bounds(*(np.where(first.integer, rounded, side) for side in _bounds(rounds)))
             settling = Convergence(rounds, by_levels=True, hold_for_all=False)
             if (
                 settling.run(point.x, _SETTLING_GAP)
                 and settling.best
                 and rounds.has_integer_recourse
             ):
-                master.add(rounds.solve_whole(settling.best))
+                master.add(rounds.solve_integer_recourse(settling.best))
             master.set_bounds(*_bounds(rounds))
         cuts = rounds.separate(point)
         if not cuts and len(master.cuts) == cut_count:

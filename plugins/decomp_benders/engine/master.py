@@ -17,7 +17,7 @@ import scipy.sparse as sp
 from decomp_framework import Backend, Model, Outcome, Solution, Solver
 from decomp_toolkit.arrays import Floats, smallest_size
 
-from .cuts import FEASIBILITY, Cut, Point, Pool, on_first_stage
+from .cuts import FEASIBILITY, Cut, CutPool, MasterPoint, on_first_stage
 from .planes import Unsolved
 
 _OBJECTIVE_SIZE, _MOST_DRIFT = 1e4, 100.0
@@ -33,18 +33,18 @@ _LEVEL_BOX = 10.0
 _LEVEL_SECONDS = 20.0
 
 
-class Master:
-    """`floors` has a bound on each group's cost."""
+class BendersMaster:
+    """`lower_bounds` has a bound on each group's cost."""
 
     def __init__(
-        self, first_stage: Model, floors: Floats, largest_cost: float, backend: Backend
+        self, first_stage: Model, lower_bounds: Floats, largest_cost: float, backend: Backend
     ) -> None:
-        self.first_stage, self._floors, self._backend = first_stage, floors, backend
+        self.first_stage, self._lower_bounds, self._backend = first_stage, lower_bounds, backend
         self.lower, self.upper = first_stage.column_lower.copy(), first_stage.column_upper.copy()
         self._width, self._box = first_stage.shape[1], 1.0
         self.unit, self._least_unit = 1.0, largest_cost / _OBJECTIVE_SIZE
         self.cuts: list[Cut] = []
-        self.retired = Pool(self._width)
+        self.retired = CutPool(self._width)
         self._idle = np.zeros(0)
         self._solver: Solver | None = None
 
@@ -66,29 +66,33 @@ class Master:
         groups = np.array([cut.group for cut in cuts], int)
         costing = np.flatnonzero(groups != FEASIBILITY)
         ones = np.ones(len(costing)), (costing, groups[costing])
-        on_costs = sp.csr_array(ones, (len(cuts), len(self._floors)))
+        on_costs = sp.csr_array(ones, (len(cuts), len(self._lower_bounds)))
         sides = scales * [cut.side for cut in cuts]
         return sp.hstack([on_x, on_costs], format="csr"), sides, np.full(len(cuts), np.inf)
 
     def model(self) -> Model:
         """The whole master as it stands, in units."""
-        first, count, (a, sides, ends) = self.first_stage, len(self._floors), self.rows(self.cuts)
+        first, count, (a, sides, ends) = (
+            self.first_stage,
+            len(self._lower_bounds),
+            self.rows(self.cuts),
+        )
         own = sp.hstack([first.coefficients, sp.csr_array((first.shape[0], count))])
         return Model(
             np.r_[first.objective / self.unit, np.ones(count)],
             np.r_[first.row_lower, sides],
             np.r_[first.row_upper, ends],
-            np.r_[self.lower, self._floors / self.unit],
+            np.r_[self.lower, self._lower_bounds / self.unit],
             np.r_[self.upper, np.full(count, np.inf)],
             np.r_[first.integer, np.zeros(count, bool)],
             first.offset / self.unit,
             coefficients=sp.vstack([own, a], format="csr"),
         )
 
-    def point(self, values: Floats, bound: float) -> Point:
+    def point(self, values: Floats, bound: float) -> MasterPoint:
         """From a solution of `model`."""
         x = np.clip(values[: self._width], self.lower, self.upper)
-        return Point(x, self.unit * values[self._width :], self.unit * bound)
+        return MasterPoint(x, self.unit * values[self._width :], self.unit * bound)
 
     def add(self, cuts: list[Cut]) -> None:
         self.cuts += cuts
@@ -102,7 +106,7 @@ class Master:
         if self._solver and len(moved):
             self._solver.set_bounds(moved, lower[moved], upper[moved])
 
-    def solve(self) -> Point | None:
+    def solve(self) -> MasterPoint | None:
         """The optimum of its LP, or None if that is infeasible."""
         self._retire()
         point = self._solve()
@@ -110,7 +114,7 @@ class Master:
             return self._solve()
         return point
 
-    def _solve(self) -> Point | None:
+    def _solve(self) -> MasterPoint | None:
         if not self._solver:
             self._solver = self._backend.load(self.model(), relaxed=True, repeated=True)
             self._solver.tune(lp_method="dual")
@@ -137,7 +141,7 @@ class Master:
         upper = np.where(model.column_upper == np.inf, centre + radius, model.column_upper)
         return replace(model, column_lower=lower, column_upper=upper)
 
-    def _solve_in_box(self, unbounded: Solution) -> Point:
+    def _solve_in_box(self, unbounded: Solution) -> MasterPoint:
         """The cuts do not bound it yet. A point far out in a growing box brings those that do."""
         self._box *= _BOX_GROWTH
         if unbounded.values is not None and self._box < _WIDEST_BOX:
@@ -146,9 +150,9 @@ class Master:
                 return self.point(values, -math.inf)
         raise Unsolved("the master is unbounded")
 
-    def level_point(self, level: float, optimum: Point, centre: Floats) -> Floats | None:
+    def level_point(self, level: float, optimum: MasterPoint, centre: Floats) -> Floats | None:
         """A first stage in the middle of those for which the cuts allow a value below `level`."""
-        model, count = self.model(), len(self._floors)
+        model, count = self.model(), len(self._lower_bounds)
         radius = _LEVEL_BOX * (1 + float(abs(np.r_[optimum.x, centre]).max()))
         model = self._boxed(model, np.r_[optimum.x, np.full(count, np.inf)], radius)
         below = replace(
@@ -156,7 +160,7 @@ class Master:
             objective=np.zeros(model.shape[1]),
             row_lower=np.r_[model.row_lower, -np.inf],
             row_upper=np.r_[model.row_upper, level / self.unit - model.offset],
-            column_lower=np.r_[model.column_lower[: self._width], self._floors / self.unit],
+            column_lower=np.r_[model.column_lower[: self._width], self._lower_bounds / self.unit],
             coefficients=sp.vstack([model.coefficients, [model.objective]], format="csr"),
         )
         solver = self._backend.load(below, relaxed=True, repeated=True)
@@ -165,7 +169,7 @@ class Master:
         return None if values is None else self.point(values, -math.inf).x
 
     def _retire(self) -> None:
-        room = max(_LEAST_KEPT, _KEPT_PER_COLUMN * (self._width + len(self._floors)))
+        room = max(_LEAST_KEPT, _KEPT_PER_COLUMN * (self._width + len(self._lower_bounds)))
         if len(self.cuts) > 2 * room:
             is_recent = self._idle <= max(np.partition(self._idle, room)[room], _IDLE_SOLVES)
             kept = np.flatnonzero(is_recent)

@@ -12,10 +12,11 @@ from decomp_toolkit.arrays import Floats
 from .convergence import Convergence
 from .integer_master import solve_lazily, solve_repeatedly
 from .rounds import Rounds
-from .tree import Tree
+from .tree import MasterTree
 from .two_stage import TwoStage
 
-_SAMPLE_NONZEROS, _MOST_SAMPLED = 15_000, 8
+_MOST_SAMPLED = 8
+_SAMPLE_NONZEROS = 15_000
 """A first point comes from so large a sample of the blocks. A larger one costs more than rounds."""
 _LEVELS_FROM = 500
 """With so many nonzeros in a group for each entry of its cut, rounds cost more than level steps."""
@@ -32,22 +33,22 @@ def run_benders(rounds: Rounds, backend: Backend, search: str = "auto") -> None:
     if start is None:
         scores.add_bound(math.inf)
         return
-    by_levels = Capability.INTERIOR_POINT in backend.capabilities and _has_dear_rounds(stages)
+    by_levels = Capability.INTERIOR_POINT in backend.capabilities and _has_costly_rounds(stages)
     integers = int(stages.master.integer.sum())
     is_lp = not (integers or rounds.has_integer_recourse)
     phase = Convergence(rounds, by_levels=by_levels)
     point = phase.run(start, _GAP_SHARE * scores.gap if is_lp else _LP_PHASE_GAP)
     if point is None or is_lp or scores.is_over():
         return
-    rounds.wants_shortfalls = True
+    rounds.wants_feasibility_cuts = True
     if search == "auto":
         search = _search_for(stages.master, by_levels, backend)
     if not integers:
         assert phase.best
-        rounds.solve_whole(phase.best)
+        rounds.solve_integer_recourse(phase.best)
         Convergence(rounds, by_levels=by_levels).run(phase.best.x, _GAP_SHARE * scores.gap)
     elif search == "tree":
-        Tree(rounds).run(point.bound)
+        MasterTree(rounds).run(point.bound)
     elif search == "repeated":
         solve_repeatedly(rounds, backend, by_levels=by_levels)
     elif Capability.LAZY_ROWS in backend.capabilities:
@@ -56,15 +57,15 @@ def run_benders(rounds: Rounds, backend: Backend, search: str = "auto") -> None:
         raise InputError(f"{backend.label} has no lazy rows.")
 
 
-def _search_for(first_stage: Model, has_dear_rounds: bool, backend: Backend) -> str:
-    if has_dear_rounds and not first_stage.integer.all():  # each point must first settle
+def _search_for(first_stage: Model, has_costly_rounds: bool, backend: Backend) -> str:
+    if has_costly_rounds and not first_stage.integer.all():  # each point must first settle
         return "repeated"
     if Capability.LAZY_ROWS in backend.capabilities:
         return "lazy"
     return "tree" if first_stage.integer.sum() <= _MOST_TREE_INTEGERS else "repeated"
 
 
-def _has_dear_rounds(stages: TwoStage) -> bool:
+def _has_costly_rounds(stages: TwoStage) -> bool:
     cut_entries = sum(len(group.touched) + 1 for group in stages.groups)
     return bool(stages.block_nonzeros.sum() >= _LEVELS_FROM * cut_entries)
 

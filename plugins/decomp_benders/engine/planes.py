@@ -24,13 +24,13 @@ class Reply(NamedTuple):
 
     cost: Plane | None
     """Under the group's cost Q. If it `is_feasible`, the value is Q(x̂)."""
-    shortfall: Plane | None
+    infeasibility: Plane | None
     """Under the least total by which rows must be broken. The master has to keep it at 0."""
     is_feasible: bool
 
 
-class WholeCost(NamedTuple):
-    """A group's cost at x̂ with its integer columns whole."""
+class IntegerCost(NamedTuple):
+    """A group's cost at x̂ with its integer columns integral."""
 
     at_least: float
     at_most: float

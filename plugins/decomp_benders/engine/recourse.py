@@ -9,19 +9,19 @@ from itertools import pairwise
 from decomp_framework import Backend, Model, Solution
 from decomp_toolkit.arrays import Floats
 
-from .planes import WholeCost
+from .planes import IntegerCost
 from .two_stage import Group
 
-_WHOLE = 1e-7
+_INTEGRALITY = 1e-7
 _GAP = 1e-5
 
 
-def whole_recourse(
+def integer_recourse(
     group: Group, x: Floats, relaxed: Floats, unit: float, seconds: float, backend: Backend
-) -> tuple[WholeCost, Floats]:
-    """The cost, and the solution if `at_most` is finite. Where `relaxed` is whole, it serves."""
+) -> tuple[IntegerCost, Floats]:
+    """The cost, and the solution if `at_most` is finite. Where `relaxed` is integral, it serves."""
     own, used, values = group.own, group.links @ x, relaxed.copy()
-    is_fractional = own.integer & (abs(relaxed - relaxed.round()) > _WHOLE)
+    is_fractional = own.integer & (abs(relaxed - relaxed.round()) > _INTEGRALITY)
     at_least = at_most = float(own.objective @ relaxed)
     for height, width in zip(
         pairwise(group.row_starts), pairwise(group.column_starts), strict=True
@@ -42,10 +42,10 @@ def whole_recourse(
         of_lp = float(own.objective[columns] @ relaxed[columns])
         at_least += max(unit * found.bound - of_lp, 0.0)
         if found.values is None or found.objective is None:
-            return WholeCost(at_least, math.inf), values
+            return IntegerCost(at_least, math.inf), values
         at_most += unit * found.objective - of_lp
         values[columns] = found.values
-    return WholeCost(at_least, at_most), values
+    return IntegerCost(at_least, at_most), values
 
 
 def _solved(block: Model, cpu_seconds: float, backend: Backend) -> Solution:

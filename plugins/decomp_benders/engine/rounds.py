@@ -11,14 +11,14 @@ import numpy as np
 from decomp_framework import Backend
 from decomp_toolkit.arrays import Floats
 
-from .crew import Crew
-from .cuts import FEASIBILITY, Cut, Point
-from .master import Master
-from .planes import Plane, Reply, Unsolved, WholeCost
+from .cuts import FEASIBILITY, Cut, MasterPoint
+from .master import BendersMaster
+from .planes import IntegerCost, Plane, Reply, Unsolved
 from .two_stage import TwoStage
+from .workers import Workers
 
 _PENALTY_GROWTH, _MOST_PENALTY_GROWTH = 10.0, 1e9
-_WHOLE = 1e-6
+_INTEGRALITY = 1e-6
 _VIOLATED = 1e-9
 """A cut counts if it raises the master by more than this share of its value."""
 _GROUPS_PER_THREAD = 4
@@ -62,38 +62,40 @@ class Evaluation(NamedTuple):
 
 
 class Rounds:
-    def __init__(self, stages: TwoStage, crew: Crew, scores: Scores, backend: Backend) -> None:
-        self.stages, self._crew, self.scores, first = stages, crew, scores, stages.master
+    def __init__(
+        self, stages: TwoStage, workers: Workers, scores: Scores, backend: Backend
+    ) -> None:
+        self.stages, self._workers, self.scores, first = stages, workers, scores, stages.master
         self._all = range(len(stages.groups))
-        self._floors = np.array(
-            crew.ask("floor", self._all, first.column_lower, first.column_upper)
+        self._lower_bounds = np.array(
+            workers.ask("lower_bound", self._all, first.column_lower, first.column_upper)
         )
-        self.is_infeasible = bool((self._floors == np.inf).any())
+        self.is_infeasible = bool((self._lower_bounds == np.inf).any())
         costs = (
             abs(own.objective).max(initial=0) for own in (first, *(g.own for g in stages.groups))
         )
         self._first_penalty = self._penalty = float(max(costs)) or 1.0
-        self.master = Master(first, self._floors, self._penalty, backend)
-        self.wants_shortfalls = False
+        self.master = BendersMaster(first, self._lower_bounds, self._penalty, backend)
+        self.wants_feasibility_cuts = False
         """Whether subproblems without a solution give feasibility cuts, beside their penalty's."""
         self.has_integer_recourse = any(group.own.integer.any() for group in stages.groups)
         linking = np.unique(np.concatenate([group.touched for group in stages.groups]))
         self.has_binary_links = bool(first.binary[linking].all())
         self.count = 0
-        self._whole_cuts: dict[bytes, list[Cut]] = {}
+        self._integer_cuts: dict[bytes, list[Cut]] = {}
         self._next_post = 0.0
 
     def raise_penalty(self) -> None:
-        self._penalty, self.wants_shortfalls = self._penalty * _PENALTY_GROWTH, True
+        self._penalty, self.wants_feasibility_cuts = self._penalty * _PENALTY_GROWTH, True
         if self._penalty > _MOST_PENALTY_GROWTH * self._first_penalty:
             raise Unsolved("no first stage was found that all subproblems can follow")
 
-    def is_whole(self, x: Floats) -> bool:
-        return bool((abs(x - x.round())[self.stages.master.integer] <= _WHOLE).all())
+    def is_integral(self, x: Floats) -> bool:
+        return bool((abs(x - x.round())[self.stages.master.integer] <= _INTEGRALITY).all())
 
     def evaluate(self, x: Floats) -> Evaluation:
         first = self.stages.master
-        if self.is_whole(x):
+        if self.is_integral(x):
             x = np.where(first.integer, x.round(), x)
         replies, cuts = self._ask(self._all, x)
         costs = np.array([reply.cost.value if reply.cost else math.inf for reply in replies])
@@ -107,18 +109,18 @@ class Rounds:
 
     def _ask(self, numbers: range, x: Floats) -> tuple[list[Reply], list[Cut]]:
         self.count += 1
-        replies: list[Reply] = self._crew.ask(
-            "evaluate", numbers, x, self._penalty, self.wants_shortfalls
+        replies: list[Reply] = self._workers.ask(
+            "evaluate", numbers, x, self._penalty, self.wants_feasibility_cuts
         )
         cuts = []
         for number, reply in zip(numbers, replies, strict=True):
             touched = self.stages.groups[number].touched
-            for owner, plane in ((number, reply.cost), (FEASIBILITY, reply.shortfall)):
+            for owner, plane in ((number, reply.cost), (FEASIBILITY, reply.infeasibility)):
                 if plane:
                     cuts.append(Cut.from_plane(owner, touched, plane, x))
         return replies, cuts
 
-    def violated(self, cuts: list[Cut], point: Point) -> list[Cut]:
+    def violated(self, cuts: list[Cut], point: MasterPoint) -> list[Cut]:
         """Those that cut the master's point off."""
         size = abs(self.stages.master.objective @ point.x) + abs(point.costs).sum()
         least = max(_VIOLATED * size, 1e-6 * self.master.unit)
@@ -126,7 +128,9 @@ class Rounds:
 
     def post(self, found: Evaluation, *, may_wait: bool = False) -> None:
         """Pass it on, if it is a better solution of the model itself."""
-        is_solution = found.is_feasible and self.is_whole(found.x) and not self.has_integer_recourse
+        is_solution = (
+            found.is_feasible and self.is_integral(found.x) and not self.has_integer_recourse
+        )
         began = time.monotonic()
         if is_solution and not (may_wait and began < self._next_post):
             self._post_values(found.x, found.value)
@@ -134,12 +138,12 @@ class Rounds:
 
     def _post_values(self, x: Floats, value: float) -> None:
         if value < self.scores.objective:
-            values = self._crew.ask("values", self._all, x, self._penalty)
+            values = self._workers.ask("values", self._all, x, self._penalty)
             if all(each is not None for each in values):
                 self.scores.add_solution(self.stages.point_of(x, values))
 
-    def separate(self, point: Point) -> list[Cut]:
-        """The cuts against a master's point whose integer columns are whole; none if it stands.
+    def separate(self, point: MasterPoint) -> list[Cut]:
+        """The cuts against a master's point whose integer columns are integral; none if it stands.
 
         Subproblems are solved as MIPs only once their LPs cannot exclude the point (Angulo, Ahmed
         and Dey, "Improving the integer L-shaped method", 2016).
@@ -154,24 +158,24 @@ class Rounds:
             cuts = self.violated(found.cuts, point)
         if cuts or not self.has_integer_recourse:
             return cuts
-        return self.violated(self.solve_whole(found), point)
+        return self.violated(self.solve_integer_recourse(found), point)
 
-    def solve_whole(self, found: Evaluation) -> list[Cut]:
+    def solve_integer_recourse(self, found: Evaluation) -> list[Cut]:
         """Solve the subproblems as MIPs, until the point has lost. The cuts that follow."""
         if not found.is_feasible:
             return []
-        if (key := (found.x + 0.0).tobytes()) not in self._whole_cuts:
-            self._whole_cuts[key] = self._solve_whole(found)
-        return self._whole_cuts[key]
+        if (key := (found.x + 0.0).tobytes()) not in self._integer_cuts:
+            self._integer_cuts[key] = self._solve_integer_recourse(found)
+        return self._integer_cuts[key]
 
-    def _solve_whole(self, found: Evaluation) -> list[Cut]:
+    def _solve_integer_recourse(self, found: Evaluation) -> list[Cut]:
         lows, highs = found.costs.copy(), np.full(len(self._all), np.inf)
-        own_cost, step = found.value - found.costs.sum(), _GROUPS_PER_THREAD * self._crew.width
+        own_cost, step = found.value - found.costs.sum(), _GROUPS_PER_THREAD * self._workers.width
         waiting, seconds = list(self._all), _BLOCK_SECONDS
         while waiting and own_cost + lows.sum() < self.scores.cutoff:
             numbers, waiting = waiting[:step], waiting[step:]
-            answers: list[WholeCost] = self._crew.ask(
-                "evaluate_whole", numbers, found.x, self._penalty, seconds
+            answers: list[IntegerCost] = self._workers.ask(
+                "evaluate_integer", numbers, found.x, self._penalty, seconds
             )
             lows[numbers] = np.maximum(lows[numbers], [each.at_least for each in answers])
             highs[numbers] = [each.at_most for each in answers]
@@ -192,11 +196,11 @@ class Rounds:
         return [cut for cut in cuts if cut]
 
     def _integer_cut(self, number: int, x: Floats, cost: float) -> Cut | None:
-        """θ ≥ cost − (cost − floor) × the number of binaries that differ (Laporte and Louveaux)."""
-        touched, floor = self.stages.groups[number].touched, self._floors[number]
+        """θ ≥ cost − (cost − lowest) × the binaries that differ (Laporte and Louveaux)."""
+        touched, lowest = self.stages.groups[number].touched, self._lower_bounds[number]
         differing = 1 - 2 * x[touched]
         if cost == math.inf:
             return Cut.from_plane(FEASIBILITY, touched, Plane(1.0, -differing), x)
-        if floor == -math.inf:
+        if lowest == -math.inf:
             return None
-        return Cut.from_plane(number, touched, Plane(cost, (floor - cost) * differing), x)
+        return Cut.from_plane(number, touched, Plane(cost, (lowest - cost) * differing), x)

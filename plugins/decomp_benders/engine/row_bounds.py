@@ -18,9 +18,9 @@ _CROSSING = 1e-9
 """Bounds that cross by less than this share are taken to meet."""
 
 
-class Limits(NamedTuple):
-    floors: Floats
-    caps: Floats
+class ImpliedBounds(NamedTuple):
+    asked_lower: Floats
+    asked_upper: Floats
     """What each row asks of its column."""
     lower: Floats
     upper: Floats
@@ -36,16 +36,19 @@ class RowBounds:
         self._sides = own.row_lower[rows], own.row_upper[rows]
         self._own = own.column_lower[self.columns], own.column_upper[self.columns]
 
-    def limits(self, x: Floats) -> Limits:
+    def limits(self, x: Floats) -> ImpliedBounds:
         used = self._links @ x
         ends = [(side - used) / self._entries for side in self._sides]
-        floors, caps = np.where(self._entries > 0, *ends), np.where(self._entries < 0, *ends)
+        asked_lower, asked_upper = (
+            np.where(self._entries > 0, *ends),
+            np.where(self._entries < 0, *ends),
+        )
         lower, upper = (side.copy() for side in self._own)
-        np.maximum.at(lower, self._place, floors)
-        np.minimum.at(upper, self._place, caps)
-        return Limits(floors, caps, lower, upper)
+        np.maximum.at(lower, self._place, asked_lower)
+        np.minimum.at(upper, self._place, asked_upper)
+        return ImpliedBounds(asked_lower, asked_upper, lower, upper)
 
-    def crossing(self, limits: Limits) -> Plane | None:
+    def crossing(self, limits: ImpliedBounds) -> Plane | None:
         """The plane under the total by which bounds cross, if any do."""
         excess = limits.lower - limits.upper
         crosses = excess > _CROSSING * (1 + np.minimum(abs(limits.lower), abs(limits.upper)))
@@ -54,14 +57,17 @@ class RowBounds:
         slope = self.slope(limits, 1.0 * crosses) + self.slope(limits, -1.0 * crosses)
         return Plane(float(excess[crosses].sum()), slope)
 
-    def slope(self, limits: Limits, reduced_costs: Floats) -> Floats:
+    def slope(self, limits: ImpliedBounds, reduced_costs: Floats) -> Floats:
         """How the cost changes with the first stage, through these bounds.
 
         A column's reduced cost is the dual of one row that sets the bound against which it presses.
         """
         place, prices = self._place, reduced_costs[self._place]
-        is_floor, is_cap = limits.floors == limits.lower[place], limits.caps == limits.upper[place]
-        tight = np.flatnonzero(np.where(prices > 0, is_floor, is_cap))
+        sets_lower, sets_upper = (
+            limits.asked_lower == limits.lower[place],
+            limits.asked_upper == limits.upper[place],
+        )
+        tight = np.flatnonzero(np.where(prices > 0, sets_lower, sets_upper))
         setter = np.full(len(self.columns), -1)
         setter[place[tight]] = tight
         duals = np.where(setter[place] == np.arange(len(place)), prices / self._entries, 0.0)

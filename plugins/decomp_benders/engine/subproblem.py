@@ -17,9 +17,9 @@ import scipy.sparse as sp
 from decomp_framework import Backend, Model, Outcome, Solution, Solver
 from decomp_toolkit.arrays import Floats, box_minimum
 
-from .planes import Plane, Reply, Unsolved, WholeCost
-from .recourse import whole_recourse
-from .row_bounds import Limits, RowBounds
+from .planes import IntegerCost, Plane, Reply, Unsolved
+from .recourse import integer_recourse
+from .row_bounds import ImpliedBounds, RowBounds
 from .two_stage import Group
 
 _SLACK = 1e-8
@@ -52,7 +52,7 @@ class Subproblem:
         self._longest = 0.0
         self._last: tuple[Floats, Floats] | None = None
         """The last first stage that had a solution, and that solution."""
-        self._is_last_whole = False
+        self._is_last_integral = False
 
     def __reduce__(self) -> tuple[type[Subproblem], tuple[Group, Backend]]:
         return Subproblem, (self.group, self._backend)  # a solver stays in its process
@@ -68,7 +68,7 @@ class Subproblem:
             self._solver = self._loaded(self._model)
             self._solver.set_basis(other._solver.basis())
 
-    def floor(self, lower: Floats, upper: Floats) -> float:
+    def lower_bound(self, lower: Floats, upper: Floats) -> float:
         """A bound on Q for any first stage within these bounds. It may be infinite."""
         own, touched = self.group.own, self.group.touched
         if math.isfinite(least := box_minimum(own.objective, own.column_lower, own.column_upper)):
@@ -77,8 +77,8 @@ class Subproblem:
         free = _with_columns(scaled, self.group.links, lower[touched], upper[touched])
         return self._unit * self._backend.load(free, relaxed=True).solve().bound
 
-    def evaluate(self, first_stage: Floats, penalty: float, wants_shortfall: bool) -> Reply:
-        """A feasibility cut takes a second LP, so it comes only if the caller `wants_shortfall`."""
+    def evaluate(self, first_stage: Floats, penalty: float, wants_feasibility_cut: bool) -> Reply:
+        """A feasibility cut takes a second LP, so it comes only if the caller wants one."""
         x, self._last = first_stage[self.group.touched], None
         limits = self._bounds.limits(x)
         if crossing := self._bounds.crossing(limits):
@@ -97,15 +97,15 @@ class Subproblem:
         cost = Plane(self._unit * cost.value, self._unit * cost.slope)
         assert found.values is not None
         if found.values[self._first_slack :].max(initial=0) <= _SLACK:
-            self._last, self._is_last_whole = (x, found.values[: self.group.own.shape[1]]), False
+            self._last, self._is_last_integral = (x, found.values[: self.group.own.shape[1]]), False
             return Reply(cost, None, is_feasible=True)
-        return Reply(cost, self._shortfall(x, limits) if wants_shortfall else None, False)
+        return Reply(cost, self._infeasibility(x, limits) if wants_feasibility_cut else None, False)
 
-    def _fix(self, solver: Solver, x: Floats, limits: Limits) -> None:
+    def _fix(self, solver: Solver, x: Floats, limits: ImpliedBounds) -> None:
         fixed, lower = x[self._linking], np.minimum(limits.lower, limits.upper)
         solver.set_bounds(self._moved, np.r_[lower, fixed], np.r_[limits.upper, fixed])
 
-    def _solve(self, x: Floats, limits: Limits) -> Solution:
+    def _solve(self, x: Floats, limits: ImpliedBounds) -> Solution:
         patience = max(_LEAST_PATIENCE, _PATIENCE * self._longest) if self._longest else math.inf
         self._solver, began = self._solver or self._loaded(self._model), time.monotonic()
         self._fix(self._solver, x, limits)
@@ -117,7 +117,7 @@ class Subproblem:
         self._longest = max(self._longest, time.monotonic() - began)
         return found
 
-    def _plane(self, found: Solution, limits: Limits, costs: Floats) -> Plane:
+    def _plane(self, found: Solution, limits: ImpliedBounds, costs: Floats) -> Plane:
         if found.duals is None:
             raise Unsolved(f"a subproblem's solve ended as {found.outcome}")
         reduced = costs[self._moved] - self._by_moved @ found.duals
@@ -140,7 +140,7 @@ class Subproblem:
         if self._solver:
             self._solver.set_costs(self._model.objective)
 
-    def _shortfall(self, x: Floats, limits: Limits) -> Plane:
+    def _infeasibility(self, x: Floats, limits: ImpliedBounds) -> Plane:
         costs = (np.arange(self._model.shape[1]) >= self._first_slack).astype(float)
         self._phase_one = self._phase_one or self._loaded(replace(self._model, objective=costs))
         self._fix(self._phase_one, x, limits)
@@ -149,21 +149,21 @@ class Subproblem:
     def values(self, first_stage: Floats, penalty: float) -> Floats | None:
         """The group's own columns at this first stage, or None if it leaves no solution."""
         if not (self._last and np.array_equal(self._last[0], first_stage[self.group.touched])):
-            self.evaluate(first_stage, penalty, wants_shortfall=False)
+            self.evaluate(first_stage, penalty, wants_feasibility_cut=False)
         return self._last[1] if self._last else None
 
-    def evaluate_whole(self, first_stage: Floats, penalty: float, seconds: float) -> WholeCost:
-        """With its integer columns whole, and so many CPU seconds for each block.
+    def evaluate_integer(self, first_stage: Floats, penalty: float, seconds: float) -> IntegerCost:
+        """With its integer columns integral, and so many CPU seconds for each block.
 
         `values` then gives that solution, if there is one.
         """
-        if self._is_last_whole:
+        if self._is_last_integral:
             self._last = None
         x, relaxed = first_stage[self.group.touched], self.values(first_stage, penalty)
         if relaxed is None:
-            return WholeCost(-math.inf, math.inf)
-        cost, values = whole_recourse(self.group, x, relaxed, self._unit, seconds, self._backend)
-        self._last, self._is_last_whole = (x, values), True
+            return IntegerCost(-math.inf, math.inf)
+        cost, values = integer_recourse(self.group, x, relaxed, self._unit, seconds, self._backend)
+        self._last, self._is_last_integral = (x, values), True
         return cost
 
 

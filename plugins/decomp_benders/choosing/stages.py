@@ -14,7 +14,7 @@ from decomp_framework.toolkit.models import OBJECTIVE
 from decomp_toolkit.structure.families import copies_of
 from decomp_toolkit.structure.row_blocks import renumbered
 
-from .engine.two_stage import TwoStage
+from ..engine.two_stage import TwoStage
 
 Mask = NDArray[np.bool_]
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from decomp_framework import Board, Context
 from decomp_toolkit.arrays import Floats
 
-from .view import View
+from ..choosing.presolved import PresolvedMatrix
 
 
 class BoardScores:
-    def __init__(self, view: View, board: Board, context: Context) -> None:
-        self._view, self._board, self._context, self.gap = view, board, context, board.gap
+    def __init__(self, presolved: PresolvedMatrix, board: Board, context: Context) -> None:
+        self._presolved, self._board, self._context, self.gap = presolved, board, context, board.gap
 
     @property
     def objective(self) -> float:
@@ -24,7 +24,8 @@ class BoardScores:
         return self._context.stopped or self._board.bound >= self._board.cutoff
 
     def add_solution(self, point: Floats) -> bool:
-        return self._board.post_solution(self._view.restored(point))
+        reduction = self._presolved.reduction
+        return self._board.post_solution(reduction.restored(point) if reduction else point)
 
     def add_bound(self, bound: float) -> None:
         self._board.post_bound(bound)

@@ -19,8 +19,11 @@ from .stages import Stages
 _LISTED = 8
 _PROMISING_MASTER = 0.15
 _LEAST_DIFFERENCE = 0.1
-_SMALL_GAP, _NARROWING, _MANY_ROUNDS = 0.02, 0.1, 100
-"""The rounds have paid if the gap is this small, or this share of the first. So many tell."""
+_SMALL_GAP = 0.02
+_NARROWING = 0.1
+"""The rounds have paid if the gap is small, or this share of the first."""
+_MANY_ROUNDS = 100
+"""Fewer do not show that the method is slow."""
 _OUTCOMES = {True: "looks worthwhile", None: "may help", False: "unlikely to help"}
 
 

@@ -14,8 +14,9 @@ SMALL_MASTER = 0.25
 """The greatest share of the columns that a master may have and still count as small."""
 _LEAN_MASTER = 0.03
 _SLIGHT_SPLIT_SHARE = 0.9
-_MOST_BUDGETS, _FEW_BUDGETS = 2000, 5
-"""In all, and in a MIP for each of the master's own columns."""
+_MOST_BUDGETS = 2000
+_FEW_BUDGETS = 5
+"""In a MIP, for each of the master's own columns."""
 _NEARLY_ALL = 0.95
 _SOLVE_POWER = 1.5
 _NOT_LINEAR_COST = 2

@@ -1,4 +1,4 @@
-"""Where the subproblems live. This crew has them in the process itself, on all its threads."""
+"""Where the subproblems live. Here they are in the process itself, on all its threads."""
 
 from __future__ import annotations
 
@@ -17,9 +17,10 @@ _BATCHES_PER_THREAD = 4
 """More even out the threads' work. With fewer, more subproblems start from a neighbour's basis."""
 
 
-class Crew(Protocol):
-    width: int
-    """How many subproblems it works on at once."""
+class Workers(Protocol):
+    @property
+    def width(self) -> int:
+        """How many subproblems they work on at once."""
 
     def ask(self, method: str, numbers: Sequence[int], *arguments: Any) -> list[Any]:
         """The answers of these groups' `Subproblem`s to one of their methods."""
@@ -47,11 +48,15 @@ def batches(count: int, wanted: int) -> list[slice]:
     return [slice(*pair) for pair in pairwise(ends.tolist())]
 
 
-class LocalCrew:
+class ThreadWorkers:
     def __init__(self, groups: Sequence[Group], context: Context, is_over: Callable[[], bool]):
-        self._context, self._is_over, self.width = context, is_over, context.settings.threads
+        self._context, self._is_over = context, is_over
         backend = context.backend()
         self._subproblems = context.map(lambda group: Subproblem(group, backend), groups)
+
+    @property
+    def width(self) -> int:
+        return self._context.threads
 
     def ask(self, method: str, numbers: Sequence[int], *arguments: Any) -> list[Any]:
         chosen = [self._subproblems[number] for number in numbers]

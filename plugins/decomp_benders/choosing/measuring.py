@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 import time
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from decomp_framework import Context, Model, Stopped
 from decomp_toolkit.arrays import Floats
 from decomp_toolkit.numerics.points import Checker
+from decomp_toolkit.reductions.chain import Scaled
 
-from .engine.crew import LocalCrew
-from .engine.method import run_benders
-from .engine.planes import Unsolved
-from .engine.rounds import Rounds
+from ..engine.method import run_benders
+from ..engine.planes import Unsolved
+from ..engine.rounds import Rounds
+from ..engine.workers import ThreadWorkers
 from .stages import Stages
 
 _SECONDS = {"fast": 1.0, "normal": 5.0, "thorough": 60.0}
@@ -88,16 +88,14 @@ def measured(stages: Stages, context: Context) -> Measurement:
     """For a linear model."""
     model = stages.decomposition.matrix.model
     assert model
-    sign, backend, obstacle = -1.0 if model.maximize else 1.0, context.backend(), ""
-    model = replace(
-        model, objective=sign * model.objective, offset=sign * model.offset, maximize=False
-    )
+    minimisation, backend, obstacle = Scaled(model), context.backend(), ""
+    model, sign = minimisation.model, minimisation.factor
     context.report("trying a few rounds")
     record, two_stage = _Record(model, context), stages.two_stage(model)
     try:
         with suppress(Stopped):
-            crew = LocalCrew(two_stage.groups, context, record.is_over)
-            record.rounds = Rounds(two_stage, crew, record, backend)
+            workers = ThreadWorkers(two_stage.groups, context, record.is_over)
+            record.rounds = Rounds(two_stage, workers, record, backend)
             run_benders(record.rounds, backend)
     except Unsolved as cause:
         obstacle = str(cause)

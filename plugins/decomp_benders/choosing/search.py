@@ -37,11 +37,12 @@ _QUICK_PROPOSALS = 2
 _LONG_ROW_FACTOR = 3
 _CHAIN_NONZEROS = 100_000
 """From so many on, an LP takes long enough for a chain to be worth cutting in a solve."""
-_STRETCH_NONZEROS, _MOST_PARTS = 25_000, 100
+_MOST_PARTS = 100
+_STRETCH_NONZEROS = 25_000
 """A long chain is cut into stretches of this size. Shorter ones solve faster, in more rounds."""
 
 
-class Search:
+class MasterSearch:
     """Collects the feasible candidates of one run."""
 
     def __init__(self, problem: Problem, context: Context) -> None:

@@ -1,0 +1,1 @@
+"""Which columns form the master, and the verdict on them: `--for benders`."""

@@ -1,0 +1,1 @@
+"""The method on the board of a solve: `--strategy benders`."""
