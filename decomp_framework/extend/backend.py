@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, Literal
 
+from ..data.errors import InputError
 from .component import Component
 
 if TYPE_CHECKING:
@@ -107,6 +108,17 @@ class Solver(ABC):
         `progress` is told of each better point and each better bound.
         """
 
+    def crossover(
+        self,
+        values: ArrayLike,
+        duals: ArrayLike | None,
+        seconds: float = math.inf,
+        stopped: Callable[[], bool] | None = None,
+    ) -> Solution:
+        """Solve an LP to an optimal vertex, from a point near the optimum if that can be used."""
+        self.tune(lp_method="dual")
+        return self.solve(seconds, stopped=stopped)
+
     def tune(
         self, *, threads: int = 1, lp_method: Literal["primal", "dual", "interior"] | None = None
     ) -> None:
@@ -161,5 +173,11 @@ class Backend(Component, ABC):
 
         A row of a kind that is not among the `capabilities` is left out, so bounds still hold.
         `repeated` says that it will be solved many times, after new costs or columns.
-        `precise` narrows the tolerances of a MIP, for a bound that is to be published.
+        `precise` narrows the tolerances, an LP's to 1e-9, for a bound that is to be published.
         """
+
+    def with_options(self, options: Mapping[str, object]) -> Backend:
+        """A copy whose solvers get these options of its library. Raises `InputError` at once."""
+        if options:
+            raise InputError(f"The back end {self.name} takes no --solver-option.")
+        return self

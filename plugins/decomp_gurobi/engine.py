@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import gurobipy
 import numpy as np
 from gurobipy import GRB
 
-from decomp_framework import Model, Solution
+from decomp_framework import Model, Outcome, Solution
 from decomp_toolkit.engines import Columns, Engine, Floats, Indices, Rows, Run
 
 from .callback import Callback
-from .licence import new_model, refusals_explained
+from .licence import own_environment, refusals_explained
 from .reading import read_solution
 from .rows import add_special_parts, one_sided
 
 _METHODS = {None: -1, "primal": 0, "dual": 1, "interior": 2}
-_PRECISE = {"MIPGapAbs": 0.0, "IntFeasTol": 1e-8, "FeasibilityTol": 1e-8}
+_PRECISE_MIP = {"MIPGapAbs": 0.0, "IntFeasTol": 1e-8, "FeasibilityTol": 1e-8}
+_PRECISE_LP = {"FeasibilityTol": 1e-9, "OptimalityTol": 1e-9}
 # By whether a column is semi-continuous, and whether it is integer.
 _KINDS = np.array([[GRB.CONTINUOUS, GRB.INTEGER], [GRB.SEMICONT, GRB.SEMIINT]])
 
@@ -27,11 +29,31 @@ class _Basis(NamedTuple):
     constraints: list[int]
 
 
+class WarmStart:
+    """A repeated LP's last basis, which outlives its engine when another thread takes over."""
+
+    basis: object = None
+
+
 class GurobiEngine(Engine):
-    def __init__(self, model: Model, *, repeated: bool, precise: bool, seed: int) -> None:
-        self._gurobi = new_model(self)
+    def __init__(
+        self,
+        model: Model,
+        *,
+        repeated: bool,
+        precise: bool,
+        seed: int,
+        options: Mapping[str, Any],
+        warm_start: WarmStart,
+    ) -> None:
+        self._environment = own_environment()
+        self._gurobi = self._environment.new_model(self)
         self._is_linear, self._is_repeated = model.is_linear, repeated
-        self._set(Seed=seed % GRB.MAXINT, **(_PRECISE if precise else {}))
+        self._options, self._warm_start, self._is_outdated = options, warm_start, False
+        self._set(Seed=seed % GRB.MAXINT, **options)
+        if precise:
+            is_lp = model.is_linear and not model.integer.any()
+            self._set(**(_PRECISE_LP if is_lp else _PRECISE_MIP))
         self._variables: list[Any] = self._gurobi.addMVar(
             len(model.objective),
             model.column_lower,
@@ -50,6 +72,15 @@ class GurobiEngine(Engine):
         )
         add_special_parts(self._gurobi, self._variables, model)
         self._gurobi.update()
+        self.set_basis(warm_start.basis)
+
+    @property
+    def is_stale(self) -> bool:
+        return self._is_outdated or not self._environment.is_this_threads
+
+    @is_stale.setter
+    def is_stale(self, is_stale: bool) -> None:
+        self._is_outdated = is_stale
 
     def _set(self, **parameters: float) -> None:
         for name, value in parameters.items():
@@ -124,7 +155,10 @@ class GurobiEngine(Engine):
         with refusals_explained(gurobi):
             gurobi.optimize(Callback(run, self._variables))
         duals = self._duals if is_lp else None
-        return read_solution(gurobi, self._variables, duals)
+        found = read_solution(gurobi, self._variables, duals)
+        if is_lp and self._is_repeated:
+            self._warm_start.basis = self.basis() if found.outcome is Outcome.OPTIMAL else None
+        return found
 
     def _prepare_lp(self, run: Run) -> None:
         is_interior = run.lp_method == "interior"
@@ -138,6 +172,12 @@ class GurobiEngine(Engine):
             DualReductions=not is_interior,
             Cutoff=GRB.INFINITY,
         )
+        if not self._is_repeated:  # which lives on its basis
+            self._set(
+                **{k: self._options[k] for k in self._options.keys() & {"Method", "Presolve"}}
+            )
+            if is_interior and "Crossover" in self._options:
+                self._set(Crossover=self._options["Crossover"])
 
     def _prepare_mip(self, run: Run) -> None:
         self._gurobi.reset(1)  # or it would resume the last search, from the last start

@@ -11,8 +11,10 @@ import numpy as np
 
 from decomp_framework import InputError, Model, Solution
 from decomp_toolkit.engines import Columns, Engine, Floats, Indices, Rows, Run
+from decomp_toolkit.engines.run import NearOptimum
 
 from .callbacks import subscribe
+from .library import cross_over, has_hipo, new_highs, on_own_threads
 from .reading import read_solution
 
 _ERROR = highspy.HighsStatus.kError
@@ -25,7 +27,6 @@ _MOST_DEVEX_ROWS = 5000
 """Its weights cost nothing to set up. Only the long solves of a larger LP pay back better ones."""
 _NO_LIMIT = 2**31 - 1
 _ALWAYS = {
-    "output_flag": False,
     "small_matrix_value": 1e-12,
     "large_matrix_value": math.inf,
     "mip_improving_solution_save": True,
@@ -42,24 +43,32 @@ _REPEATED_MIP = {
 }
 _REPEATED_LP = {"presolve": "off"}  # it would throw the basis away
 _PRECISE_MIP = {"mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
-_LP_METHODS: dict[str, dict[str, object]] = {
+_PRECISE_LP = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+_METHOD = {"solver", "simplex_strategy", "run_crossover"}
+_SIMPLEX = {
     "primal": {"solver": "simplex", "simplex_strategy": _PRIMAL_SIMPLEX},
     "dual": {"solver": "simplex", "simplex_strategy": _DUAL_SIMPLEX},
-    "interior": {"solver": "ipm", "run_crossover": "off"},
 }
+_CROSSOVER_FROM = (1, 16)
+"""An older HiGHS refuses a point that is not exactly complementary."""
 
 
 class HighsEngine(Engine):
-    def __init__(self, model: Model, *, repeated: bool, precise: bool, seed: int) -> None:
-        self._highs = highspy.Highs()
+    def __init__(
+        self, model: Model, *, repeated: bool, precise: bool, seed: int, options: Mapping[str, Any]
+    ) -> None:
+        self._highs = new_highs()
         self._options: dict[str, object] = {}
         self._is_repeated = repeated
         self._integer, self._is_mip = model.integer, bool(model.integer.any())
         self._set(_ALWAYS | {"random_seed": seed % 2**31})
         if repeated:
             self._set(_REPEATED_MIP if self._is_mip else _REPEATED_LP)
+        self._set(options)
         if precise:
-            self._set(_PRECISE_MIP)
+            self._set(_PRECISE_MIP if self._is_mip else _PRECISE_LP)
+        # The user's choice of a method is not for an LP that lives on its basis.
+        self._users_method = {} if repeated else {k: options[k] for k in _METHOD & options.keys()}
         bounds = _rounded_inwards(model.column_lower, model.column_upper, model.integer)
         entries = model.coefficients
         status = self._highs.passModel(
@@ -113,23 +122,50 @@ class HighsEngine(Engine):
             self._prepare_mip(run)
         else:
             self._prepare_lp(run)
-        # An LP's limit is on the time of all runs so far, and a MIP's on this one's.
-        spent = 0.0 if self._is_mip else self._highs.getRunTime()
-        self._set({"threads": run.threads, "time_limit": spent + run.seconds})
-        events = subscribe(self._highs, run, self._is_mip)
+        highs = self._highs
+        events = subscribe(highs, run, self._is_mip)
         try:
-            _run_on_own_threads(self._highs)
+            self._set({"threads": run.threads})
+            if run.near_optimum:
+                self._cross_over(run.near_optimum, run.seconds)
+            # An LP's limit is on the time of all runs so far, and a MIP's on this one's.
+            self._set({"time_limit": run.seconds + (0.0 if self._is_mip else highs.getRunTime())})
+            on_own_threads(highs.run)
         finally:
             for event in events:
                 event.clear()
-        return read_solution(self._highs, run, self._is_mip)
+        return read_solution(highs, run, self._is_mip)
 
     def _prepare_lp(self, run: Run) -> None:
         # A repeated LP mostly gets new costs and columns, which leave its basis feasible.
         method = run.lp_method or ("primal" if self._is_repeated else "dual")
-        self._set(_LP_METHODS[method])
+        if method == "interior":
+            # On the small, dense LPs that are repeated, HiPO takes 3 to 10 times as long.
+            solver = "hipo" if has_hipo() and not self._is_repeated else "ipx"
+            self._set({"solver": solver, "run_crossover": "off"} | self._users_method)
+            return
+        self._set(_SIMPLEX[method])
+        if self._users_method and not run.near_optimum:
+            self._set(self._users_method | {"run_crossover": "on"})  # a vertex is expected
         if method == "dual" and self._is_repeated and self._highs.getNumRow() <= _MOST_DEVEX_ROWS:
             self._set({"simplex_dual_edge_weight_strategy": _DEVEX})
+
+    def _cross_over(self, near: NearOptimum, seconds: float) -> None:
+        """Find a basis. Its status cannot be trusted, so the simplex method goes on from there."""
+        highs = self._highs
+        if (highs.versionMajor(), highs.versionMinor()) < _CROSSOVER_FROM or not highs.getNumNz():
+            return
+        point = highspy.HighsSolution()
+        point.col_value, point.value_valid = near.values, True
+        if near.duals is not None:
+            point.row_dual, point.col_dual, point.dual_valid = near.duals, near.reduced_costs, True
+        highs.clearSolver()
+        self._set({"time_limit": seconds})
+        cross_over(highs, point)
+        basis = self.basis()
+        highs.clearSolver()
+        if basis is not None:
+            highs.setBasis(basis)
 
     def _prepare_mip(self, run: Run) -> None:
         self._set(
@@ -166,15 +202,3 @@ def _entries(lines: Any) -> tuple[Any, ...]:
 def _checked(status: Any) -> None:
     if status == _ERROR:
         raise InputError("HiGHS refuses this model: a coefficient, cost or bound is out of range.")
-
-
-def _run_on_own_threads(highs: Any) -> None:
-    """A run fixes the calling thread's number of threads, and refuses to start with another.
-
-    So that neither ours nor the user's next run is refused, none is left fixed.
-    """
-    highspy.Highs.resetGlobalScheduler(True)
-    try:
-        highs.run()
-    finally:
-        highspy.Highs.resetGlobalScheduler(True)

@@ -18,6 +18,7 @@ from decomp_toolkit.engines import Columns, Engine, Floats, Indices, Rows, Run
 # Fewer would stop it sooner, and factorise the basis more often.
 _ITERATIONS_AT_ONCE = 500
 _TOLERANCE = 1e-7
+_PRECISE_TOLERANCE = 1e-9
 
 
 class _Basis(NamedTuple):
@@ -26,15 +27,15 @@ class _Basis(NamedTuple):
 
 
 class LpEngine(Engine):
-    def __init__(self, model: Model, *, repeated: bool, seed: int) -> None:
+    def __init__(self, model: Model, *, repeated: bool, precise: bool, seed: int) -> None:
         self._lp = lp = pyscipopt.LP()
         self._offset, self._has_basis = model.offset, False
         lp.setIntParam(SCIP_LPPARAM.PRESOLVING, not repeated)
         lp.setIntParam(SCIP_LPPARAM.RANDOMSEED, seed % 2**31)
         lp.setIntParam(SCIP_LPPARAM.LPITLIM, _ITERATIONS_AT_ONCE)
         lp.setIntParam(SCIP_LPPARAM.TIMING, 2)  # the wall clock
-        lp.setRealParam(SCIP_LPPARAM.FEASTOL, _TOLERANCE)
-        lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _TOLERANCE)
+        for tolerance in (SCIP_LPPARAM.FEASTOL, SCIP_LPPARAM.DUALFEASTOL):
+            lp.setRealParam(tolerance, _PRECISE_TOLERANCE if precise else _TOLERANCE)
         if rows := len(model.row_lower):
             self.add_rows(Rows(sp.csr_array((rows, 0)), model.row_lower, model.row_upper))
         entries = model.coefficients.tocsc()

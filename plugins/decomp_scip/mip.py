@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE
@@ -21,8 +22,14 @@ _OUTCOMES = {
     "inforunbd": Outcome.UNBOUNDED,
     "timelimit": Outcome.LIMIT,
     "nodelimit": Outcome.LIMIT,
-    "memlimit": Outcome.LIMIT,
     "userinterrupt": Outcome.LIMIT,
+    # The user's own options may set these.
+    "memlimit": Outcome.LIMIT,
+    "sollimit": Outcome.LIMIT,
+    "bestsollimit": Outcome.LIMIT,
+    "stallnodelimit": Outcome.LIMIT,
+    "totalnodelimit": Outcome.LIMIT,
+    "restartlimit": Outcome.LIMIT,
 }
 _ALWAYS = {
     "misc/catchctrlc": False,
@@ -35,7 +42,9 @@ _PRECISE = {"numerics/feastol": 1e-7}
 
 
 class MipEngine(Engine):
-    def __init__(self, model: Model, *, repeated: bool, precise: bool, seed: int) -> None:
+    def __init__(
+        self, model: Model, *, repeated: bool, precise: bool, seed: int, options: Mapping[str, Any]
+    ) -> None:
         self._problem = Problem(model)
         self._scip = scip = self._problem.scip
         self._costs, self._is_binary = model.objective.copy(), model.binary
@@ -44,7 +53,8 @@ class MipEngine(Engine):
             scip.setPresolve(SCIP_PARAMSETTING.FAST)
             scip.setHeuristics(SCIP_PARAMSETTING.FAST)
             scip.setSeparating(SCIP_PARAMSETTING.FAST)
-        scip.setParams(_ALWAYS | (_REPEATED if repeated else {}) | (_PRECISE if precise else {}))
+        scip.setParams(_ALWAYS | (_REPEATED if repeated else {}) | dict(options))
+        scip.setParams(_PRECISE if precise else {})
         scip.setParam("randomization/randomseedshift", seed % 2**30)
         self._listeners: dict[type, Any] = {}
 

@@ -1,9 +1,11 @@
 """SCIP and Gurobi. Each test skips without its package."""
 
 import json
+import pickle
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +16,7 @@ from decomp_framework import Backend, Capability, InputError, Outcome, registry
 from decomp_framework.toolkit.files import write_matrix
 from decomp_framework.toolkit.models import Group, Indicator, SpecialParts
 from decomp_toolkit.testing import BackendSuite
-from decomp_toolkit.testing.small_models import INF, knapsack, market_split, model_of
+from decomp_toolkit.testing.small_models import INF, dense_lp, knapsack, market_split, model_of
 from support import decomp
 
 
@@ -164,3 +166,49 @@ def test_the_size_limit_of_gurobi_s_licence_is_explained():
         assert "2,001 columns. The free edition ends at 2,000" in str(error)
     else:
         pytest.skip("this licence has no such limit")
+
+
+@pytest.mark.parametrize("backend", ["highs", "scip", "gurobi"], indirect=True)
+def test_a_precise_lp_sees_a_tiny_miss(backend):
+    model = model_of([[1, 1], [1, -1]], [1, 1], ([2 + 3e-8, 0], [INF, 0]), (0, 1))
+    assert backend.load(model, repeated=True).solve().outcome is Outcome.OPTIMAL
+    assert backend.load(model, repeated=True, precise=True).solve().outcome is Outcome.INFEASIBLE
+
+
+@pytest.mark.parametrize(
+    ("backend", "name", "reserved"),
+    [
+        ("highs", "mip_max_improving_sols", "mip_rel_gap"),
+        ("scip", "limits/bestsol", "limits/gap"),
+        ("gurobi", "solutionlimit", "mipgap"),
+    ],
+    indirect=["backend"],
+)
+def test_the_library_s_own_options(backend, name, reserved):
+    limited = pickle.loads(pickle.dumps(backend.with_options({name: "1"})))
+    assert limited.load(knapsack()).solve().outcome is Outcome.LIMIT
+    assert backend.load(knapsack()).solve().outcome is Outcome.OPTIMAL
+    for options, cause in (
+        ({name + "x": 1}, "Unknown option of .* Did you mean"),
+        ({name: "many"}, "cannot be 'many'. It takes an integer"),
+        ({name: 1.5}, "It takes an integer"),
+        ({name: -7}, "cannot be -7"),
+        ({name: 2**70}, "cannot be"),
+        ({reserved: 0.1}, "Use --gap"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            backend.with_options(options)
+
+
+def test_gurobi_opens_one_environment_for_each_thread_at_work(monkeypatch):
+    backend, gurobipy, opened = available("gurobi"), pytest.importorskip("gurobipy"), []
+    solvers = [backend.load(dense_lp(30), repeated=True) for _ in range(5)]
+    real = gurobipy.Env
+    monkeypatch.setattr(gurobipy, "Env", lambda **given: opened.append(1) or real(**given))
+    cold = [solver.solve() for solver in solvers]
+    for _ in range(3):
+        with ThreadPoolExecutor(1) as pool:
+            warm = list(pool.map(lambda solver: solver.solve(), solvers))
+        assert [each.objective for each in warm] == pytest.approx([cold[0].objective] * 5)
+        assert max(each.iterations for each in warm) == 0 < cold[0].iterations
+    assert len(opened) <= 2

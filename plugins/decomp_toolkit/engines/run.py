@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,12 @@ _KEPT_POINTS = 10
 _ROUNDING = 1e-12
 
 
+class NearOptimum(NamedTuple):
+    values: Floats
+    duals: Floats | None = None
+    reduced_costs: Floats | None = None
+
+
 @dataclass(eq=False)
 class Run:
     """What one solve of a minimisation is asked for, and what it has reported so far."""
@@ -39,6 +45,8 @@ class Run:
     ceiling: float = math.inf
     """Only points below this are sought."""
     start: Floats | None = None
+    near_optimum: NearOptimum | None = None
+    """An LP's point, from which the simplex method may get its first basis."""
     progress: Callable[[Solution], None] | None = None
     incoming: Callable[[], Floats | None] | None = None
     separate: Separator | None = None

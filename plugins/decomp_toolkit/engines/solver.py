@@ -18,7 +18,7 @@ from ..reductions.relaxing import relaxed_to
 from .arrays import Floats, as_columns, as_finite, as_limits, as_rows
 from .claims import settled
 from .engine import Engine
-from .run import Run, Separator
+from .run import NearOptimum, Run, Separator
 from .solutions import in_own_sense, unbounded_or_infeasible, without_columns
 from .tracking import TrackedModel
 
@@ -144,6 +144,25 @@ class EngineSolver(Solver):
         self._is_primal_feasible = found.outcome is Outcome.OPTIMAL
         return in_own_sense(found, sign)
 
+    def crossover(
+        self,
+        values: ArrayLike,
+        duals: ArrayLike | None,
+        seconds: float = math.inf,
+        stopped: Callable[[], bool] | None = None,
+    ) -> Solution:
+        model, point = self._model, as_finite(values)
+        multipliers = None if duals is None else self._sign * as_finite(duals)
+        fits_rows = multipliers is None or multipliers.shape == model.row_lower.shape
+        if not (model.is_lp and point.shape == model.costs.shape and fits_rows):
+            raise InputError("A crossover needs an LP, with its number of values and of duals.")
+        run = Run(time.monotonic() + seconds, stopped, self._threads, "dual")
+        run.near_optimum = NearOptimum(point)
+        if multipliers is not None:
+            reduced_costs = model.costs - model.model().coefficients.T @ multipliers
+            run.near_optimum = NearOptimum(point, multipliers, reduced_costs)
+        return in_own_sense(self._minimise(run), self._sign)
+
     def _minimise(self, run: Run) -> Solution:
         model = self._model
         if model.has_crossed_limits():
@@ -153,7 +172,7 @@ class EngineSolver(Solver):
         found = settled(self._loaded(), run)
         if found.outcome is Outcome.FAILED and model.is_lp:
             # A worn basis is the usual cause, and now and then the primal simplex method.
-            self._engine, run.lp_method = None, "dual"
+            self._engine, run.lp_method, run.near_optimum = None, "dual", None
             found = settled(self._loaded(), run)
         if found.outcome is Outcome.UNBOUNDED:
             found = unbounded_or_infeasible(model.model(), lambda other: self._aside(other, run))

@@ -46,7 +46,7 @@ class TrackedModel:
 
     def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> Indices:
         """Returns the columns whose bounds were others."""
-        changed = columns[(self.lower[columns] != lower) | (self.upper[columns] != upper)]
+        changed: Indices = columns[(self.lower[columns] != lower) | (self.upper[columns] != upper)]
         self.lower[columns], self.upper[columns] = lower, upper
         self._note_limits(lower, upper)
         return changed

@@ -260,6 +260,26 @@ class BackendSuite(Suite[Backend]):
         solver.tune(lp_method=method)
         _assert_proved_by_duals(model, solver.solve())
 
+    @pytest.mark.parametrize("seed", range(4))
+    def test_a_crossover_gives_the_optimum_from_any_point(self, seed: int) -> None:
+        model, random = random_model(seed, integer=False), np.random.default_rng(seed)
+        best = self._load(model).solve()
+        assert best.values is not None and best.duals is not None
+        for error in (0.0, 1e-5, 10.0):
+            values = best.values + error * random.normal(size=model.shape[1])
+            for duals in (best.duals + error * random.normal(size=model.shape[0]), None):
+                _assert_proved_by_duals(model, self._load(model).crossover(values, duals))
+
+    def test_a_crossover_leaves_the_middle_of_the_optimal_face(self) -> None:
+        model = model_of([[1, 1, 1]], [2, 2, 2], (3, 3))
+        values = self._load(model).crossover([1, 1, 1], [2]).values
+        assert values is not None
+        assert sorted(values) == [_near(0), _near(0), _near(3)]
+
+    def test_an_unknown_option_is_refused(self) -> None:
+        with pytest.raises(InputError):
+            self.component.with_options({"no such option": 1})
+
     # Capabilities
 
     @both_senses
