@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from decomp_framework import Backend, InputError, Model, Outcome, Solution, Solver
-from decomp_framework.toolkit.models import OBJECTIVE
 
+from ..reductions.chain import Scaled
 from ..reductions.relaxing import relaxed_to
 from .arrays import Floats, as_columns, as_finite, as_limits, as_rows
 from .claims import settled
@@ -38,8 +38,8 @@ class EngineSolver(Solver):
         *,
         relaxed: bool = False,
     ) -> None:
-        self._sign = -1.0 if model.maximize else 1.0
-        self._model = TrackedModel(_as_minimisation(_as_taken(model, backend, relaxed)))
+        minimisation = Scaled(_as_taken(model, backend, relaxed))
+        self._sign, self._model = minimisation.factor, TrackedModel(minimisation.model)
         self._make_engine = make_engine
         self._engine: Engine | None = None
         self._threads = 1
@@ -205,15 +205,3 @@ def _as_taken(model: Model, backend: Backend, relaxed: bool) -> Model:
                 "and a linear row."
             )
     return model
-
-
-def _as_minimisation(model: Model) -> Model:
-    if not model.maximize:
-        return model
-    products = dict(model.special.products)
-    if terms := model.special.terms(OBJECTIVE):
-        products[OBJECTIVE] = [term._replace(value=-term.value) for term in terms]
-    special = replace(model.special, products=products)
-    return replace(
-        model, objective=-model.objective, offset=-model.offset, maximize=False, special=special
-    )
