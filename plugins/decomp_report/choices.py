@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from decomp_framework import Result
-
-from .chart import Points
-from .markup import finite
+from decomp_toolkit.pages import Points, finite
 
 _LEVELS = {"lp_bound": "LP bound", "root_bound": "root with cuts"}
 
@@ -52,6 +50,14 @@ def choices_of(result: Result) -> list[Choice]:
         shape = _shape(other)
         choices.append(Choice(number, {**_take_alike(candidates, shape), **shape}, other))
     return choices + [Choice(*each) for each in enumerate(candidates, len(choices))]
+
+
+def per_view(parts: Iterable[str], tag: str = "span") -> str:
+    """HTML for the result and for each alternative. The page shows that of the one in view."""
+    return "".join(
+        f'<{tag} data-view="{view}"{" hidden" if view else ""}>{part}</{tag}>'
+        for view, part in enumerate(parts)
+    )
 
 
 def levels_of(result: Result) -> dict[str, float]:

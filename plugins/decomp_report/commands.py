@@ -7,9 +7,9 @@ import shlex
 from collections.abc import Sequence
 
 from decomp_framework import Purpose, Result, registry
+from decomp_toolkit.pages import plain, prose
 
-from .choices import Choice
-from .markup import per_view, plain, prose
+from .choices import Choice, per_view
 
 _ADVICE = "It repeats the run. Another suffix picks another format."
 _UNREPEATABLE = (

@@ -22,25 +22,6 @@ def cell_starts(lines: int, cells: int) -> NDArray[np.int64]:
     return -(-np.arange(cells + 1, dtype=np.int64) * lines // cells)
 
 
-def count_cells(decomposition: Decomposition, most: int, *, permuted: bool) -> NDArray[np.intp]:
-    """The nonzeros of each cell in two layers, blocks and border, of at most `most` × `most`."""
-    matrix = decomposition.matrix
-    height, width = min(matrix.rows, most), min(matrix.columns, most)
-    y, x = np.arange(matrix.rows, dtype=np.int64), np.arange(matrix.columns, dtype=np.int64)
-    if permuted:
-        y, x = (
-            np.argsort(decomposition.row_permutation),
-            np.argsort(decomposition.column_permutation),
-        )
-    rows, columns = matrix.entries()
-    cells = (y * height // matrix.rows * width).astype(np.int32)[rows]
-    cells += (x * width // matrix.columns).astype(np.int32)[columns]
-    linking = (decomposition.row_blocks == BORDER)[rows]
-    linking |= (decomposition.column_blocks == BORDER)[columns]
-    cells[linking] += height * width
-    return np.bincount(cells, minlength=2 * height * width).reshape(2, height, width)
-
-
 def border_cells(decomposition: Decomposition, side: int, most: int) -> NDArray[np.bool_]:
     """Along the border rows (side 0) or columns (1), which of at most `most` cells are filled."""
     labels = (decomposition.row_blocks, decomposition.column_blocks)[side]

@@ -6,10 +6,10 @@ import numpy as np
 
 from decomp_framework import BORDER, Result
 from decomp_framework.toolkit.text import counted
+from decomp_toolkit.pages import plain, prose
 from decomp_toolkit.structure.describing import joined, phrases_for
 
 from .choices import Choice
-from .markup import plain, prose
 from .verdict import verdict_of
 
 

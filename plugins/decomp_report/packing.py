@@ -13,9 +13,10 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from decomp_framework import Decomposition
+from decomp_toolkit.pages import count_cells
 from decomp_toolkit.structure.names import name_families
 
-from .grid import cell_starts, count_cells
+from .grid import cell_starts
 
 # Beyond this many nonzeros and lines the page holds a grid of cells, which bounds its size.
 _MOST_EXACT = 500_000

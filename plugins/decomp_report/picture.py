@@ -18,8 +18,9 @@ from numpy.typing import NDArray
 
 from decomp_framework import Decomposition
 from decomp_framework.toolkit.text import counted, printable
+from decomp_toolkit.pages import count_cells
 
-from .grid import COLOURS, border_cells, count_cells, shape_of
+from .grid import COLOURS, border_cells, shape_of
 
 _DPI = 120
 _PANEL_INCHES = 4.0

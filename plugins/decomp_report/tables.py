@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from decomp_framework import Measure, Result, registry
+from decomp_toolkit.pages import number, percent, plain, prose
 
 from .chart import colour_of
-from .choices import Choice, items
-from .markup import number, per_view, percent, plain, prose
+from .choices import Choice, items, per_view
 
 _FIGURES: dict[str, tuple[str, Callable[[Any], str]]] = {
     "bound": ("bound", number),

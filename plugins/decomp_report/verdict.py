@@ -8,9 +8,9 @@ from itertools import groupby
 import numpy as np
 
 from decomp_framework import Result
+from decomp_toolkit.pages import finite, number, plain, prose
 
-from .choices import Choice, items, levels_of
-from .markup import finite, number, per_view, plain, prose
+from .choices import Choice, items, levels_of, per_view
 
 _HEADINGS = {True: "Looks worthwhile", False: "Unlikely to help", None: "No clear verdict"}
 _LISTED = 8

@@ -10,7 +10,8 @@ from matplotlib.image import imread
 
 from decomp_framework import Decomposition, Matrix, Result, Status, decompose
 from decomp_generate.families import planted_model
-from decomp_report.grid import COLOURS, count_cells
+from decomp_report.grid import COLOURS
+from decomp_toolkit.pages import count_cells
 
 
 def png(decomposition):

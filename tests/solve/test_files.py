@@ -70,7 +70,7 @@ def test_the_page_has_the_blocks_and_both_bounds(packed, tmp_path):
     packed.write(tmp_path / "bins.html")
     page = (tmp_path / "bins.html").read_text()
     assert all(
-        f'<path class="{kind}" d="M' in page for kind in ("solution", "bound", "border", "odd")
+        f'<path class="{kind}" d="M' in page for kind in ("solution", "bound", "border", "block")
     )
     assert "Decomposing helped" in page
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from html import escape
-from importlib.resources import files
-from string import Template
 
 import numpy as np
+
+from decomp_toolkit.pages import filled_page, plain, prose
 
 from ..display import number
 from ..findings import Findings
@@ -21,25 +20,20 @@ def page_of(answer: Findings) -> str:
     figures = [bounds_drawing(answer)]
     if answer.decomposition:
         figures.append(blocks_drawing(answer.decomposition))
-    template = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
-    return template.substitute(
-        title=escape(answer.matrix.name if answer.matrix else "decomp solve"),
-        headline=escape(headline),
-        paragraphs="\n".join(f"<p>{_with_code(text)}</p>" for text in others),
+    return filled_page(
+        __package__,
+        title=plain(answer.matrix.name if answer.matrix else "decomp solve"),
+        headline=plain(headline),
+        paragraphs="\n".join(f"<p>{prose(text)}</p>" for text in others),
         figures="\n".join(figures),
         strategies=_strategies(answer),
         values=_values(answer),
     )
 
 
-def _with_code(text: str) -> str:
-    parts = [escape(part) for part in text.split("`")]
-    return "".join(f"<code>{part}</code>" if at % 2 else part for at, part in enumerate(parts))
-
-
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     def line(tag: str, cells: Sequence[object]) -> str:
-        return f"<tr>{''.join(f'<{tag}>{escape(str(cell))}</{tag}>' for cell in cells)}</tr>"
+        return f"<tr>{''.join(f'<{tag}>{plain(cell)}</{tag}>' for cell in cells)}</tr>"
 
     lines = [line("th", headings), *(line("td", row) for row in rows)]
     return "<table>\n" + "\n".join(lines) + "\n</table>"
