@@ -127,7 +127,7 @@ def run_alone(strategy, case, cpu_seconds, **settings):
     return Claims(
         status,
         task.factor * ledger.objective,
-        None if ledger.values is None else task.own_part(ledger.values),
+        None if ledger.values is None else task.restored(ledger.values),
         task.factor * ledger.bound,
         task.factor * board.boldest_bound,
         remark,
