@@ -9,18 +9,17 @@ const ZOOM_PER_LINE = 0.08;
 
 function describeBlocks([first, last]) {
   if (first === BORDER) return "border";
-  if (first === last) return `block ${first}`;
-  return last === BORDER ? `block ${first} to the border` : `blocks ${first} to ${last}`;
+  return first === last ? `block ${first}` : `blocks ${first} to ${last}`;
 }
 
 // A cell's lines need not be neighbours in the file, so they are counted and not given as a range.
-function describeLines(side, { start, end, name, blocks }) {
-  const lines = end - start === 1 ? `${side} ${name}` : `${(end - start).toLocaleString("en")} ${side}s, such as ${name}`;
-  return blocks ? `${lines} (${describeBlocks(blocks)})` : lines;
+function describeLines(side, { lines, name, blocks }) {
+  const text = lines === 1 ? `${side} ${name}` : `${lines.toLocaleString("en")} ${side}s, such as ${name}`;
+  return blocks ? `${text} (${describeBlocks(blocks)})` : text;
 }
 
 function describeCell({ row, column, filled }) {
-  const single = row.end - row.start === 1 && column.end - column.start === 1;
+  const single = row.lines === 1 && column.lines === 1;
   const [some, none] = single ? ["nonzero", "zero"] : ["some nonzeros", "all zero"];
   return [describeLines("row", row), describeLines("column", column), filled ? some : none].join("\n");
 }
@@ -37,6 +36,12 @@ class Cursor {
     this.update();
   }
 
+  // Goes to a position in the matrix, to be shown there when the picture gets the focus.
+  moveTo(column, row) {
+    this.place = this.matrix.sharesOf(column, row);
+    this.update();
+  }
+
   hide() {
     this.visible = false;
     this.update();
@@ -46,21 +51,17 @@ class Cursor {
   step(across, down) {
     const { matrix } = this;
     const { left, top, width, height } = matrix.frame;
-    const beside = (position, cells, lines, names) => {
-      const here = cellAt(clamp(position, 0, lines - 1), lines, names);
-      const cell = clamp(here.cell + cells, 0, names.length - 1);
-      return [cell, cell + 1].map((each) => cellStart(each, names.length, lines));
-    };
-    const [west, east] = beside(left + this.place[0] * width, across, matrix.columns, matrix.sheet.columnNames);
-    const [north, south] = beside(top + this.place[1] * height, down, matrix.rows, matrix.sheet.rowNames);
+    const beside = (axis, position, cells) => axis.span(clamp(axis.cellNear(position) + cells, 0, axis.cells - 1));
+    const [west, east] = beside(matrix.columns, left + this.place[0] * width, across);
+    const [north, south] = beside(matrix.rows, top + this.place[1] * height, down);
     matrix.look(clamp(left, east - width, west), clamp(top, south - height, north), width, height);
     this.show(matrix.sharesOf((west + east) / 2, (north + south) / 2));
   }
 
   stride(across, down) {
-    const { frame, sheet, rows, columns } = this.matrix;
-    const cells = (length, lines, names) => Math.ceil((STRIDE * length * names.length) / lines);
-    this.step(across * cells(frame.width, columns, sheet.columnNames), down * cells(frame.height, rows, sheet.rowNames));
+    const { frame, rows, columns } = this.matrix;
+    const cells = (length, axis) => Math.ceil((STRIDE * length * axis.cells) / axis.length);
+    this.step(across * cells(frame.width, columns), down * cells(frame.height, rows));
   }
 
   update() {
@@ -75,8 +76,8 @@ class Cursor {
 
   placeMarker({ row, column }) {
     const percent = (share) => `${100 * clamp(share, 0, 1)}%`;
-    const [left, top] = this.matrix.sharesOf(column.start, row.start);
-    const [right, bottom] = this.matrix.sharesOf(column.end, row.end);
+    const [left, top] = this.matrix.sharesOf(column.span[0], row.span[0]);
+    const [right, bottom] = this.matrix.sharesOf(column.span[1], row.span[1]);
     this.marker.style.inset = [top, 1 - right, 1 - bottom, left].map(percent).join(" ");
   }
 
@@ -119,6 +120,7 @@ function steerByPointer(matrix, cursor) {
     if (event.pointerType !== "touch") cursor.hide(); // a finger must leave before the tip can be read
   };
   const zoom = (event) => {
+    if (!event.ctrlKey && !event.metaKey) return; // the wheel alone scrolls the page; a pinch comes with Ctrl
     event.preventDefault();
     matrix.zoom(Math.exp(-event.deltaY * (event.deltaMode ? ZOOM_PER_LINE : ZOOM_PER_PIXEL)), ...shares(event));
     point(event);

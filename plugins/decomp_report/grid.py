@@ -17,11 +17,6 @@ COLOURS = {
 }
 
 
-def cell_starts(lines: int, cells: int) -> NDArray[np.int64]:
-    """The first position in each cell, then the number of lines."""
-    return -(-np.arange(cells + 1, dtype=np.int64) * lines // cells)
-
-
 def border_cells(decomposition: Decomposition, side: int, most: int) -> NDArray[np.bool_]:
     """Along the border rows (side 0) or columns (1), which of at most `most` cells are filled."""
     labels = (decomposition.row_blocks, decomposition.column_blocks)[side]

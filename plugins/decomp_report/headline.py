@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from decomp_framework import BORDER, Result
+from decomp_framework import BORDER, Result, Status
 from decomp_framework.toolkit.text import counted
 from decomp_toolkit.pages import plain, prose
 from decomp_toolkit.structure.describing import joined, phrases_for
@@ -14,8 +14,9 @@ from .verdict import verdict_of
 
 
 def status_of(result: Result) -> str:
-    """What is proved, and under which conditions."""
-    facts = [str(result.status)]
+    """What is proved, and under which conditions. "Feasible" would read as said of the model."""
+    is_proved = result.status is Status.OPTIMAL
+    facts = ["the border is proved smallest" if is_proved else "the border is not proved smallest"]
     if result.problem:
         facts.append(f"{result.problem.form} form")
     if result.lower_bound:

@@ -1,9 +1,4 @@
-"use strict";
 // The zoomable matrix. A sheet is a pattern in compressed rows with a name for each line of cells.
-// Positions are in rows and columns of the matrix, even where a cell stands for several.
-
-const BORDER = -1;
-const FEWEST_CELLS = 8;
 
 function sums(steps) {
   let total = 0;
@@ -11,7 +6,9 @@ function sums(steps) {
 }
 
 function unpackSheet(packed) {
-  return { ...packed, starts: sums(packed.starts), cells: sums(packed.cells) };
+  const sheet = { ...packed };
+  for (const key of ["starts", "cells", "rowStarts", "columnStarts"]) sheet[key] &&= sums(sheet[key]);
+  return sheet;
 }
 
 function permuteSheet(sheet, rowOrder, columnOrder) {
@@ -32,73 +29,52 @@ function permuteSheet(sheet, rowOrder, columnOrder) {
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 const colour = (part) => getComputedStyle(document.documentElement).getPropertyValue(`--${part}`);
 
-const cellStart = (cell, cells, lines) => Math.ceil((cell * lines) / cells);
-
-// Along one side, the cell at a position: its lines, and the blocks of the first and last of them.
-function cellAt(position, lines, names, blockStarts) {
-  if (position < 0 || position >= lines) return null;
-  const cell = Math.floor((Math.floor(position) * names.length) / lines);
-  const [start, end] = [cell, cell + 1].map((each) => cellStart(each, names.length, lines));
-  const blockOf = (line) => {
-    const next = blockStarts.findIndex((first) => first > line);
-    return next < 0 ? BORDER : next - 1;
-  };
-  return { cell, start, end, name: names[cell], blocks: blockStarts && [start, end - 1].map(blockOf) };
-}
-
 // A frame may overhang the matrix, so that a block at the edge can be in its centre. The overhang
 // shrinks to nothing as the frame grows to the whole matrix.
-function withinReach(start, length, lines) {
-  const overhang = Math.min(length / 2, lines - length);
-  return clamp(start, -overhang, lines - length + overhang);
+function withinReach(start, length, axis) {
+  const overhang = Math.min(length / 2, axis.length - length);
+  return clamp(start, -overhang, axis.length - length + overhang);
 }
 
 class MatrixView {
-  constructor(canvas, rows, columns) {
-    Object.assign(this, { canvas, rows, columns, sheet: null, edges: null, pending: false, onchange: () => {} });
-    this.frame = { left: 0, top: 0, width: columns, height: rows };
+  constructor(canvas) {
+    Object.assign(this, { canvas, sheet: null, pending: false, onchange: () => {} });
     new ResizeObserver(() => this.redraw()).observe(canvas);
   }
 
-  // `edges` has the positions where the blocks start, and then the border; null before permuting.
-  show(sheet, edges) {
-    Object.assign(this, { sheet, edges });
+  // `rows` and `columns` are the sheet's two axes.
+  show(sheet, rows, columns) {
+    Object.assign(this, { sheet, rows, columns });
     this.reset();
   }
 
   reset() {
-    this.look(0, 0, this.columns, this.rows);
+    this.look(0, 0, this.columns.length, this.rows.length);
   }
 
   // A range that is too narrow or too wide for the frame keeps its centre.
   look(left, top, width, height) {
-    const side = (start, wanted, lines, names) => {
-      const length = clamp(wanted, this.narrowest(lines, names), lines);
-      return [withinReach(start + (wanted - length) / 2, length, lines), length];
+    const side = (start, wanted, axis) => {
+      const length = clamp(wanted, axis.narrowest, axis.length);
+      return [withinReach(start + (wanted - length) / 2, length, axis), length];
     };
-    [left, width] = side(left, width, this.columns, this.sheet.columnNames);
-    [top, height] = side(top, height, this.rows, this.sheet.rowNames);
+    [left, width] = side(left, width, this.columns);
+    [top, height] = side(top, height, this.rows);
     this.frame = { left, top, width, height };
-    this.canvas.classList.toggle("zoomed", width < this.columns || height < this.rows);
+    this.canvas.classList.toggle("zoomed", width < this.columns.length || height < this.rows.length);
     this.redraw();
-  }
-
-  narrowest(lines, names) {
-    return Math.min(lines, (FEWEST_CELLS * lines) / names.length);
   }
 
   // Zooms around a point given as shares of the canvas, until both sides show only a few cells.
   zoom(factor, x = 0.5, y = 0.5) {
     const { left, top, width, height } = this.frame;
-    const [across, down] = [width / this.columns, height / this.rows];
+    const [across, down] = [width / this.columns.length, height / this.rows.length];
     // A side that has reached its limit waits, on the way out, for the other to catch up.
-    const side = (share, lines, names) => {
-      const least = this.narrowest(lines, names);
-      const waiting = share <= (1.001 * least) / lines;
-      return clamp(((waiting ? Math.min(across, down) : share) * lines) / factor, least, lines);
+    const side = (share, { narrowest, length }) => {
+      const waiting = share <= (1.001 * narrowest) / length;
+      return clamp(((waiting ? Math.min(across, down) : share) * length) / factor, narrowest, length);
     };
-    const newWidth = side(across, this.columns, this.sheet.columnNames);
-    const newHeight = side(down, this.rows, this.sheet.rowNames);
+    const [newWidth, newHeight] = [side(across, this.columns), side(down, this.rows)];
     this.look(left + x * (width - newWidth), top + y * (height - newHeight), newWidth, newHeight);
   }
 
@@ -109,9 +85,9 @@ class MatrixView {
 
   // What lies under a point given as shares of the canvas; null beside the matrix.
   at(x, y) {
-    const { frame, sheet, edges } = this;
-    const row = cellAt(frame.top + y * frame.height, this.rows, sheet.rowNames, edges?.rows);
-    const column = cellAt(frame.left + x * frame.width, this.columns, sheet.columnNames, edges?.columns);
+    const { frame, sheet } = this;
+    const row = this.rows.at(frame.top + y * frame.height);
+    const column = this.columns.at(frame.left + x * frame.width);
     if (!row || !column) return null;
     const filled = sheet.cells.subarray(sheet.starts[row.cell], sheet.starts[row.cell + 1]).includes(column.cell);
     return { row, column, filled };
@@ -135,14 +111,14 @@ class MatrixView {
       const y = (row) => ((row - frame.top) * canvas.height) / frame.height;
       const pen = canvas.getContext("2d");
       this.drawNonzeros(pen, x, y);
-      if (this.edges) this.drawRegions(pen, x, y);
+      if (this.rows.blockStarts) this.drawRegions(pen, x, y);
       this.drawOutside(pen, x, y);
       this.onchange();
     });
   }
 
   drawNonzeros(pen, x, y) {
-    const { canvas, sheet, edges } = this;
+    const { canvas, sheet, rows, columns } = this;
     const image = pen.createImageData(canvas.width, canvas.height);
     const pixels = new Uint32Array(image.data.buffer);
     const ink = (part) => {
@@ -152,24 +128,22 @@ class MatrixView {
     const [blockInk, borderInk] = [ink("block"), ink("border")];
     // The pixels of each line of cells: at least a dot, with a gap once there is room for one.
     const dot = Math.round(devicePixelRatio * (sheet.cells.length < 20000 ? 2 : 1));
-    const spans = (cells, lines, scale, size) => {
-      const [from, to] = [new Int32Array(cells), new Int32Array(cells)];
-      for (let cell = 0; cell < cells; cell++) {
-        const start = Math.floor(scale(cellStart(cell, cells, lines)));
-        const end = Math.floor(scale(cellStart(cell + 1, cells, lines)));
+    const spans = (axis, scale, size) => {
+      const [from, to] = [new Int32Array(axis.cells), new Int32Array(axis.cells)];
+      const pixelOf = (cell) => Math.floor(scale(axis.position(axis.firstLine(cell))));
+      for (let cell = 0; cell < axis.cells; cell++) {
+        const [start, end] = [pixelOf(cell), pixelOf(cell + 1)];
         const gap = end - start > 6 ? 1 : 0;
         from[cell] = clamp(start + gap, 0, size);
         to[cell] = clamp(Math.max(end - gap, start + dot), 0, size);
       }
       return [from, to];
     };
-    const [height, width] = [sheet.rowNames.length, sheet.columnNames.length];
-    const [tops, bottoms] = spans(height, this.rows, y, canvas.height);
-    const [lefts, rights] = spans(width, this.columns, x, canvas.width);
-    const borderRow = edges ? Math.floor((edges.rows.at(-1) * height) / this.rows) : height;
-    const borderColumn = edges ? Math.floor((edges.columns.at(-1) * width) / this.columns) : width;
+    const [tops, bottoms] = spans(rows, y, canvas.height);
+    const [lefts, rights] = spans(columns, x, canvas.width);
+    const [borderRow, borderColumn] = [rows, columns].map((axis) => axis.at(axis.border)?.cell ?? axis.cells);
     const stride = canvas.width;
-    for (let row = 0; row < height; row++) {
+    for (let row = 0; row < rows.cells; row++) {
       for (let line = tops[row]; line < bottoms[row]; line++) {
         for (let i = sheet.starts[row]; i < sheet.starts[row + 1]; i++) {
           const column = sheet.cells[i];
@@ -183,7 +157,7 @@ class MatrixView {
 
   drawRegions(pen, x, y) {
     const { width, height } = this.canvas;
-    const { rows, columns } = this.edges;
+    const [rows, columns] = [this.rows.blockStarts, this.columns.blockStarts];
     const blocks = new Path2D();
     for (let block = 0; block + 1 < rows.length; block++) {
       const [left, right] = [block, block + 1].map((edge) => clamp(x(columns[edge]), -2, width + 2));
@@ -196,8 +170,8 @@ class MatrixView {
     pen.stroke(blocks);
     pen.strokeStyle = colour("border");
     pen.setLineDash([6, 4]);
-    if (rows.at(-1) < this.rows) pen.stroke(new Path2D(`M0 ${top - 0.5}H${width}`));
-    if (columns.at(-1) < this.columns) pen.stroke(new Path2D(`M${left - 0.5} 0V${height}`));
+    if (rows.at(-1) < this.rows.lines) pen.stroke(new Path2D(`M0 ${top - 0.5}H${width}`));
+    if (columns.at(-1) < this.columns.lines) pen.stroke(new Path2D(`M${left - 0.5} 0V${height}`));
     pen.globalCompositeOperation = "destination-over";
     pen.fillStyle = colour("block_ground");
     pen.fill(blocks);
@@ -212,7 +186,7 @@ class MatrixView {
     pen.fillStyle = colour("outside");
     pen.fillRect(0, 0, Math.max(x(0), 0), height);
     pen.fillRect(0, 0, width, Math.max(y(0), 0));
-    pen.fillRect(Math.min(x(this.columns), width), 0, width, height);
-    pen.fillRect(0, Math.min(y(this.rows), height), width, height);
+    pen.fillRect(Math.min(x(this.columns.length), width), 0, width, height);
+    pen.fillRect(0, Math.min(y(this.rows.length), height), width, height);
   }
 }

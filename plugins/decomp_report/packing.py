@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import base64
-import gzip
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,24 +10,18 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from decomp_framework import Decomposition
-from decomp_toolkit.pages import count_cells
 from decomp_toolkit.structure.names import name_families
-
-from .grid import cell_starts
 
 # Beyond this many nonzeros and lines the page holds a grid of cells, which bounds its size.
 _MOST_EXACT = 500_000
 _CELLS = 2000
+_BORDER_CELLS = 200
+"""The least that a border gets, so that the lines of a thin one keep their names."""
 _LISTED_FAMILIES = 20
 
 
-def packed(decompositions: Sequence[Decomposition]) -> str:
-    """JSON, compressed and in Base64, so that no name in it can be taken for markup."""
-    text = json.dumps(_data(decompositions), separators=(",", ":"))
-    return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
-
-
-def _data(decompositions: Sequence[Decomposition]) -> dict[str, Any]:
+def script_data(decompositions: Sequence[Decomposition]) -> dict[str, Any]:
+    """The first is the result, and the others are its alternatives."""
     found = decompositions[0]
     matrix = found.matrix
     exact = matrix.nonzeros + sum(matrix.shape) <= _MOST_EXACT
@@ -71,19 +62,38 @@ def _sheet(pattern: sp.csr_array, rows: Sequence[str], columns: Sequence[str]) -
     }
 
 
-def _coarse_sheet(decomposition: Decomposition, *, permuted: bool) -> dict[str, Any]:
-    """A sheet of cells, each named by its first row and column."""
-    matrix = decomposition.matrix
-    filled = count_cells(decomposition, _CELLS, permuted=permuted).any(axis=0)
-    sides = []
-    for names, order, cells in (
-        (matrix.row_names, decomposition.row_permutation, filled.shape[0]),
-        (matrix.column_names, decomposition.column_permutation, filled.shape[1]),
+def _coarse_sheet(found: Decomposition, *, permuted: bool) -> dict[str, Any]:
+    """A sheet of cells, each named by its first row and column. None lies across the border."""
+    matrix, cells, names, starts = found.matrix, [], [], []
+    for lines, all_names, order, border in zip(
+        matrix.entries(),
+        (matrix.row_names, matrix.column_names),
+        (found.row_permutation, found.column_permutation),
+        (len(found.border_rows), len(found.border_columns)),
+        strict=True,
     ):
-        lines = order if permuted else np.arange(len(order))
-        firsts = lines[cell_starts(len(order), cells)[:-1]]
-        sides.append([names[line] for line in firsts.tolist()])
-    return _sheet(sp.csr_array(filled), *sides)
+        shown = order if permuted else np.arange(len(order))
+        firsts = _cell_starts(len(shown), border if permuted else 0)
+        cells.append((firsts.searchsorted(np.argsort(shown), side="right") - 1)[lines])
+        names.append([all_names[line] for line in shown[firsts].tolist()])
+        starts.append(_steps(firsts))
+    filled = np.zeros([len(side) for side in names], bool)
+    filled[cells[0], cells[1]] = True
+    return _sheet(sp.csr_array(filled), *names) | {
+        "rowStarts": starts[0],
+        "columnStarts": starts[1],
+    }
+
+
+def _cell_starts(lines: int, border: int) -> NDArray[np.int64]:
+    """The first position in each cell, where the last lines are the border."""
+    inner = lines - border
+    border_cells = max(_CELLS * border // lines, _BORDER_CELLS)
+    starts = np.append(
+        np.linspace(0, inner, max(_CELLS * inner // lines, 1), endpoint=False),
+        np.linspace(inner, lines, border_cells, endpoint=False),
+    )
+    return np.unique(starts[starts < lines].astype(np.int64))
 
 
 def _families(side: str, names: Sequence[str], border: NDArray[np.intp]) -> list[list[Any]]:

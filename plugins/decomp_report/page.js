@@ -3,14 +3,6 @@
 const FIRST_BLOCKS = 8;
 const MORE_BLOCKS = 200;
 const BLOCK_MARGIN = 0.1;
-const element = (id) => document.getElementById(id);
-
-async function unpack(text) {
-  const letters = atob(text);
-  const bytes = new Uint8Array(letters.length).map((_, i) => letters.charCodeAt(i));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return new Response(stream).json();
-}
 
 // The text for every view is in the page already.
 function showTextOf(index) {
@@ -20,7 +12,7 @@ function showTextOf(index) {
 }
 
 function present(data) {
-  const matrix = new MatrixView(element("matrix"), data.rows, data.columns);
+  const matrix = new MatrixView(element("matrix"));
   const cursor = new Cursor(matrix, element("marker"), element("tip"));
   const original = unpackSheet(data.original);
   const blocks = element("blocks");
@@ -29,7 +21,11 @@ function present(data) {
   function showOrder(permuted) {
     element("before").setAttribute("aria-pressed", !permuted);
     element("after").setAttribute("aria-pressed", permuted);
-    matrix.show(permuted ? sheet : original, permuted ? edges : null);
+    const shown = permuted ? sheet : original;
+    const rows = new Axis(data.rows, shown.rowNames, shown.rowStarts, permuted ? edges.rows : null);
+    const columns = new Axis(data.columns, shown.columnNames, shown.columnStarts, permuted ? edges.columns : null);
+    matrix.show(shown, rows, columns);
+    element("stretched").hidden = rows.stretch === 1 && columns.stretch === 1;
     markRow(blocks, null);
   }
 
@@ -39,6 +35,7 @@ function present(data) {
     const [top, height] = padded(edges.rows[block], view.heights[block]);
     showOrder(true);
     matrix.look(left, top, width, height);
+    cursor.moveTo(left + width / 2, top + height / 2);
     markRow(blocks, block);
     element("picture").scrollIntoView({ block: "nearest" });
   }
@@ -81,7 +78,6 @@ function present(data) {
   steerByPointer(matrix, cursor);
   steerByKeys(matrix, cursor);
   showView(0);
-  document.body.dataset.ready = "true";
 }
 
-unpack(element("data").textContent).then(present);
+withData(present);

@@ -10,11 +10,11 @@ from .choices import choices_of, levels_of, per_view
 from .commands import command_section
 from .grid import COLOURS, shape_of
 from .headline import headline, status_of
-from .packing import packed
+from .packing import script_data
 from .tables import choices_table, measures_table
 from .verdict import verdict_section
 
-_SCRIPTS = "matrix.js", "cursor.js", "tables.js", "page.js"
+_SCRIPTS = "axis.js", "matrix.js", "cursor.js", "tables.js", "page.js"
 
 
 def render(result: Result) -> str:
@@ -25,6 +25,7 @@ def render(result: Result) -> str:
     return filled_page(
         __package__,
         _SCRIPTS,
+        script_data([result.decomposition, *result.alternatives]),
         name=plain(result.decomposition.matrix.name),
         shape=plain(shape_of(result.decomposition)),
         status=per_view(map(status_of, views)),
@@ -35,5 +36,4 @@ def render(result: Result) -> str:
         command=command_section(result, choices),
         measures=measures_table(views),
         colours=";".join(f"--{part}:{colour}" for part, colour in COLOURS.items()),
-        data=packed([result.decomposition, *result.alternatives]),
     )

@@ -1,4 +1,4 @@
-// Tables, and choosing among their rows. Names from the model are only ever set as `textContent`.
+// Tables, and choosing among their rows.
 
 function fillTable(table, headings, rows) {
   table.replaceChildren();

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from decomp_framework import Measure, Result, registry
-from decomp_toolkit.pages import number, percent, plain, prose
+from decomp_toolkit.pages import number, percent, plain, prose, summary
 
 from .chart import colour_of
 from .choices import Choice, items, per_view
@@ -62,10 +61,9 @@ def measures_table(views: Sequence[Result]) -> str:
         measures[problem.measure.name] = problem.measure
     rows = []
     for name in views[0].measures:
-        meaning = inspect.cleandoc(measures[name].__doc__ or "").partition("\n\n")[0]
         scores = per_view(_score(view, name) for view in views)
         rows.append(
-            f'<tr><td>{plain(name)} <div class="quiet">{prose(meaning)}</div></td>'
+            f'<tr><td>{plain(name)} <div class="quiet">{summary(measures[name])}</div></td>'
             f"<td>{scores}</td></tr>"
         )
     return (

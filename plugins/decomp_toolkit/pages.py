@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import base64
+import gzip
 import hashlib
 import html
+import inspect
+import json
 import math
 import re
 from collections.abc import Sequence
 from importlib.resources import files
+from itertools import pairwise
 from numbers import Real
 from string import Template
 
@@ -28,12 +32,22 @@ _MARGIN = 0.1
 _TICKS = 5
 
 
-def filled_page(package: str, scripts: Sequence[str] = (), **parts: str) -> str:
-    """A package's `page.html` with its `page.css`, these scripts and their hash, and the parts."""
+def filled_page(package: str, scripts: Sequence[str], data: object, **parts: str) -> str:
+    """A package's `page.html` with its `page.css`, these scripts, their data, and the parts.
+
+    The data is compressed JSON in Base64, so that no name in it can be taken for markup.
+    """
     names = "page.html", "page.css", *scripts
     page, style, *code = (files(package).joinpath(name).read_text("utf-8") for name in names)
-    digest = base64.b64encode(hashlib.sha256("".join(code).encode()).digest()).decode()
-    return Template(page).substitute(parts, style=style, script="".join(code), script_hash=digest)
+    script = files(__package__).joinpath("pages.js").read_text("utf-8") + "".join(code)
+    packed = gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0)
+    return Template(page).substitute(
+        parts,
+        style=style,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=base64.b64encode(packed).decode(),
+    )
 
 
 def plain(text: object) -> str:
@@ -44,6 +58,11 @@ def plain(text: object) -> str:
 def prose(text: object) -> str:
     """A message, with the names that it quotes in backticks set as code."""
     return _QUOTED.sub(r"<code>\1</code>", plain(str(text).replace("\n", " ")))
+
+
+def summary(component: object) -> str:
+    """The first paragraph of a component's docstring."""
+    return prose(inspect.cleandoc(component.__doc__ or "").partition("\n\n")[0])
 
 
 def finite(value: object) -> float | None:
@@ -103,10 +122,18 @@ class Chart:
         share = (self.high - value) / (self.high - self.low)
         return f"{self.HEIGHT * min(max(share, 0), 1):.1f}"
 
+    def shows(self, value: float) -> bool:
+        """Whether the value lies within the frame."""
+        return self.low <= value <= self.high
+
     def steps(self, points: Points) -> str:
-        """The path of a value that holds until the next."""
-        moves = "".join(f"H{self.x(at)}V{self.y(value)}" for at, value in points[1:])
-        return f"M{self.x(points[0][0])} {self.y(points[0][1])}{moves}"
+        """The path of a value that holds until the next. Beyond the frame it is not drawn."""
+        path = f"M{self.x(points[0][0])} {self.y(points[0][1])}"
+        for (_, before), (at, value) in pairwise(points):
+            x = self.x(at)
+            path += f"H{x}" if self.shows(before) else f"M{x} {self.y(before)}"
+            path += f"V{self.y(value)}"
+        return path
 
     def svg(self, curves: Sequence[str], unit: str, label: str) -> str:
         """The curves on their axes."""

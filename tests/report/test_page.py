@@ -15,6 +15,8 @@ from decomp_framework.toolkit.files import write_matrix
 from decomp_generate.families import planted_model
 from support import decomp
 
+CTRL = 2
+
 
 def test_hovering_names_the_cell_before_and_after(browser, show, result_of, planted):
     show(result_of(planted))
@@ -35,6 +37,9 @@ def test_hovering_names_the_cell_before_and_after(browser, show, result_of, plan
 
 def test_the_tables_and_the_picture(browser, show, result_of, planted):
     show(result_of(planted))
+    assert "not proved smallest" in browser.text("header") and "feasible" not in browser.text(
+        "body"
+    )
     assert browser.table("blocks") == [[str(block), "6", "24"] for block in range(4)]
     assert browser.table("families") == [["capacity_*", "rows", "6"]]
     name, score = browser.table("measures")[0]
@@ -48,7 +53,7 @@ def test_the_tables_and_the_picture(browser, show, result_of, planted):
 def test_zooming_dragging_and_choosing_a_block(browser, show, result_of, planted):
     show(result_of(planted))
     assert browser.hover(0.9, 0.9)[0].endswith("(border)")
-    browser.mouse("mouseWheel", "#matrix", 0.01, 0.01, deltaX=0, deltaY=-1000)
+    browser.mouse("mouseWheel", "#matrix", 0.01, 0.01, deltaX=0, deltaY=-1000, modifiers=CTRL)
     assert browser.hover(0.5, 0.5)[0].endswith("(block 0)")
     browser.mouse("mousePressed", "#matrix", 0.5, 0.9, button="left", clickCount=1)
     browser.mouse("mouseMoved", "#matrix", 0.5, 0.3, button="left")
@@ -113,12 +118,13 @@ def test_a_large_model_gives_a_small_page(browser, show, result_of):
     assert large.matrix.nonzeros > 500_000
     assert show(result_of(large)).stat().st_size < 1_500_000
     assert not browser.evaluate("document.getElementById('coarse').hidden")
-    row, column, _ = browser.hover(0.501, 0.501)
+    row, column, _ = browser.hover(0.501 / 1.03, 0.501 / 1.03)  # the border is drawn wider
     count, name = re.fullmatch(r"(\d+) rows, such as (\S+) \(block 150\)", row).groups()
     assert abs(int(count) - large.matrix.rows / 2000) < 1
     assert large.row_blocks[list(large.matrix.row_names).index(name)] == 150
     assert column.endswith("(block 150)")
-    assert browser.hover(0.9999, 0.5)[1].endswith("(block 299 to the border)")
+    last = large.matrix.column_names[large.border_columns[-1]]
+    assert browser.hover(0.995, 0.5)[1] == f"column {last} (border)"
     for listed in (8, 208):
         assert len(browser.table("blocks")) == listed
         assert browser.text("#listed") == f"{listed} of 300 blocks"
@@ -177,6 +183,10 @@ def test_a_verdict_shows_the_candidates_and_their_progress(browser, show, result
         f"{marks}.map((mark) => mark.getBBox()).map((box) => box.y + box.height / 2)"
     )
     assert sign * (lp - root) > 50
+    # The first bound lies far beyond the frame, and must not run along its edge.
+    assert re.match(
+        r"M[\d. ]+M", browser.evaluate("document.querySelector('.chosen').getAttribute('d')")
+    )
     assert (np.array([rival, chosen]) - lp) / (root - lp) == pytest.approx([0.2, 1.525], abs=0.01)
 
 

@@ -84,3 +84,32 @@ def test_a_chosen_block_comes_into_view_in_the_centre(browser, show, result_of, 
     assert 0 <= box["top"] < box["bottom"] <= 500
     for y in (0.46, 0.54):
         assert names(browser.hover(0.5, y)) == [f"r{block}", f"c{5 * block + 2}"]
+
+
+def test_the_keyboard_s_cursor_follows_the_chosen_block(browser, show, result_of, knapsacks):
+    show(result_of(knapsacks))
+    browser.hover(0.02, 0.98)
+    browser.click("#blocks tbody tr:nth-child(6)")
+    browser.press("Tab", shift=True)
+    assert names(browser.tip()) == ["r5", "c27"]
+
+
+def test_the_wheel_alone_scrolls_the_page(browser, show, result_of, knapsacks):
+    show(result_of(knapsacks), 400, 600)
+    browser.hover(0.5, 0.5)
+    scrolled = "window.scrolled = new Promise((done) => (window.onscroll = () => done(true))); 0"
+    browser.evaluate(scrolled)
+    browser.mouse("mouseWheel", "#matrix", deltaX=0, deltaY=120)
+    assert browser.evaluate("window.scrolled")
+    browser.mouse("mouseWheel", "#matrix", deltaX=0, deltaY=-500)
+    assert browser.evaluate("element('matrix').className") == ""
+
+
+def test_a_thin_border_can_be_pointed_at(browser, show, result_of):
+    pattern = sp.hstack([sp.eye_array(3000), np.ones((3000, 2))])
+    matrix = Matrix(pattern)
+    show(result_of(Decomposition(matrix, np.arange(3000), [*range(3000), BORDER, BORDER])))
+    assert browser.hover(0.978, 0.5)[1:] == ["column c3000 (border)", "nonzero"]
+    browser.press(*["Tab"] * 7, "ArrowRight")
+    assert browser.tip()[1] == "column c3001 (border)"
+    assert "drawn wider" in browser.text("#help")

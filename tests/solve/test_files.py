@@ -62,7 +62,7 @@ def test_names_stay_text(tmp_path):
     with (tmp_path / "a.csv").open(newline="") as file:
         assert list(csv.reader(file))[1] == ["'=1+1", "1"]
     page = (tmp_path / "a.html").read_text()
-    assert "<script" not in page and "<b>" not in page
+    assert "<script>alert" not in page and "<b>" not in page
     assert "&lt;script&gt;alert" in page
 
 

@@ -17,7 +17,7 @@ from decomp_framework.toolkit.files import write_whole
 from decomp_framework.toolkit.text import printable, spreadsheet_safe
 
 from ..findings import Findings
-from .page import page_of
+from .page.sections import page_of
 
 
 def _number(value: float) -> str:

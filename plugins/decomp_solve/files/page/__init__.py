@@ -1,0 +1,1 @@
+"""The page of a solve: one HTML file that works offline."""
