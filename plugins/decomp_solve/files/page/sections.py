@@ -26,9 +26,9 @@ _MOST_ZEROS = 200_000
 """More would swell the page, only for a search to say that they are zero."""
 _FORMULA_TERMS = 12
 _ON_STRATEGIES = (
-    "The strategies ran side by side. A solution is a point that keeps all rows, and a bound is a "
-    "value that no solution can beat. The table counts how often each strategy improved one. A "
-    "strategy with a remark did not start, or left before the end, for that reason."
+    "The strategies ran side by side: <b>plain</b> is the solver as it would run without decomp, "
+    "and the others are decomp's own. A solution is a point that keeps all rows, and a bound is a "
+    "value that no solution can beat. A remark says why a strategy did not start, or left early."
 )
 
 
