@@ -44,6 +44,11 @@ class Board(ABC):
     """The blocks that the user has chosen, which a strategy should keep to."""
     relaxation: Solution | None = None
     """The optimum of a MIP's root LP, with its duals, once any strategy has found it."""
+    pool: tuple[NDArray[np.float64], ...] = ()
+    """A few good solutions, the best first."""
+    guide: NDArray[np.float64] | None = None
+    limits: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
+    """The last of `post_guide`, and the narrowest of `post_limits`."""
     wants_duals: bool = False
     """Whether this is an LP whose run goes on until duals prove the solution."""
 
@@ -79,6 +84,10 @@ class Board(ABC):
     def root_lp(self) -> Solution:
         """The root LP's answer, waited for. Only the first strategy to ask has to solve it."""
         raise NotImplementedError
+
+    def post_vertex(self, values: ArrayLike, duals: ArrayLike) -> bool:
+        """`post_solution`, for a basic solution of an LP."""
+        return self.post_solution(values, duals)
 
     def post_duals(self, duals: ArrayLike, relaxed: ArrayLike | None = None) -> None:
         """Offer duals for all rows, from which the board computes a bound; and the LP's optimum."""

@@ -19,6 +19,8 @@ class Clock:
         self.limit = limit
         self.flag = np.zeros(1, dtype=np.uint8)
         self.reason: str | None = None
+        self.granted: int | None = None
+        """The threads that a race allows just now."""
         self._parent = parent
         self._deadline: float = now() + (math.inf if limit is None else limit)
         self._closed = threading.Event()

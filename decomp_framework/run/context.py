@@ -63,6 +63,10 @@ class Context(interface.Context):
     def remaining(self) -> float:
         return self._clock.remaining
 
+    @property
+    def threads(self) -> int:
+        return min(self._clock.granted or self.settings.threads, self.settings.threads)
+
     def offer(self, decomposition: Decomposition | Result) -> None:
         self._incumbent.offer(decomposition)
 
@@ -72,9 +76,9 @@ class Context(interface.Context):
         self._incumbent.report(note, fraction, lower_bound)
 
     def map(self, function: Callable[[T], U], items: Iterable[T]) -> list[U]:
-        if self.settings.threads == 1:
+        if (threads := self.threads) == 1:
             return [function(item) for item in items]
-        with ThreadPoolExecutor(self.settings.threads) as pool:
+        with ThreadPoolExecutor(threads) as pool:
             return list(pool.map(function, items))
 
     def isolated(self, function: Callable[..., T], *arguments: Any) -> T:

@@ -15,14 +15,17 @@ from ..extend.settings import Settings
 from .clock import Clock
 from .supervision import supervise
 
-# Such a file takes less time than loading its reader, and is always read.
 _SMALL_FILE = 1 << 18
+_SMALL_FILE_SECONDS = 2.0
+"""Such a file gets so long at least, mostly to load its reader. But SMPS may expand for longer."""
 
 
 def read_in_time(source: object, settings: Settings, clock: Clock) -> Matrix:
     """`read_matrix`, which raises `Stopped` if a long file or a pipe outlasts the time limit."""
-    if clock.limit is None or not isinstance(source, str | os.PathLike) or _is_small(source):
+    if clock.limit is None or not isinstance(source, str | os.PathLike):
         return read_matrix(source, settings.options)
+    if _is_small(source) and clock.remaining < _SMALL_FILE_SECONDS:
+        clock = Clock(_SMALL_FILE_SECONDS)
     abandoned = threading.Event()
 
     def give_up() -> NoReturn:

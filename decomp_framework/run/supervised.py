@@ -64,6 +64,10 @@ class Run:
         """Make `context.stopped` true."""
         self._clock.stop(reason)
 
+    def grant(self, threads: int) -> None:
+        """Set `context.threads`, within the setting."""
+        self._clock.granted = threads
+
     def keep_back(self, seconds: float) -> None:
         """End the steps so much before the time limit, as for writing a large file."""
         self._clock.shorten(seconds)

@@ -16,7 +16,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from io import BufferedReader
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..data.errors import DecompError, Stopped
 
@@ -32,6 +32,12 @@ _BOOT = (
 )
 
 
+class Errand(NamedTuple):
+    """A call that gets no reply. It may talk through `channel_to_parent`."""
+
+    function: Callable[[], None]
+
+
 class Channel:
     """Pickled messages over two pipes. One thread at a time may send, and one may receive."""
 
@@ -40,7 +46,8 @@ class Channel:
 
     def send(self, message: object) -> None:
         """It waits while the pipe is full."""
-        pickle.dump(message, self._outgoing, pickle.HIGHEST_PROTOCOL)
+        # Pickled first, so that running out of memory leaves no half message.
+        self._outgoing.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
         self._outgoing.flush()
 
     def receive(self) -> Any:
@@ -52,7 +59,10 @@ class Worker:
     """One process that answers one call at a time; with `own_group`, outside our process group."""
 
     def __init__(self, *, own_group: bool = False) -> None:
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (lives as long as the process)
+        try:
+            self._log: Any = tempfile.TemporaryFile()  # noqa: SIM115 (lives as long as the process)
+        except OSError:  # no folder can be written, which costs only a crash's last words
+            self._log = open(os.devnull, "r+b")  # noqa: SIM115, PTH123
         self._process: Any = subprocess.Popen(
             [sys.executable, "-P", "-c", _BOOT],
             stdin=subprocess.PIPE,
@@ -117,6 +127,8 @@ class Worker:
         with suppress(ValueError):  # another thread has ended the worker
             self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 300))
             words = " ".join(self._log.read().decode(errors="replace").split())
+        if "MemoryError" in words or code == -9:  # as the system kills one that takes too much
+            return "ran out of memory" if code > 0 else "was killed, perhaps for lack of memory"
         how = f"crashed ({signal.strsignal(-code)})" if code < 0 else f"exited with status {code}"
         return f"{how}: {words}" if words else how
 
@@ -142,18 +154,33 @@ def call_isolated(
     if stopped():
         raise Stopped("The run was stopped before this step began.")
     request = pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL)
-    worker = _take_worker()
+    worker = take_worker()
     succeeded, value = worker.call(request, stopped)
-    _idle.append(worker)
+    give_back(worker)
     if not succeeded:
         raise value
     return value
 
 
-def _take_worker() -> Worker:
+def keep_ready(count: int, prepare: Callable[[], None]) -> None:
+    """Have so many idle workers. A new one first runs `prepare`, as to load its libraries."""
+    while len(_idle) < count:
+        worker = Worker()
+        with suppress(OSError):  # its first use tells why it has died
+            worker.send(Errand(prepare))
+        _idle.append(worker)
+
+
+def give_back(worker: Worker) -> None:
+    """It is the next to be taken, having loaded the most."""
+    _idle.insert(0, worker)
+
+
+def take_worker() -> Worker:
+    """An idle one, or else a new one."""
     while True:
         try:
-            worker = _idle.pop()
+            worker = _idle.pop(0)
         except IndexError:
             return Worker()
         if worker.alive:
@@ -189,7 +216,10 @@ def serve(requests: BufferedReader) -> None:
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     while requests.peek(1):
-        function, arguments = pickle.load(requests)
+        if isinstance(request := pickle.load(requests), Errand):
+            request.function()
+            continue
+        function, arguments = request
         try:
             reply = (True, function(*arguments))
         except (DecompError, MemoryError) as error:
@@ -197,4 +227,4 @@ def serve(requests: BufferedReader) -> None:
         except Exception as error:  # native exception types seldom survive pickling
             reply = (False, RuntimeError(f"{type(error).__name__}: {error}"))
         channel_to_parent().send(reply)
-        del function, arguments, reply
+        del request, function, arguments, reply

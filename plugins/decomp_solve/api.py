@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import os
 import threading
 import time
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future
-from numbers import Real
+from contextlib import ExitStack
+from dataclasses import fields
 from typing import Any
 
 from decomp_framework import (
     Decomposition,
     DecompWarning,
-    InputError,
     Matrix,
+    Model,
     Run,
+    Settings,
     Stopped,
     Strategy,
     check,
@@ -23,18 +26,23 @@ from decomp_framework import (
     make_problem,
     registry,
 )
+from decomp_framework.toolkit.errors import unknown_name
 
 from .answer import Answer
-from .display import Lines
 from .ending import Ending
+from .finishing import Finishing
 from .minimisation import Minimisation
+from .plain.strategy import Plain
 from .race.ledger import Ledger
-from .race.processes import start_spares
+from .race.messages import Computed, Labels
 from .race.race import Race
-from .starting import post_start
+from .race.worker import start_spares
+from .reporting import Reporter
+from .signals import pausing_on_ctrl_z
+from .starting import START, post_start
+from .wishes import Wishes
 
-_MIP_GAP, _LP_GAP = 1e-4, 1e-6
-_OF_THE_SOLVE = {"time_limit", "threads", "seed", "backend", "options", "effort"}
+_OF_THE_SOLVE = {"time_limit", "threads", "seed", "backend", "options"}
 """Any other setting says how to find the blocks."""
 _LONG_READING = 0.5
 """Seconds after which a second worker starts, to be ready when the model is."""
@@ -48,8 +56,14 @@ def solve(
     *,
     start: Any = None,
     gap: float | None = None,
+    absolute_gap: float | None = None,
+    duals: bool | None = None,
+    vertex: bool = False,
     strategies: Iterable[str] | str | None = None,
+    solver_options: Mapping[str, object] | None = None,
     progress: bool = False,
+    log: str | os.PathLike[str] | None = None,
+    callback: Callable[[Answer], object] | None = None,
     **settings: Any,
 ) -> Answer:
     """Solve an LP or MIP, with its blocks where they help.
@@ -57,66 +71,108 @@ def solve(
     `source` and the other keywords are those of `decompose`; the source is never changed.
     A `decomposition` (or result, or file) gives the blocks instead of a search. `start` is a known
     solution: a file, an `Answer`, a value for each column, or a mapping from names. `strategies`
-    are names, by default all. `progress` prints a line for each better solution or bound.
-    Ctrl-C returns the best answer so far.
+    are names, by default all. `solver_options` are the back end's own, for the plain solver.
+
+    By default an LP gets `duals` and a MIP does not. `vertex` insists on an LP's basic solution.
+
+    `progress` prints a line for each better solution or bound, and `log` names a file for them.
+    `callback` gets the answer so far with each, and stops the run by returning True. Ctrl-C also
+    returns the best answer so far.
 
     Raises `InputError` for input that cannot be used.
     """
     began = time.monotonic()
-    return solve_since(began, source, decomposition, start, gap, strategies, progress, settings)
+    wishes = Wishes(
+        start=start,
+        gap=gap,
+        absolute_gap=absolute_gap,
+        duals=duals,
+        vertex=vertex,
+        strategies=strategies,
+        solver_options=solver_options,
+        progress=progress,
+        log=log,
+        callback=callback,
+    )
+    known = [each.name for each in (*fields(Settings), *fields(Wishes)) if each.name != "outputs"]
+    if unknown := settings.keys() - known:
+        raise unknown_name("setting", min(unknown), known)
+    return solve_since(began, source, decomposition, wishes, settings)
 
 
 def solve_since(
-    began: float,
-    source: object,
-    decomposition: Any,
-    start: Any,
-    gap: float | None,
-    names: Iterable[str] | str | None,
-    progress: bool,
-    settings: Mapping[str, Any],
+    began: float, source: object, decomposition: Any, wishes: Wishes, settings: Mapping[str, Any]
 ) -> Answer:
     """`solve`, with a clock that has run since `began`."""
-    if gap is not None and not (isinstance(gap, Real) and 0 <= gap <= 1):
-        raise InputError(f"--gap must be a number from 0 to 1, not {gap!r}.")
-    strategies = _strategies(names)
-    with Run(**settings) as run:
+
+    def clock() -> float:
+        return round(time.monotonic() - began, 3)
+
+    strategies = _strategies(wishes)
+    with ExitStack() as stack:
+        run = stack.enter_context(Run(**settings))
         run.keep_back(time.monotonic() - began)
-        backend = run.context.backend()
+        if wishes.solver_options:
+            run.context.backend().with_options(wishes.solver_options)  # refuses bad ones at once
+        reporter = stack.enter_context(Reporter(wishes, run.stop))
         try:
             matrix = _read(source, run)
-        except Stopped as unread:
-            seconds = round(time.monotonic() - began, 3)
-            return Answer(
-                "unknown", None, message=str(unread), seconds=seconds, stopped=run.stopped
+        except Stopped as cause:
+            answer = Answer(
+                "unknown", None, message=str(cause), seconds=clock(), stopped=run.stopped
             )
-        run.keep_back(_LEAVING_PER_COLUMN * matrix.columns)
-        task = Minimisation(matrix, backend)
-        if gap is None:
-            gap = _MIP_GAP if task.model.integer.any() or not task.model.is_linear else _LP_GAP
-        show = Lines(task.factor, gap) if progress else lambda step: None
-        ledger = Ledger(task, gap, lambda: round(time.monotonic() - began, 3), show)
-        blocks = _users_blocks(matrix, decomposition, settings)
-        if start is not None:
-            post_start(start, matrix, task, ledger, run.context)
-        reasons = {each.name: _unsuitable(each, task.matrix) for each in strategies}
-        suited = [each for each in strategies if not reasons[each.name]]
-        race = Race(task, suited, blocks, ledger, run.context)
-        run.supervise(lambda context: race.run(), instead=lambda: None)
+        else:
+            blocks = _users_blocks(matrix, decomposition, settings)
+            answer = _raced(matrix, blocks, strategies, wishes, run, reporter, clock)
+        reporter.end(answer)
+        return answer
+
+
+def _raced(
+    matrix: Matrix,
+    blocks: Future[Decomposition | None],
+    strategies: list[Strategy],
+    wishes: Wishes,
+    run: Run,
+    reporter: Reporter,
+    clock: Callable[[], float],
+) -> Answer:
+    run.keep_back(_LEAVING_PER_COLUMN * matrix.columns)
+    context, task = run.context, Minimisation(matrix, run.context.backend())
+    gap = wishes.gap_for(task.factor, is_lp=task.is_lp)
+    ledger = Ledger(task, gap, wants_duals=wishes.duals is not False, clock=clock)
+    reporter.follow(matrix, task, ledger)
+    if wishes.start is not None:
+        post_start(wishes.start, matrix, task, ledger, context)
+        _reuse_blocks(wishes.start, matrix, task, ledger)
+    reasons = {each.name: _unsuitable(each, task.matrix) for each in strategies}
+    suited = [each for each in strategies if not reasons[each.name]]
+    race = Race(task, suited, blocks, ledger, context)
+    race.remarks |= {name: reason for name, reason in reasons.items() if reason}
+    finishing = Finishing(matrix, task, ledger, wishes, context)
+
+    def race_and_finish(_: object) -> None:
+        race.run(finishing.spare_seconds)
         if race.refusal:
             raise race.refusal
-        for note in ledger.notes:
-            warnings.warn(note, DecompWarning, stacklevel=3)
-        unsuited = {name: reason for name, reason in reasons.items() if reason}
-        ending = Ending(matrix, task, ledger, race, unsuited)
-        return ending.answer(backend.label, time.monotonic() - began, run.stopped)
+        finishing.run(blocks.result() if blocks.done() else None, clock())
+
+    with pausing_on_ctrl_z(race):
+        run.supervise(race_and_finish, instead=lambda: None)
+    for note in (*race.notes, *ledger.claims.notes):
+        warnings.warn(note, DecompWarning, stacklevel=4)
+    stopped = run.stopped or ("time limit" if race.has_timed_out else None)
+    ending = Ending(matrix, task, ledger, race, finishing)
+    return ending.answer(context.backend().label, clock(), stopped)
 
 
-def _strategies(names: Iterable[str] | str | None) -> list[Strategy]:
-    if names:
+def _strategies(wishes: Wishes) -> list[Strategy]:
+    if names := wishes.strategies:
         wanted = dict.fromkeys([names] if isinstance(names, str) else names)
-        return [registry().get(Strategy, name) for name in wanted]
-    return [strategy for strategy in registry().all(Strategy) if not strategy.unavailable()]
+        chosen = [registry().get(Strategy, name) for name in wanted]
+    else:
+        chosen = [each for each in registry().all(Strategy) if not each.unavailable()]
+    return [Plain(wishes.solver_options) if isinstance(each, Plain) else each for each in chosen]
 
 
 def _unsuitable(strategy: Strategy, matrix: Matrix) -> str | None:
@@ -130,6 +186,8 @@ def _unsuitable(strategy: Strategy, matrix: Matrix) -> str | None:
 
 def _read(source: object, run: Run) -> Matrix:
     """Reading takes one thread, so another can start the workers meanwhile."""
+    if isinstance(source, Model) and source.coefficients is not None:
+        source = Matrix(source.coefficients, model=source)
     if run.settings.threads == 1:
         return run.read(source)
     start_spares(1)
@@ -139,6 +197,13 @@ def _read(source: object, run: Run) -> Matrix:
         return run.read(source)
     finally:
         timer.cancel()
+
+
+def _reuse_blocks(start: Any, matrix: Matrix, task: Minimisation, ledger: Ledger) -> None:
+    """An earlier answer's blocks save the search, if the pattern is the same."""
+    found = start.decomposition if isinstance(start, Answer) else None
+    if found and found.matrix.fingerprint == matrix.fingerprint:
+        ledger.take(START, Computed("shared_blocks", Labels.of(task.extended(found))))
 
 
 def _users_blocks(

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-import sys
+from collections.abc import Callable
 
-from .gaps import is_closed, relative_gap
+from .gaps import Gap, relative_gap
 from .race.ledger import Step
 
-_VISIBLE_SHARE, _QUIET_SECONDS = 0.02, 2.0
+_VISIBLE_SHARE = 0.02
+_QUIET_SECONDS = 2.0
 """A bound that closes less of the gap waits so long for its line. A tree raises it at each node."""
 
 
@@ -23,25 +24,25 @@ def percent(gap: float) -> str:
 
 
 class Lines:
-    """Prints to standard error. `factor` turns the board's values into the user's."""
+    """`factor` turns the board's values into the user's."""
 
-    def __init__(self, factor: float, gap: float) -> None:
-        self._factor, self._gap = factor, gap
+    def __init__(self, factor: float, gap: Gap, show: Callable[[str], None]) -> None:
+        self._factor, self._gap, self._show = factor, gap, show
         self._last: Step | None = None
 
     def __call__(self, step: Step) -> None:
         if self._last is None:
-            print(_line("seconds", "solution", "bound", "gap", "found by"), file=sys.stderr)
+            self._show(_line("seconds", "solution", "bound", "gap", "found by"))
         elif self._can_wait(step, self._last):
             return
         self._last = step
         values = (number(self._factor * value) for value in (step.objective, step.bound))
         gap = percent(relative_gap(step.objective, step.bound))
         found = f"{step.strategy} ({step.kind})"
-        print(_line(f"{step.seconds:.1f}", *values, gap, found), file=sys.stderr)
+        self._show(_line(f"{step.seconds:.1f}", *values, gap, found))
 
     def _can_wait(self, step: Step, last: Step) -> bool:
-        if step.kind == "solution" or is_closed(step.objective, step.bound, self._gap):
+        if step.kind == "solution" or self._gap.is_closed(step.objective, step.bound):
             return False
         gap = min(last.objective - last.bound, abs(last.bound))
         is_small = step.bound - last.bound < _VISIBLE_SHARE * gap

@@ -121,7 +121,7 @@ class Findings:
                 history=tuple(data["history"]),
                 strategies=data["strategies"],
                 **{key: data[key] for key in _PLAIN_KEYS},
-                **{key: data.get(key) for key in _LATER_KEYS},
+                **{key: data[key] for key in _LATER_KEYS if key in data},
             )
         except InputError:
             raise

@@ -8,7 +8,7 @@ from decomp_framework import Component, hookimpl
 @hookimpl
 def decomp_components() -> list[Component]:
     from .neighbourhood.strategy import Neighbourhood
-    from .strategies import Plain
+    from .plain.strategy import Plain
 
     return [Plain(), Neighbourhood()]
 

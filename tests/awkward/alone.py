@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decomp_framework import Board, Decomposition, Run, Stopped, decompose
-from decomp_solve.gaps import cutoff_for
+from decomp_framework import Run, Stopped, decompose
+from decomp_solve.ending import answer_so_far
+from decomp_solve.gaps import Gap
 from decomp_solve.minimisation import Minimisation
+from decomp_solve.race.alone import local_board
 from decomp_solve.race.ledger import Ledger
-from decomp_toolkit.numerics.points import Checker, objective_step
+from decomp_solve.race.messages import Bound, Computed, Labels
 
 _LOOK_EVERY = 0.005
 
@@ -30,58 +32,22 @@ class Claims(NamedTuple):
     remark: str | None
 
 
-class LedgerBoard(Board):
-    def __init__(self, case, task, name, run):
-        self._task, self._name, self._run = task, name, run
-        self.gap = 1e-4 if task.model.integer.any() else 1e-6
-        self.ledger = Ledger(task, self.gap, time.monotonic, lambda step: None)
-        self.given_blocks = self._on_task(case.blocks) if case.is_given else None
-        self._checker, self._step = Checker(task.model), objective_step(task.model)
-        self._matrix = case.blocks.matrix
-        self.boldest_bound = -math.inf
+class WatchedLedger(Ledger):
+    """It stops the run once it is settled, and remembers a bound that it drops later."""
 
-    values = property(lambda self: self.ledger.values)
-    objective = property(lambda self: self.ledger.objective)
-    bound = property(lambda self: self.ledger.bound)
-    cuts = property(lambda self: self.ledger.cuts)
+    def __init__(self, task, run):
+        super().__init__(task, Gap(1e-6 if task.is_lp else 1e-4))
+        self._run, self._lock, self.boldest_bound = run, threading.RLock(), -math.inf
 
-    @property
-    def cutoff(self):
-        return cutoff_for(self.objective, self.gap, self._step, self._task.model.offset)
-
-    def blocks(self):
-        return self.given_blocks or self._on_task(_searched_blocks(self._matrix))
-
-    def _on_task(self, found):
-        if not found:
-            return None
-        found = self._task.extended(found)
-        return Decomposition(self._task.matrix, found.row_blocks, found.column_blocks, found.blocks)
-
-    def post_solution(self, values, duals=None):
-        if (point := self._checker.accepted(np.asarray(values, float))) is not None:
-            self.ledger.add_solution(self._name, point, duals)
-            self._stop_if_settled()
-        return point is not None
-
-    def post_bound(self, bound):
-        self.boldest_bound = max(self.boldest_bound, bound)
-        self.ledger.add_bound(self._name, bound)
-        self._stop_if_settled()
-
-    def post_ray(self, ray):
-        self.ledger.add_ray(np.asarray(ray, float))
-        self._stop_if_settled()
-
-    def post_cuts(self, cuts):
-        self.ledger.add_cuts(self._name, cuts)
-
-    def post_blocks(self, blocks):
-        pass
-
-    def _stop_if_settled(self):
-        if self.ledger.is_settled:
-            self._run.stop("solved")
+    def take(self, strategy, finding):
+        with self._lock:
+            if isinstance(finding, Bound):
+                self.boldest_bound = max(self.boldest_bound, finding.value)
+            news = super().take(strategy, finding)
+            self.boldest_bound = max(self.boldest_bound, self.proof.bound)
+            if self.is_settled:
+                self._run.stop("solved")
+            return news
 
 
 @lru_cache(1)
@@ -114,21 +80,13 @@ def run_alone(strategy, case, cpu_seconds, **settings):
         task = Minimisation(case.blocks.matrix, run.context.backend())
         if strategy.unsuitable(task.matrix):
             return None
-        board, remark = LedgerBoard(case, task, strategy.name, run), None
+        ledger, remark = WatchedLedger(task, run), None
+        found = case.blocks if case.is_given else _searched_blocks(case.blocks.matrix)
+        ledger.take("", Computed("shared_blocks", found and Labels.of(task.extended(found))))
+        board = local_board(strategy.name, task, ledger, run.context)
+        board.given_blocks = task.extended(case.blocks) if case.is_given else None
         with _stopping_after(cpu_seconds, run), suppress(Stopped):
             remark = strategy.solve(task.matrix, board, run.context)
-    ledger = board.ledger
-    if ledger.is_unbounded:
-        status = "unbounded"
-    elif ledger.values is None:
-        status = "infeasible" if ledger.bound == math.inf else "unknown"
-    else:
-        status = "optimal" if ledger.is_settled else "feasible"
-    return Claims(
-        status,
-        task.factor * ledger.objective,
-        None if ledger.values is None else task.restored(ledger.values),
-        task.factor * ledger.bound,
-        task.factor * board.boldest_bound,
-        remark,
-    )
+    answer = answer_so_far(case.blocks.matrix, task, ledger, 0.0)
+    values = (task.factor * value for value in (ledger.bound, ledger.boldest_bound))
+    return Claims(answer.status, task.factor * ledger.objective, answer.values, *values, remark)

@@ -1,4 +1,4 @@
-"""Faults, limits and signals, and how the threads are shared."""
+"""Faults, limits and signals."""
 
 import json
 import os
@@ -6,19 +6,16 @@ import signal
 import subprocess
 import sys
 import time
-from collections import Counter
 from pathlib import Path
-from types import SimpleNamespace
 
-import numpy as np
 import psutil
 import pytest
 
 from block_mips import INF, mip
-from decomp_framework import Cuts, Strategy, register, registry
+from decomp_framework import Strategy, register, registry
 from decomp_framework.toolkit.files import write_matrix
-from decomp_solve import plain, solve
-from decomp_solve.race.turns import Turns
+from decomp_solve import solve
+from decomp_solve.plain.mip import is_worth_a_restart
 from decomp_toolkit.testing.small_models import market_split
 from support import decomp, install_plugin
 
@@ -130,56 +127,8 @@ def test_the_plain_solver_takes_the_solution_of_a_script_s_own_strategy():
     assert (answer.status, answer.solution_by, answer.bound_by) == ("optimal", "knows", "plain")
 
 
-@pytest.mark.parametrize(("bound", "restarts"), [(5.1, False), (8, True)])
-def test_the_plain_solver_starts_again_only_for_cuts_that_lead_clearly(bound, restarts):
-    board = SimpleNamespace(cuts=Cuts(None, np.zeros(1), bound), objective=10.0)
-    solver = plain._Mip(COVER.model, board, None)
-    solver._own_bound = 5.0
-    assert solver._has_better_cuts() is restarts
-
-
-class FakeLane:
-    """Keeps one thread busy whenever it may run."""
-
-    def __init__(self, is_baseline):
-        self.strategy = SimpleNamespace(is_baseline=is_baseline)
-        self.is_paused, self.cpu = False, 0.0
-
-    def set_paused(self, is_paused):
-        self.is_paused = is_paused
-
-    def cpu_seconds(self):
-        return self.cpu
-
-
-def last_shares(is_closing):
-    """The baseline's and the other's turns in the second of two minutes, on one thread."""
-    turns, lanes, taken = Turns(1, 0), [FakeLane(True), FakeLane(False)], Counter()
-    for lane in lanes:
-        turns.add(lane)
-    for turn in range(1200):
-        turns.next_turn(0.1)
-        (running,) = (lane for lane in lanes if not lane.is_paused)
-        running.cpu += 0.1
-        taken[running] += turn >= 600
-        if is_closing and running is lanes[1]:
-            turns.reward(running, 1.0, 0.95, is_solution=False)
-    return [taken[lane] / 600 for lane in lanes]
-
-
-def test_one_thread_is_taken_in_turns_and_goes_to_whoever_closes_the_gap():
-    assert last_shares(is_closing=False)[0] > 0.9
-    assert last_shares(is_closing=True)[1] > 0.7
-
-
-def test_a_leader_that_can_use_both_threads_is_not_kept_to_the_one_that_it_gets_in_a_crowd():
-    turns, baseline, leader = Turns(2, 0), FakeLane(True), FakeLane(False)
-    turns.add(baseline)
-    turns.add(leader)
-    for _ in range(200):
-        turns.next_turn(0.1)
-        running = [lane for lane in (baseline, leader) if not lane.is_paused]
-        for lane in running:
-            lane.cpu += 0.2 / len(running)
-        turns.reward(leader, 1.0, 0.95, is_solution=False)
-    assert leader.cpu > 5 * baseline.cpu
+@pytest.mark.parametrize(
+    ("bound", "age", "restarts"), [(5.1, 0, False), (8, 0, True), (8, 20, False), (9.9, 40, False)]
+)
+def test_the_plain_solver_starts_again_only_for_cuts_that_outweigh_its_tree(bound, age, restarts):
+    assert is_worth_a_restart(bound, 5.0, 10.0, age) is restarts

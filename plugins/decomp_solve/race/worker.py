@@ -1,156 +1,105 @@
-"""A strategy's process, and its own view of the board."""
+"""A strategy's process. At its top it imports little, so that a command can start it first."""
 
 from __future__ import annotations
 
+import ctypes
 import gc
-import math
 import os
 import pickle
+import signal
+import sys
 import threading
 import warnings
 from contextlib import suppress
-from functools import cached_property
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import ArrayLike
+from decomp_framework.toolkit.workers import channel_to_parent, keep_ready
 
-from decomp_framework import (
-    Backend,
-    Board,
-    Component,
-    Cuts,
-    DecompError,
-    Decomposition,
-    Matrix,
-    Run,
-    Stopped,
-    decompose,
-    register,
-    registry,
-)
-from decomp_framework.toolkit.errors import blame
-from decomp_framework.toolkit.workers import Channel, channel_to_parent
-from decomp_toolkit.numerics.points import Checker, objective_step, rounded_bound
+if TYPE_CHECKING:
+    from .messages import Assignment, Post
 
-from ..gaps import cutoff_for
-from .messages import Assignment, Bound, Done, Labels, News, Point, Post, Ray
+_PR_SET_PDEATHSIG = 1
 
 
-class WorkerBoard(Board):
-    """It follows the run's board by `hear`, and sends on whatever may improve that."""
-
-    def __init__(self, matrix: Matrix, assignment: Assignment, channel: Channel) -> None:
-        self._matrix, self._settings, self._channel = matrix, assignment.settings, channel
-        self._model, self._lock = assignment.model, threading.Lock()
-        self._step = objective_step(self._model)
-        self.gap, self.values, self.cuts = assignment.gap, None, None
-        self.objective, self.bound = math.inf, -math.inf
-        self.given_blocks = assignment.blocks and Decomposition(matrix, *assignment.blocks)
-
-    @cached_property
-    def _checker(self) -> Checker:
-        return Checker(self._model)
-
-    @property
-    def cutoff(self) -> float:
-        return cutoff_for(self.objective, self.gap, self._step, self._model.offset)
-
-    def hear(self, news: News) -> None:
-        with self._lock:
-            self.bound, self.cuts = news.bound, news.cuts or self.cuts
-            if news.values is not None:
-                self._keep(news.values)
-
-    def _keep(self, point: Any) -> bool:
-        if (value := self._checker.value(point)) >= self.objective:
-            return False
-        self.values, self.objective = point, value
-        return True
-
-    def send(self, post: Post) -> None:
-        with self._lock:
-            self._channel.send(post)
-
-    def blocks(self) -> Decomposition | None:
-        return self.given_blocks or self._own_blocks
-
-    @cached_property
-    def _own_blocks(self) -> Decomposition | None:
-        if not (self._matrix.rows and self._matrix.columns):
-            return None
-        result = decompose(self._matrix, effort="fast", threads=1, seed=self._settings["seed"])
-        return result.decomposition if result.details.get("useful", True) else None
-
-    def post_solution(self, values: ArrayLike, duals: ArrayLike | None = None) -> bool:
-        if (point := self._checker.accepted(np.asarray(values, float))) is None:
-            return False
-        with self._lock:
-            is_better = self._keep(point)
-        if is_better or duals is not None:
-            self.send(Point(point, None if duals is None else np.asarray(duals, float)))
-        return True
-
-    def post_bound(self, bound: float) -> None:
-        if bound > self.bound:
-            self.bound = rounded_bound(float(bound), self._step, self._model.offset)
-            self.send(Bound(self.bound))
-
-    def post_ray(self, ray: ArrayLike) -> None:
-        self.send(Ray(np.asarray(ray, float)))
-
-    def post_cuts(self, cuts: Cuts) -> None:
-        self.send(cuts)
-
-    def post_blocks(self, blocks: Decomposition) -> None:
-        self.send(Labels(blocks.row_blocks, blocks.column_blocks, blocks.blocks))
+def start_spares(count: int) -> None:
+    """Have so many workers ready, or loading their libraries."""
+    keep_ready(count, _load_libraries)
 
 
-def serve_assignments() -> None:
-    """Work on one after another, until the run's process is gone."""
+def _load_libraries() -> None:
+    from decomp_framework import Component, registry
+
     gc.set_threshold(200_000)  # collecting while the libraries load would slow the start
     warnings.simplefilter("ignore")
+    import_module("decomp_solve.race.board")
     registry().all(Component)
     with suppress(ImportError):
         import_module("highspy")
-    channel = channel_to_parent()
-    while True:
-        _work_on(_received(channel), channel)
 
 
-def _received(channel: Channel) -> Any:
+def work_on_assignment() -> None:
+    """Take one from the run, and return when the run has said stop."""
+    _load_libraries()
+    from .messages import Started
+
+    _leave_signals_to_the_run()
+    channel_to_parent().send(Started(os.getpid()))
+    _work_on(_received())
+
+
+def _leave_signals_to_the_run() -> None:
+    """A batch system signals every process. And a paused worker must wake if the run is killed."""
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    if sys.platform != "win32":
+        # The system hangs up on an orphaned group with a paused member, so that is not the user's.
+        os.setpgid(0, 0)
+    if sys.platform == "linux":  # in a container, no group is ever orphaned
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGCONT)
+
+
+def _received() -> Any:
     try:
-        return channel.receive()
-    except (EOFError, pickle.UnpicklingError):
+        return channel_to_parent().receive()
+    except (EOFError, pickle.UnpicklingError):  # the run is gone
         os._exit(0)
 
 
-def _work_on(assignment: Assignment, channel: Channel) -> None:
-    model = assignment.model
+def _work_on(assignment: Assignment) -> None:
+    from decomp_framework import Backend, Decomposition, Matrix, Run, register, registry
+
+    from .board import StrategyBoard
+    from .running import run_strategy
+
+    model, sending = assignment.model, threading.Lock()
     matrix = Matrix(model.coefficients, model=model, **assignment.names)
-    board = WorkerBoard(matrix, assignment, channel)
-    board.hear(_received(channel))
     strategy, backend = pickle.loads(assignment.components)
     if not registry().find(Backend, backend.name):
         register(backend)
+
+    def send(post: Post) -> None:
+        with sending:
+            channel_to_parent().send(post)
+
     with Run(backend=backend.name, **assignment.settings) as run:
+        board = StrategyBoard(matrix, assignment.gap, run.context, send)
+        board.wants_duals = assignment.wants_duals
+        board.given_blocks = assignment.blocks and Decomposition(matrix, *assignment.blocks)
+
+        def hear_next() -> bool:
+            if is_news := isinstance(news := _received(), dict):
+                board.hear(news)
+                if "threads" in news:
+                    run.grant(news["threads"])
+            return is_news
 
         def listen() -> None:
-            while isinstance(message := _received(channel), News):
-                board.hear(message)
+            while hear_next():
+                pass
             run.stop("solved")
 
+        hear_next()
         listener = threading.Thread(target=listen, daemon=True)
         listener.start()
-        try:
-            with blame(strategy):
-                remark = strategy.solve(matrix, board, run.context)
-            board.send(Done(remark and str(remark)))
-        except Stopped:
-            board.send(Done())
-        except (DecompError, MemoryError) as error:
-            if os.environ.get("DECOMP_TRACEBACK"):
-                raise
-            board.send(Done(error=error))
+        send(run_strategy(strategy, matrix, board, run.context))
         listener.join()

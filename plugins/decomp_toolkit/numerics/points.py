@@ -37,7 +37,7 @@ class Checker:
         """The point rounded and clipped, so that each column has a value that it can take."""
         model, switched = self._model, self._switched
         rounded = np.where(model.integer, point.round(), point)
-        tidy = np.clip(rounded, model.column_lower, model.column_upper)
+        tidy: Floats = np.clip(rounded, model.column_lower, model.column_upper)
         is_off = abs(point[switched]) < abs(point[switched] - tidy[switched])
         tidy[switched] = np.where(is_off, 0.0, tidy[switched])
         return tidy + 0.0

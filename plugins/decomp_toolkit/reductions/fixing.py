@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,17 @@ from decomp_framework import Model
 from ..arrays import Floats, Ints, Mask
 
 __all__ = ["Fixer", "Rest"]
+
+
+def with_fixed_columns(model: Model, fixed: Mask, point: Floats) -> Model:
+    """The model in its own shape, with these columns held at the point's values."""
+    switched = {column for column in model.special.semicontinuous if not fixed[column]}
+    return replace(
+        model,
+        column_lower=np.where(fixed, point, model.column_lower),
+        column_upper=np.where(fixed, point, model.column_upper),
+        special=replace(model.special, semicontinuous=switched),
+    )
 
 
 class Rest(NamedTuple):

@@ -1,0 +1,1 @@
+"""The strategy `plain`: the back end on the whole model."""

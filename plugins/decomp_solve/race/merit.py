@@ -1,0 +1,143 @@
+"""Each strategy's share of the threads, by how fast it has lately closed the gap.
+
+A strategy's credit grows by the logarithm of each factor by which it narrows the relative gap, and
+fades with the CPU time that it then uses. Only a bound can end the race, so one more weight goes to
+the strategy that leads: the one that is raising the bound, and otherwise the baseline. A strategy
+that can tell when it will finish comes before all others.
+
+A long root node is silent, but not idle. So the baseline keeps a full thread until another
+strategy has shown a real gain.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+_FIRST_CREDIT = 0.5
+"""What a strategy is trusted with before it has shown anything."""
+_MOST_CREDIT_AT_ONCE = 1.0
+"""One leap is no sign of as much again."""
+_SOLUTION_CREDIT = 0.3
+"""The least for a better solution, which is worth much to a user however wide the gap stays."""
+_REAL_GAIN = 0.1
+"""With so much recent credit for narrowing the gap, others may take the baseline's thread."""
+_LEAST_MEMORY = 4.0
+"""Credit fades within so many CPU seconds. Longer is more patient."""
+_MEMORY_SHARE = 0.3
+"""Or within this share of the CPU seconds used so far."""
+_MEMORY_PER_NONZERO = 4e-6
+"""On a large model, every step takes longer."""
+_LEAST_WEIGHT = 0.03
+_LEAST_BASELINE_WEIGHT = 0.1
+_FULL_LEAD = 0.02
+"""A bound that narrows the gap by this share takes the whole lead."""
+_SAFE_SECONDS = 6.0
+"""For so long the baseline has at least half of a MIP's time, so that an easy one loses little."""
+_FORECAST_SHARE = 0.95
+_FORECAST_OVERRUN = 2.0
+"""A forecast is believed until so many times its seconds are used."""
+_BASELINE_CHANCE = 0.1
+"""On an LP, the baseline yields to a forecast once it has had this share of the forecast's time."""
+
+
+@dataclass
+class _Record:
+    credit: float
+    cpu: float = 0.0
+    gain: float = 0.0
+    """The part of the credit that has come from narrowing the gap."""
+    lead: float = 0.0
+    """From 0 to 1. It fades like the credit. The baseline has what no other strategy has."""
+    forecast: float = 0.0
+    forecast_at: float = 0.0
+
+    @property
+    def work_left(self) -> float:
+        """By its forecast; infinite without one that is still believed."""
+        spent = self.cpu - self.forecast_at
+        is_believed = spent < _FORECAST_OVERRUN * self.forecast
+        return abs(self.forecast - spent) if is_believed else math.inf
+
+
+class Merit:
+    """Strategies go by their names."""
+
+    def __init__(self, threads: int, nonzeros: int, *, is_lp: bool) -> None:
+        self._threads, self._is_lp = threads, is_lp
+        self._least_memory = max(_LEAST_MEMORY, _MEMORY_PER_NONZERO * nonzeros)
+        self._records: dict[str, _Record] = {}
+        self._baselines: set[str] = set()
+        self._gap = math.inf
+
+    def add(self, name: str, *, is_baseline: bool) -> None:
+        self._records[name] = _Record(0.0 if is_baseline else _FIRST_CREDIT)
+        if is_baseline:
+            self._baselines.add(name)
+
+    def remove(self, name: str) -> None:
+        del self._records[name]
+        self._baselines.discard(name)
+
+    def note_forecast(self, name: str, cpu_seconds: float) -> None:
+        record = self._records[name]
+        record.forecast, record.forecast_at = cpu_seconds, record.cpu
+
+    def reward(self, name: str, gap: float, *, is_solution: bool) -> None:
+        """The strategy's solution or bound has left this relative gap."""
+        before, self._gap = min(self._gap, 1.0), gap
+        record, gain = self._records[name], 0.0
+        if 0 < gap < before:
+            gain = min(math.log(before / gap), _MOST_CREDIT_AT_ONCE)
+        record.credit, record.gain = record.credit + gain, record.gain + gain
+        if not is_solution:
+            self._pass_lead(record, min(gain / _FULL_LEAD, 1.0) if gap < 1 else 1.0)
+        elif name not in self._baselines:
+            record.credit = max(record.credit, min(record.credit + _SOLUTION_CREDIT, 1.0))
+
+    def _pass_lead(self, taker: _Record, share: float) -> None:
+        for record in self._records.values():
+            record.lead *= 1 - share
+        taker.lead += share
+
+    def spend(self, name: str, cpu_seconds: float) -> None:
+        record = self._records[name]
+        record.cpu += cpu_seconds
+        if self._is_lp and self._gap == math.inf:  # nobody has shown anything, so nobody is behind
+            return
+        fading = math.exp(-cpu_seconds / max(self._least_memory, _MEMORY_SHARE * record.cpu))
+        record.credit *= fading
+        record.gain *= fading
+        record.lead *= fading
+
+    def shares(self, elapsed: float) -> dict[str, float]:
+        """They sum to 1."""
+        others = {name: r for name, r in self._records.items() if name not in self._baselines}
+        weights = {name: _LEAST_WEIGHT + each.credit + each.lead for name, each in others.items()}
+        lead = max(1 - sum(each.lead for each in others.values()), _LEAST_BASELINE_WEIGHT)
+        weights |= {name: lead + self._records[name].credit for name in self._baselines}
+        shares = {name: weight / sum(weights.values()) for name, weight in weights.items()}
+        nearest = min(others, key=lambda name: others[name].work_left, default="")
+        if nearest and others[nearest].work_left < math.inf:
+            shares = _raised(shares, nearest, _FORECAST_SHARE)
+        for name in self._baselines:
+            shares = _raised(shares, name, self._least_share(name, list(others.values()), elapsed))
+        return shares
+
+    def _least_share(self, baseline: str, others: list[_Record], elapsed: float) -> float:
+        if self._is_lp:
+            work_left = min((each.work_left for each in others), default=math.inf)
+            if self._records[baseline].cpu >= _BASELINE_CHANCE * work_left:
+                return 0.0
+        elif elapsed < _SAFE_SECONDS:
+            return 0.5
+        is_outdone = sum(each.gain for each in others) >= _REAL_GAIN
+        return 0.0 if is_outdone else min(1 / self._threads, 0.5)
+
+
+def _raised(shares: dict[str, float], name: str, least: float) -> dict[str, float]:
+    """With at least so much for this strategy, at the others' expense."""
+    if shares[name] >= least:
+        return shares
+    rest = (1 - least) / (1 - shares[name])
+    return {each: least if each == name else rest * share for each, share in shares.items()}
