@@ -64,13 +64,14 @@ def time_rounds() -> None:
     from distributed import Client, LocalCluster
 
     from decomp_benders.engine.cluster import ClusterWorkers
+    from decomp_benders.engine.planes import Request
     from decomp_benders.engine.two_stage import TwoStage
     from decomp_framework import Context
     from decomp_generate.families import planted_model
 
     found = planted_model("two-stage", 16, 4)
     stages = TwoStage(found.matrix.model, found.row_blocks, found.column_blocks)
-    request = range(len(stages.groups)), np.ones(stages.master.shape[1]), 1.0, False
+    request = range(len(stages.groups)), Request(np.ones(stages.master.shape[1]), 1.0)
     print_head("Workers", "Milliseconds a round")
     for workers in (1, 2, 4, 8, 16):
         how = {"threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}

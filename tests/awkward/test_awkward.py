@@ -19,8 +19,6 @@ SEEDS = range(40)
 
 @pytest.mark.parametrize("name", strategy_names())
 def test_a_strategy_alone_says_nothing_false(name):
-    if name == "benders":
-        pytest.xfail("its cuts do not come from multipliers yet")
     warm_up((name,))
     trials = [trial for seed in SEEDS for trial in trials_of(seed, [name])]
     assert {trial.seed: trial.faults for trial in trials if trial.faults} == {}

@@ -78,10 +78,7 @@ def test_free_columns_and_impossible_rows_get_no_false_answer(seed):
     if status == "optimal":
         assert_optimal(answer, found.matrix.model)
     else:
-        assert answer.status in (
-            ["infeasible"] if status == "infeasible" else ["unknown", "feasible"]
-        )
-        assert answer.bound is None
+        assert (answer.status, answer.bound) == (status, None)
 
 
 def test_many_small_scenarios_are_found_and_grouped():

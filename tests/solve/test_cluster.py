@@ -10,6 +10,7 @@ import pytest
 
 from block_mips import solved
 from decomp_benders.engine.cluster import ClusterWorkers
+from decomp_benders.engine.planes import Request
 from decomp_benders.engine.two_stage import TwoStage
 from decomp_benders.engine.workers import ThreadWorkers
 from decomp_framework import Context, Settings
@@ -50,7 +51,10 @@ def cluster(tmp_path):
 def test_a_lost_worker_costs_a_reload_and_the_command_solves_on_the_other(cluster, tmp_path):
     address, workers = cluster
     stages = TwoStage(SITES.matrix.model, SITES.row_blocks, SITES.column_blocks)
-    context, request = Context(Settings(threads=1)), (range(6), np.array([1, 0.5, 0]), 99.0, False)
+    context, request = (
+        Context(Settings(threads=1)),
+        (range(6), Request(np.array([1, 0.5, 0]), 99.0)),
+    )
     here = ThreadWorkers(stages.groups, context, lambda: False).ask("evaluate", *request)
     with distributed.Client(address, set_as_default=False) as client:
         client.wait_for_workers(2)
@@ -60,7 +64,7 @@ def test_a_lost_worker_costs_a_reload_and_the_command_solves_on_the_other(cluste
         workers[0].kill()
         after = remote.ask("evaluate", *request)
     for replies in (before, after):
-        assert [r.cost.value for r in replies] == pytest.approx([r.cost.value for r in here])
+        assert [r.cost for r in replies] == pytest.approx([r.cost for r in here])
     write_matrix(SITES.matrix, tmp_path / "sites.mps")
     flags = "--json", "--strategy=benders", f"--scheduler={address}"
     answer = json.loads(decomp("solve", tmp_path / "sites.mps", *flags).stdout)

@@ -13,7 +13,7 @@ from decomp_toolkit.numerics.points import Checker
 from decomp_toolkit.reductions.chain import Scaled
 
 from ..engine.method import run_benders
-from ..engine.planes import Unsolved
+from ..engine.planes import MaybeUnbounded, Unsolved
 from ..engine.rounds import Rounds
 from ..engine.workers import ThreadWorkers
 from .stages import Stages
@@ -42,6 +42,8 @@ class Measurement(NamedTuple):
 
 
 class _Record:
+    wants_duals = False
+
     def __init__(self, model: Model, context: Context) -> None:
         effort, self._context, self._checker = context.settings.effort, context, Checker(model)
         self._end = time.monotonic() + min(_SECONDS[effort], _TIME_SHARE * context.remaining)
@@ -83,6 +85,12 @@ class _Record:
         if self.first_gap == math.inf:
             self.first_gap = self.open_gap
 
+    def add_duals(self, duals: Floats) -> None:
+        return
+
+    def add_forecast(self, cpu_seconds: float) -> None:
+        return
+
 
 def measured(stages: Stages, context: Context) -> Measurement:
     """For a linear model."""
@@ -97,7 +105,7 @@ def measured(stages: Stages, context: Context) -> Measurement:
             workers = ThreadWorkers(two_stage.groups, context, record.is_over)
             record.rounds = Rounds(two_stage, workers, record, backend)
             run_benders(record.rounds, backend)
-    except Unsolved as cause:
+    except (Unsolved, MaybeUnbounded) as cause:
         obstacle = str(cause)
     return Measurement(
         min(record.count, _ROUNDS[context.settings.effort]),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,14 +11,16 @@ import scipy.sparse as sp
 
 from decomp_toolkit.arrays import Floats, Ints
 
-from .planes import Plane
+from .planes import Multipliers, Plane
 
 FEASIBILITY = -1
 """Stands for the group of a feasibility cut."""
 
-_NOISE = 1e-11
-_ROUNDING = 1e-12
-"""The share of its terms by which a cut is lowered. It matters only at a point far out."""
+_CLEAR_VIOLATION = 1e-3
+"""A feasibility cut is scaled so that its point breaks it by this much, well above a tolerance."""
+_LARGEST_ENTRY = 1e6
+_LARGEST_TERM = 1e8
+"""But not beyond these, where rounding would outgrow that tolerance."""
 _MOST_POOLED_ENTRIES = 2_000_000
 """A look through a larger pool costs more than finding the oldest cuts again."""
 
@@ -30,15 +33,29 @@ class Cut:
     columns: Ints
     entries: Floats
     side: float
+    source: int = FEASIBILITY
+    """The group that has given it."""
+    multipliers: Multipliers | None = None
+    """Those of that group's rows which prove it, if the model's duals are wanted."""
 
     @classmethod
-    def from_plane(cls, group: int, columns: Ints, plane: Plane, x: Floats) -> Cut:
-        largest = float(abs(plane.slope).max(initial=0))
-        kept = abs(plane.slope) > _NOISE * largest
-        scale = 1 / largest if group == FEASIBILITY and largest else 1.0
-        terms = plane.slope * x[columns]
-        side = scale * float(plane.value - terms.sum() - _ROUNDING * abs(terms).sum())
-        return cls(group, columns[kept], -scale * plane.slope[kept], side)
+    def optimality(cls, group: int, columns: Ints, plane: Plane) -> Cut:
+        kept = plane.slope != 0
+        return cls(
+            group, columns[kept], -plane.slope[kept], plane.constant, group, plane.multipliers
+        )
+
+    @classmethod
+    def feasibility(cls, group: int, columns: Ints, plane: Plane, x: Floats) -> Cut:
+        kept, terms = plane.slope != 0, plane.slope * x[columns]
+        violation = max(plane.constant + float(terms.sum()), 1e-12)
+        largest = float(abs(plane.slope).max(initial=0)) or violation
+        size = abs(plane.constant) + float(abs(terms).sum()) + violation
+        clear = min(_CLEAR_VIOLATION / violation, _LARGEST_ENTRY / largest, _LARGEST_TERM / size)
+        scale, proof = max(1 / largest, clear), plane.multipliers
+        proof = proof and proof._replace(values=scale * proof.values)
+        entries, side = -scale * plane.slope[kept], scale * plane.constant
+        return cls(FEASIBILITY, columns[kept], entries, side, group, proof)
 
     def excess(self, point: MasterPoint) -> float:
         """By how much the point breaks it."""
@@ -46,12 +63,25 @@ class Cut:
         return float(self.side - self.entries @ point.x[self.columns] - cost)
 
 
+class MasterDuals(NamedTuple):
+    rows: Floats
+    """Of the first stage's own rows."""
+    cuts: list[Cut]
+    weights: Floats
+    """Of these cuts. Those of a group's optimality cuts sum to at most 1."""
+    rests: Floats
+    """For each group, what is left of that 1 for its lower bound."""
+
+
 class MasterPoint(NamedTuple):
     x: Floats
     costs: Floats
     """θ."""
-    bound: float
-    """What the master proves. It is −∞ if only a box of ours has kept it finite."""
+    value: float = -math.inf
+    """By the solver, and fit only to steer by. −∞ if only a box of ours has kept it finite."""
+    bound: float = -math.inf
+    """What `duals` prove."""
+    duals: MasterDuals | None = None
 
 
 def on_first_stage(cuts: list[Cut], width: int) -> sp.csr_array:

@@ -1,81 +1,117 @@
-"""The master as a MIP for the back end: solved again and again, or once with lazy rows."""
+"""The master as a MIP for the back end: solved again and again, or once with lazy rows.
+
+A MIP's bound has no multipliers to check. So it is passed on only while the master's numbers are
+well within what a solver's tolerances can tell apart. Otherwise its points still give solutions.
+"""
 
 from __future__ import annotations
 
-import math
+from contextlib import suppress
 
 import numpy as np
 
-from decomp_framework import Backend, Outcome, Solution
-from decomp_toolkit.arrays import Floats
+from decomp_framework import Backend, Model, Outcome, Solution
+from decomp_toolkit.arrays import Floats, smallest_size
+from decomp_toolkit.numerics.scaling import is_well_scaled
 
 from .convergence import Convergence
+from .cuts import MasterPoint
 from .planes import Unsolved
 from .rounds import Rounds
+from .separation import Separator
 
 _GAP_SHARE = 0.3
 """The master aims at this share of the gap, and leaves the rest to the cuts."""
 _SETTLING_GAP = 3e-4
 _EARLIER_POINTS = 2
+_LARGEST_ENTRY = 1e5
+_LARGEST_SIDE = 1e7
+_LEAST_COST = 1e-5
+_LEAST_BOUND = 1.0
+"""All in the master's units. A solver's absolute gap would show in a smaller bound."""
 
 
-def solve_repeatedly(rounds: Rounds, backend: Backend, *, by_levels: bool) -> None:
-    """Each optimum brings cuts. Its continuous columns first settle, with the others held."""
-    master, scores, first = rounds.master, rounds.scores, rounds.master.first_stage
-    while not scores.is_over():
-        found = backend.load(master.model()).solve(
-            gap=_GAP_SHARE * scores.gap, stopped=scores.is_over
+class IntegerMaster:
+    def __init__(self, rounds: Rounds, separator: Separator, backend: Backend) -> None:
+        self._rounds, self._master, self._scores = rounds, rounds.master, rounds.scores
+        self._separator, self._backend, self._first = separator, backend, rounds.stages.master
+        self._is_trusted = is_well_scaled(self._first)
+
+    def solve_repeatedly(self, *, by_levels: bool) -> None:
+        """Each optimum brings cuts. Its continuous columns first settle, with the others held."""
+        rounds, master, scores, seen = self._rounds, self._master, self._scores, set[bytes]()
+        while not scores.is_over():
+            model = master.model()
+            found = self._backend.load(model).solve(
+                gap=_GAP_SHARE * scores.gap, stopped=scores.is_over
+            )
+            self._post_bound(found, self._is_trusted and _suits_a_solver(model))
+            if found.values is None or scores.is_over() or found.values.tobytes() in seen:
+                return
+            seen.add(found.values.tobytes())
+            point, rounds_before = master.point(found.values), rounds.count
+            if by_levels and not self._first.integer.all():
+                self.settle(point)
+            has_settled, cuts = (
+                rounds.count > rounds_before + 1,
+                self._separator.separate(point).cuts,
+            )
+            if not (cuts or has_settled):
+                return
+            master.add(cuts)
+            for values in found.earlier[-_EARLIER_POINTS:] if not by_levels else ():
+                earlier = rounds.evaluate(rounds.rounded(master.point(values).x))
+                rounds.post(earlier)
+                master.add(earlier.cuts)
+
+    def settle(self, point: MasterPoint) -> None:
+        """Find the best continuous columns for the integer ones of this point."""
+        rounds, master, first = self._rounds, self._master, self._first
+        bounds, x = (first.column_lower, first.column_upper), rounds.rounded(point.x)
+        master.set_bounds(*(np.where(first.integer, x, side) for side in bounds))
+        settling = Convergence(rounds, by_levels=True, hold_for_all=False)
+        with suppress(Unsolved):
+            if settling.run(x, _SETTLING_GAP) and settling.best and rounds.has_integer_recourse:
+                master.add(self._separator.solve_integer_recourse(settling.best).cuts)
+        master.set_bounds(*bounds)
+
+    def solve_lazily(self) -> None:
+        """One tree of the back end's, which asks for cuts at each point that it would accept."""
+        master, model = self._master, self._master.model()
+        solver, is_trusted = self._backend.load(model), self._is_trusted and _suits_a_solver(model)
+
+        def separate(values: Floats) -> tuple[object, Floats, Floats] | None:
+            nonlocal is_trusted
+            if not (cuts := self._separator.separate(master.point(values)).cuts):
+                return None
+            rows, sides, ends = master.rows(cuts)
+            is_trusted = is_trusted and _are_moderate(rows.data, sides)
+            return rows, sides, ends
+
+        solver.enforce(separate)
+        found = solver.solve(
+            gap=_GAP_SHARE * self._scores.gap,
+            stopped=self._scores.is_over,
+            progress=lambda step: self._post_bound(step, is_trusted),
         )
-        if not _has_point(found, rounds):
-            return
-        assert found.values is not None
-        point, cut_count = master.point(found.values, found.bound), len(master.cuts)
-        if by_levels and not first.integer.all():
-            rounded = point.x.round()
-            master.set_bounds(*(np.where(first.integer, rounded, side) for side in _bounds(rounds)))
-            settling = Convergence(rounds, by_levels=True, hold_for_all=False)
-            if (
-                settling.run(point.x, _SETTLING_GAP)
-                and settling.best
-                and rounds.has_integer_recourse
-            ):
-                master.add(rounds.solve_integer_recourse(settling.best))
-            master.set_bounds(*_bounds(rounds))
-        cuts = rounds.separate(point)
-        if not cuts and len(master.cuts) == cut_count:
-            return
-        master.add(cuts)
-        for values in found.earlier[-_EARLIER_POINTS:] if not by_levels else ():
-            earlier = rounds.evaluate(master.point(values, -math.inf).x)
-            rounds.post(earlier)
-            master.add(earlier.cuts)
+        self._post_bound(found, is_trusted)
+
+    def _post_bound(self, found: Solution, is_trusted: bool) -> None:
+        """That the model is infeasible is left to the tree, which checks a ray at each leaf."""
+        if (
+            is_trusted
+            and found.outcome is not Outcome.INFEASIBLE
+            and abs(found.bound) >= _LEAST_BOUND
+        ):
+            self._scores.add_bound(self._master.unit * found.bound)
 
 
-def solve_lazily(rounds: Rounds, backend: Backend) -> None:
-    """One tree of the back end's, which asks for cuts at each point that it would accept."""
-    master, scores = rounds.master, rounds.scores
-    solver = backend.load(master.model())
-
-    def separate(values: Floats) -> tuple[object, Floats, Floats] | None:
-        cuts = rounds.separate(master.point(values, -math.inf))
-        return master.rows(cuts) if cuts else None
-
-    solver.enforce(separate)
-    found = solver.solve(
-        gap=_GAP_SHARE * scores.gap,
-        stopped=scores.is_over,
-        progress=lambda step: scores.add_bound(master.unit * step.bound),
-    )
-    _has_point(found, rounds)
+def _suits_a_solver(model: Model) -> bool:
+    sides = np.r_[model.row_lower, model.column_lower, model.offset]
+    entries = np.r_[model.coefficients.data, model.objective]
+    return _are_moderate(entries, sides) and smallest_size(model.objective) >= _LEAST_COST
 
 
-def _bounds(rounds: Rounds) -> tuple[Floats, Floats]:
-    return rounds.master.first_stage.column_lower, rounds.master.first_stage.column_upper
-
-
-def _has_point(found: Solution, rounds: Rounds) -> bool:
-    """Passes the bound on, and says whether there is anything left to do."""
-    if found.outcome in (Outcome.UNBOUNDED, Outcome.FAILED):
-        raise Unsolved(f"the master's solve ended as {found.outcome}")
-    rounds.scores.add_bound(rounds.master.unit * found.bound)
-    return found.values is not None and not rounds.scores.is_over()
+def _are_moderate(entries: Floats, sides: Floats) -> bool:
+    largest_side = abs(sides[np.isfinite(sides)]).max(initial=0)
+    return bool(abs(entries).max(initial=0) <= _LARGEST_ENTRY and largest_side <= _LARGEST_SIDE)

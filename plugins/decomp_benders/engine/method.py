@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,8 +11,12 @@ from decomp_framework import Backend, Capability, InputError, Model
 from decomp_toolkit.arrays import Floats
 
 from .convergence import Convergence
-from .integer_master import solve_lazily, solve_repeatedly
+from .cuts import MasterPoint
+from .forecast import Forecast
+from .integer_master import IntegerMaster
+from .planes import Unsolved
 from .rounds import Rounds
+from .separation import Separator
 from .tree import MasterTree
 from .two_stage import TwoStage
 
@@ -29,32 +34,39 @@ _MOST_TREE_INTEGERS = 100
 def run_benders(rounds: Rounds, backend: Backend, search: str = "auto") -> None:
     """`search` says how an integer master is solved: "tree", "repeated" or "lazy"."""
     stages, scores = rounds.stages, rounds.scores
-    start = None if rounds.is_infeasible else _first_point(rounds, backend)
-    if start is None:
+    if (start := _first_point(rounds, backend)) is None:
         scores.add_bound(math.inf)
         return
     by_levels = Capability.INTERIOR_POINT in backend.capabilities and _has_costly_rounds(stages)
-    integers = int(stages.master.integer.sum())
-    is_lp = not (integers or rounds.has_integer_recourse)
-    phase = Convergence(rounds, by_levels=by_levels)
-    point = phase.run(start, _GAP_SHARE * scores.gap if is_lp else _LP_PHASE_GAP)
-    if point is None or is_lp or scores.is_over():
+    phase, aim = Convergence(rounds, by_levels=by_levels), _GAP_SHARE * scores.gap
+    if not stages.model.integer.any():
+        point = phase.run(start, aim, Forecast(aim, scores.add_forecast).note)
+        if scores.wants_duals and point and point.duals:
+            rounds.post_duals(point.duals)
         return
-    rounds.wants_feasibility_cuts = True
+    try:
+        point = phase.run(start, _LP_PHASE_GAP)
+    except Unsolved:  # with its integer columns fixed, a model's numbers are often milder
+        point = MasterPoint(start, rounds.lower_bounds)
+    if point is None or scores.is_over():
+        return
+    rounds.wants_feasibility_cuts, separator = True, Separator(rounds)
+    if not stages.master.integer.any():
+        if phase.best:
+            separator.solve_integer_recourse(phase.best)
+        Convergence(rounds, by_levels=by_levels).run(phase.best.x if phase.best else start, aim)
+        return
     if search == "auto":
         search = _search_for(stages.master, by_levels, backend)
-    if not integers:
-        assert phase.best
-        rounds.solve_integer_recourse(phase.best)
-        Convergence(rounds, by_levels=by_levels).run(phase.best.x, _GAP_SHARE * scores.gap)
-    elif search == "tree":
-        MasterTree(rounds).run(point.bound)
-    elif search == "repeated":
-        solve_repeatedly(rounds, backend, by_levels=by_levels)
-    elif Capability.LAZY_ROWS in backend.capabilities:
-        solve_lazily(rounds, backend)
-    else:
+    if search == "lazy" and Capability.LAZY_ROWS not in backend.capabilities:
         raise InputError(f"{backend.label} has no lazy rows.")
+    with suppress(Unsolved):
+        if search == "repeated":
+            IntegerMaster(rounds, separator, backend).solve_repeatedly(by_levels=by_levels)
+        elif search == "lazy":
+            IntegerMaster(rounds, separator, backend).solve_lazily()
+    if search == "tree" or separator.is_exact:  # it also proves what the back end has left open
+        MasterTree(rounds, separator).run(point.bound)
 
 
 def _search_for(first_stage: Model, has_costly_rounds: bool, backend: Backend) -> str:

@@ -1,8 +1,9 @@
 """One group's LP, which stays loaded and keeps its basis from one first stage to the next.
 
 With the duals y at x̂, each x has Q(x) ≥ Q(x̂) − (Tᵀy)(x − x̂): the optimality cut. Once a first
-stage has left no solution, the rows get slacks with a penalty. That only lowers Q, so cuts stay
-valid, and a point with any slack is never taken for a solution.
+stage has left no solution, the rows get slacks with a penalty, and no cost counts for more than
+that penalty. Both only lower Q, so cuts stay valid. The solver is trusted with nothing but finding
+good duals: `CutProver` computes what they prove.
 """
 
 from __future__ import annotations
@@ -12,21 +13,30 @@ import time
 from dataclasses import replace
 
 import numpy as np
-import scipy.sparse as sp
 
 from decomp_framework import Backend, Model, Outcome, Solution, Solver
 from decomp_toolkit.arrays import Floats, box_minimum
+from decomp_toolkit.numerics.scaling import cost_scale
 
-from .planes import IntegerCost, Plane, Reply, Unsolved
+from .elastic import slack_columns, with_columns
+from .patience import solve_within
+from .planes import IntegerCost, MaybeUnbounded, Plane, Reply, Request, Unsolved
+from .proofs import DUAL_TOLERANCE, CutProver, least_cost, packed
 from .recourse import integer_recourse
 from .row_bounds import ImpliedBounds, RowBounds
 from .two_stage import Group
 
-_SLACK = 1e-8
-"""A larger slack breaks its row."""
-_MOST_RAISE = 1e5
-_LEAST_PATIENCE, _PATIENCE = 10.0, 30.0
-"""A warm solve counts as stuck after so many seconds, or times the longest solve so far."""
+_SLACK = 3e-7
+"""A larger slack breaks its row. The board allows three times as much."""
+_UNUSED = 1e-8
+"""A column whose cost is capped counts as unused up to this value, and is then set to its bound."""
+_FARKAS_TOLERANCE = 1e-9
+_MOST_RAISE = 1e12
+_FINER = 1024.0
+"""A second try sees costs so much larger, which narrows the solver's tolerance on them."""
+_LEAST_PATIENCE = 10.0
+_PATIENCE = 30.0
+"""A warm solve counts as stuck after so many times the CPU time of the longest so far."""
 
 
 class Subproblem:
@@ -34,25 +44,25 @@ class Subproblem:
 
     def __init__(self, group: Group, backend: Backend) -> None:
         self.group, self._backend, own = group, backend, group.own
-        costs = abs(own.objective[own.objective != 0])
-        self._unit = 2.0 ** round(float(np.log2(np.median(costs)))) if len(costs) else 1.0
+        self._unit = cost_scale(own)
         """Probabilities make costs too small for a solver's tolerances, so they are scaled."""
-        is_bound, width = np.diff(own.coefficients.indptr) == 1, own.shape[1]
-        self._bounds = RowBounds(group, np.flatnonzero(is_bound))
-        rows = np.flatnonzero(~is_bound)
-        links = group.links[rows]
+        self._tolerance = DUAL_TOLERANCE * min(self._unit, 1.0)
+        is_bound, self._width = np.diff(own.coefficients.indptr) == 1, own.shape[1]
+        self._bounds, self._prover = RowBounds(group, np.flatnonzero(is_bound)), CutProver(group)
+        self._rows = np.flatnonzero(~is_bound)
+        links = group.links[self._rows]
         self._linking = np.unique(links.indices)
-        scaled = replace(own, objective=own.objective / self._unit).part(rows, np.arange(width))
-        self._model = _with_columns(scaled, links[:, self._linking], 0.0, 0.0)
-        self._moved = np.r_[self._bounds.columns, width + np.arange(len(self._linking))]
-        self._by_moved = self._model.coefficients[:, self._moved].T.tocsr()
-        self._first_slack, self._penalty = self._model.shape[1], 0.0
+        kept = own.part(self._rows, np.arange(self._width))
+        self._model = with_columns(kept, links[:, self._linking], 0.0, 0.0)
+        self._moved = np.r_[self._bounds.columns, self._width + np.arange(len(self._linking))]
+        self._by_bounded = own.coefficients[:, self._bounds.columns].T.tocsr()
+        self._first_slack, self._slack_costs = self._model.shape[1], np.zeros(0)
+        self._penalty, self._costs, self._capped = 0.0, own.objective, np.zeros(0, np.int64)
         self._solver: Solver | None = None
         self._phase_one: Solver | None = None
         self._longest = 0.0
         self._last: tuple[Floats, Floats] | None = None
         """The last first stage that had a solution, and that solution."""
-        self._is_last_integral = False
 
     def __reduce__(self) -> tuple[type[Subproblem], tuple[Group, Backend]]:
         return Subproblem, (self.group, self._backend)  # a solver stays in its process
@@ -65,125 +75,166 @@ class Subproblem:
     def start_like(self, other: Subproblem) -> None:
         """Scenarios differ little, so one's basis saves another most of its first solve."""
         if not self._solver and other._solver and self._model.shape == other._model.shape:
+            self._set_penalty(max(self._penalty, other._penalty))
             self._solver = self._loaded(self._model)
             self._solver.set_basis(other._solver.basis())
 
-    def lower_bound(self, lower: Floats, upper: Floats) -> float:
-        """A bound on Q for any first stage within these bounds. It may be infinite."""
-        own, touched = self.group.own, self.group.touched
+    def lower_bound(self, lower: Floats, upper: Floats) -> Plane:
+        """A level plane under Q, for any first stage within these bounds. It may be at −∞."""
+        own, level = self.group.own, np.zeros(len(self.group.touched))
         if math.isfinite(least := box_minimum(own.objective, own.column_lower, own.column_upper)):
-            return least
+            return Plane(least, level)
+        box = lower[self.group.touched], upper[self.group.touched]
         scaled = replace(own, objective=own.objective / self._unit)
-        free = _with_columns(scaled, self.group.links, lower[touched], upper[touched])
-        return self._unit * self._backend.load(free, relaxed=True).solve().bound
+        found = self._backend.load(
+            with_columns(scaled, self.group.links, *box), relaxed=True
+        ).solve()
+        if found.duals is not None and found.values is not None:
+            duals = self._prover.sides.signed(self._unit * found.duals)
+            near, x = np.split(found.values, [self._width])
+            if plane := self._prover.plane(duals, own.objective, near, x, self._tolerance):
+                least = least_cost(plane.slope, abs(plane.slope), box, x, 0.0)
+                return Plane(plane.constant + least, level, packed(duals))
+        return Plane(-math.inf, level)
 
-    def evaluate(self, first_stage: Floats, penalty: float, wants_feasibility_cut: bool) -> Reply:
-        """A feasibility cut takes a second LP, so it comes only if the caller wants one."""
-        x, self._last = first_stage[self.group.touched], None
-        limits = self._bounds.limits(x)
-        if crossing := self._bounds.crossing(limits):
-            return Reply(None, crossing, is_feasible=False)
-        if 0 < self._penalty < penalty:
-            self._set_slacks(penalty)
-        found = self._solve(x, limits)
-        if found.outcome is Outcome.INFEASIBLE and not self._penalty:
-            self._set_slacks(penalty)
-            found = self._solve(x, limits)
+    def evaluate(self, request: Request) -> Reply:
+        x, self._last = request.x[self.group.touched], None
+        bounds = self._bounds.implied_by(x)
+        if (crossing := self._bounds.crossing(bounds)) is not None:
+            return Reply(math.inf, None, self._crossing_plane(crossing, request), False, False)
+        found = self._optimum(x, bounds, request.penalty)
+        plane = self._plane(found, bounds, request, self._costs, self._unit)
+        if plane is None:
+            found = self._solve_afresh(x, bounds, _FINER)
+            plane = self._plane(found, bounds, request, self._costs, self._unit / _FINER)
+        if plane is None or found.values is None:
+            raise Unsolved("a subproblem's duals prove nothing")
+        values, slacks = found.values[: self._width], found.values[self._first_slack :]
+        cost, is_exact = float(self._costs @ values), True
+        if len(self._capped):
+            own, capped = self.group.own, self._capped
+            # Above its lower bound a column pays the capped cost, and up to there its own.
+            paid = float((own.objective - self._costs)[capped] @ own.column_lower[capped])
+            cost, plane = cost + paid, plane._replace(constant=plane.constant + paid)
+            if is_exact := bool((values[capped] - own.column_lower[capped]).max() <= _UNUSED):
+                values[capped] = own.column_lower[capped]
+        if slacks.max(initial=0) <= _SLACK:
+            self._last = x, values
+            return Reply(cost, plane, None, True, is_exact)
+        cost += self._penalty * float(self._slack_costs @ slacks)
+        cut = self._feasibility_plane(bounds, request) if request.wants_feasibility_cut else None
+        return Reply(cost, plane, cut, False, False)
+
+    def _optimum(self, x: Floats, bounds: ImpliedBounds, penalty: float) -> Solution:
+        if self._penalty < penalty:
+            self._set_penalty(penalty)
+        found = self._solve(x, bounds)
+        if found.outcome is Outcome.INFEASIBLE and not len(self._slack_costs):
+            self._add_slacks()
+            found = self._solve(x, bounds)
         # With too low a penalty, breaking a row may pay without end.
-        while found.outcome is Outcome.UNBOUNDED and 0 < self._penalty < _MOST_RAISE * penalty:
-            self._set_slacks(10 * self._penalty)
-            found = self._solve(x, limits)
-        cost = self._plane(found, limits, self._model.objective)
-        cost = Plane(self._unit * cost.value, self._unit * cost.slope)
-        assert found.values is not None
-        if found.values[self._first_slack :].max(initial=0) <= _SLACK:
-            self._last, self._is_last_integral = (x, found.values[: self.group.own.shape[1]]), False
-            return Reply(cost, None, is_feasible=True)
-        return Reply(cost, self._infeasibility(x, limits) if wants_feasibility_cut else None, False)
-
-    def _fix(self, solver: Solver, x: Floats, limits: ImpliedBounds) -> None:
-        fixed, lower = x[self._linking], np.minimum(limits.lower, limits.upper)
-        solver.set_bounds(self._moved, np.r_[lower, fixed], np.r_[limits.upper, fixed])
-
-    def _solve(self, x: Floats, limits: ImpliedBounds) -> Solution:
-        patience = max(_LEAST_PATIENCE, _PATIENCE * self._longest) if self._longest else math.inf
-        self._solver, began = self._solver or self._loaded(self._model), time.monotonic()
-        self._fix(self._solver, x, limits)
-        found = self._solver.solve(patience)
-        if found.outcome in (Outcome.LIMIT, Outcome.FAILED):
-            self._solver, afresh = None, self._backend.load(self._model, relaxed=True)
-            self._fix(afresh, x, limits)
-            found = afresh.solve()
-        self._longest = max(self._longest, time.monotonic() - began)
+        while found.outcome is Outcome.UNBOUNDED:
+            is_relaxed = len(self._slack_costs) or len(self._capped)
+            if not is_relaxed or self._penalty > _MOST_RAISE * penalty:
+                raise MaybeUnbounded("a subproblem is unbounded")
+            self._set_penalty(10 * self._penalty)
+            found = self._solve(x, bounds)
         return found
 
-    def _plane(self, found: Solution, limits: ImpliedBounds, costs: Floats) -> Plane:
-        if found.duals is None:
-            raise Unsolved(f"a subproblem's solve ended as {found.outcome}")
-        reduced = costs[self._moved] - self._by_moved @ found.duals
-        bounded, linking = np.split(reduced, [len(self._bounds.columns)])
-        slope = self._bounds.slope(limits, bounded)
-        slope[self._linking] += linking
-        return Plane(found.bound, slope)
+    def _fix(self, solver: Solver, x: Floats, bounds: ImpliedBounds) -> None:
+        fixed, lower = x[self._linking], np.minimum(bounds.lower, bounds.upper)
+        sides = np.concatenate([lower, fixed]), np.concatenate([bounds.upper, fixed])
+        solver.set_bounds(self._moved, *sides)
 
-    def _set_slacks(self, penalty: float) -> None:
-        if not self._penalty:
-            slacks = _slacks(self._model, self.group.own.shape[1])
-            self._model, zeros = (
-                _with_columns(self._model, slacks, 0.0, np.inf),
-                np.zeros(slacks.shape[1]),
-            )
-            if self._solver:
-                self._solver.add_columns(slacks, zeros, zeros, zeros + np.inf)
-        self._penalty = penalty
-        self._model.objective[self._first_slack :] = penalty / self._unit
+    def _solve(self, x: Floats, bounds: ImpliedBounds) -> Solution:
+        patience = max(_LEAST_PATIENCE, _PATIENCE * self._longest) if self._longest else math.inf
+        self._solver, began = self._solver or self._loaded(self._model), time.thread_time()
+        self._fix(self._solver, x, bounds)
+        found = solve_within(self._solver, patience)
+        if found.outcome in (Outcome.LIMIT, Outcome.FAILED):
+            found = self._solve_afresh(x, bounds, 1.0)
+        self._longest = max(self._longest, time.thread_time() - began)
+        return found
+
+    def _solve_afresh(self, x: Floats, bounds: ImpliedBounds, factor: float) -> Solution:
+        """With presolve, and the costs times this factor."""
+        model = replace(self._model, objective=factor * self._model.objective)
+        self._solver, solver = None, self._backend.load(model, relaxed=True, precise=True)
+        self._fix(solver, x, bounds)
+        return solver.solve()
+
+    def _plane(
+        self, found: Solution, bounds: ImpliedBounds, request: Request, costs: Floats, unit: float
+    ) -> Plane | None:
+        """What the duals of an LP with `costs` / `unit` prove."""
+        if found.duals is None or found.values is None:
+            return None
+        duals = np.zeros(self.group.own.shape[0])
+        duals[self._rows] = unit * found.duals
+        duals = self._prover.sides.signed(duals)
+        if len(self._bounds.rows):
+            reduced = costs[self._bounds.columns] - self._by_bounded @ duals
+            duals[self._bounds.rows] = self._bounds.multipliers(bounds, reduced)
+        return self._proved(duals, costs, found.values[: self._width], request)
+
+    def _proved(self, duals: Floats, costs: Floats, near: Floats, request: Request) -> Plane | None:
+        tolerance = self._tolerance if costs is self._costs else _FARKAS_TOLERANCE
+        plane = self._prover.plane(duals, costs, near, request.x[self.group.touched], tolerance)
+        if plane and request.wants_multipliers:
+            return plane._replace(multipliers=packed(duals))
+        return plane
+
+    def _crossing_plane(self, multipliers: Floats, request: Request) -> Plane | None:
+        own, zeros = self.group.own, np.zeros(self._width)
+        duals = np.zeros(own.shape[0])
+        duals[self._bounds.rows] = multipliers
+        return self._proved(duals, zeros, zeros.clip(own.column_lower, own.column_upper), request)
+
+    def _feasibility_plane(self, bounds: ImpliedBounds, request: Request) -> Plane | None:
+        """None if the first stage has a solution after all, so that the penalty was too low."""
+        if not self._phase_one:
+            costs = np.r_[np.zeros(self._first_slack), self._slack_costs]
+            self._phase_one = self._loaded(replace(self._model, objective=costs))
+        self._fix(self._phase_one, request.x[self.group.touched], bounds)
+        found = self._phase_one.solve()
+        if found.values is None or found.values[self._first_slack :].max() <= _SLACK:
+            return None
+        return self._plane(found, bounds, request, np.zeros(self._width), 1.0)
+
+    def _add_slacks(self) -> None:
+        slacks, self._slack_costs = slack_columns(self._model, self._width)
+        self._model, zeros = with_columns(self._model, slacks, 0.0, np.inf), 0 * self._slack_costs
+        if self._solver:
+            self._solver.add_columns(slacks, zeros, zeros, zeros + np.inf)
+        self._set_penalty(self._penalty)
+
+    def _set_penalty(self, penalty: float) -> None:
+        own, self._penalty = self.group.own, penalty
+        self._capped = np.flatnonzero((own.objective > penalty) & np.isfinite(own.column_lower))
+        self._costs = own.objective.copy()
+        self._costs[self._capped] = penalty
+        self._model.objective[: self._width] = self._costs / self._unit
+        self._model.objective[self._first_slack :] = penalty / self._unit * self._slack_costs
         if self._solver:
             self._solver.set_costs(self._model.objective)
 
-    def _infeasibility(self, x: Floats, limits: ImpliedBounds) -> Plane:
-        costs = (np.arange(self._model.shape[1]) >= self._first_slack).astype(float)
-        self._phase_one = self._phase_one or self._loaded(replace(self._model, objective=costs))
-        self._fix(self._phase_one, x, limits)
-        return self._plane(self._phase_one.solve(), limits, costs)
-
-    def values(self, first_stage: Floats, penalty: float) -> Floats | None:
+    def values(self, request: Request) -> Floats | None:
         """The group's own columns at this first stage, or None if it leaves no solution."""
-        if not (self._last and np.array_equal(self._last[0], first_stage[self.group.touched])):
-            self.evaluate(first_stage, penalty, wants_feasibility_cut=False)
+        if not (self._last and np.array_equal(self._last[0], request.x[self.group.touched])):
+            self.evaluate(request)
         return self._last[1] if self._last else None
 
-    def evaluate_integer(self, first_stage: Floats, penalty: float, seconds: float) -> IntegerCost:
+    def evaluate_integer(self, request: Request, seconds: float) -> IntegerCost:
         """With its integer columns integral, and so many CPU seconds for each block.
 
         `values` then gives that solution, if there is one.
         """
-        if self._is_last_integral:
-            self._last = None
-        x, relaxed = first_stage[self.group.touched], self.values(first_stage, penalty)
-        if relaxed is None:
+        x, reply = request.x[self.group.touched], self.evaluate(request)
+        if not (self._last and reply.optimality and reply.is_exact):
             return IntegerCost(-math.inf, math.inf)
-        cost, values = integer_recourse(self.group, x, relaxed, self._unit, seconds, self._backend)
-        self._last, self._is_last_integral = (x, values), True
+        proved = reply.optimality.constant + float(reply.optimality.slope @ x)
+        cost, values = integer_recourse(
+            self.group, x, self._last[1], proved, seconds, self._backend
+        )
+        self._last = x, values
         return cost
-
-
-def _slacks(model: Model, own_columns: int) -> sp.csr_array:
-    """One for each side of each row, as large as the row's largest coefficient."""
-    sizes = abs(model.coefficients[:, :own_columns]).max(axis=1).toarray().ravel()
-    units = sp.diags_array(np.where(sizes > 0, sizes, 1.0), format="csc")
-    raising, lowering = np.isfinite(model.row_lower), np.isfinite(model.row_upper)
-    return sp.hstack([units[:, raising], -units[:, lowering]], format="csr")
-
-
-def _with_columns(
-    own: Model, columns: sp.csr_array, lower: Floats | float, upper: Floats | float
-) -> Model:
-    count = columns.shape[1]
-    return replace(
-        own,
-        objective=np.r_[own.objective, np.zeros(count)],
-        column_lower=np.r_[own.column_lower, np.broadcast_to(lower, count)],
-        column_upper=np.r_[own.column_upper, np.broadcast_to(upper, count)],
-        integer=np.r_[own.integer, np.zeros(count, bool)],
-        coefficients=sp.hstack([own.coefficients, columns], format="csr"),
-    )

@@ -40,12 +40,12 @@ class Group(NamedTuple):
 
 class TwoStage:
     def __init__(self, model: Model, row_blocks: Ints, column_blocks: Ints) -> None:
-        self._width = model.shape[1]
+        self.model = model
         model, row_blocks, column_blocks, self.budget_rows = with_budgets(
             model, row_blocks, column_blocks
         )
         rows, columns = (np.argsort(side, kind="stable") for side in (row_blocks, column_blocks))
-        self._columns, self._sorted = columns, model.part(rows, columns)
+        self._rows, self._columns, self._sorted = rows, columns, model.part(rows, columns)
         numbers = np.arange(max(row_blocks.max(initial=BORDER), column_blocks.max()) + 2)
         self._row_starts = np.searchsorted(row_blocks[rows], numbers)
         self._column_starts = np.searchsorted(column_blocks[columns], numbers)
@@ -115,4 +115,10 @@ class TwoStage:
         """The model's own point."""
         point = np.empty(len(self._columns))
         point[self._columns] = np.concatenate([first_stage, *groups])
-        return point[: self._width]
+        return point[: self.model.shape[1]]
+
+    def duals_of(self, first_stage: Floats, groups: list[Floats]) -> Floats:
+        """The model's own duals. A row that budgets share out has the master's."""
+        duals = np.empty(len(self._rows))
+        duals[self._rows] = np.concatenate([first_stage, *groups])
+        return duals[: self.model.shape[0]]
