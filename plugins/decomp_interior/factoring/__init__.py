@@ -1,0 +1,1 @@
+"""Sparse LDLᵀ of a symmetric quasi-definite matrix, block by block."""

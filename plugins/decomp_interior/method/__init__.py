@@ -1,0 +1,1 @@
+"""A regularised primal-dual method, whose vectors lie with the blocks."""
