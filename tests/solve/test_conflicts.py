@@ -12,6 +12,7 @@ from block_mips import INF, mip, random_case
 from decomp_framework import BORDER, Context, Decomposition, Matrix, Settings, read_matrix
 from decomp_framework.toolkit.models import Indicator, SpecialParts
 from decomp_solve.conflicts import conflict_in_words, find_conflict, ray_by_name, ray_in_words
+from decomp_solve.conflicts.propagation import suspects
 from support import instance
 
 
@@ -118,6 +119,14 @@ def test_a_long_list_is_told_by_family_with_the_largest_side():
 )
 def test_one_row_or_one_column_is_explained(matrix, words):
     assert words in conflict_in_words(matrix, found(matrix))
+
+
+def test_propagation_names_only_the_chain_of_rows_behind_a_contradiction():
+    """x_0 is at least 5, each x is at most the next, and x_4 is at most 3."""
+    a = np.vstack([np.eye(9)[[0, 4]], (np.eye(9) - np.eye(9, k=1))[:8]])
+    chain = mip(a, np.ones(9), [5, *[-INF] * 9], [INF, 3, *[0] * 8], INF, lowest=-INF).model
+    assert suspects(chain, lambda: False).tolist() == [0, 1, 2, 3, 4, 5]
+    assert suspects(chain.part(np.arange(1, 10), np.arange(9)), lambda: False) is None
 
 
 def test_special_parts_never_make_a_false_conflict():

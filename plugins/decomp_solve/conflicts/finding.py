@@ -1,4 +1,8 @@
-"""The search for a few rows that cannot all hold: in each block alone, and then across them."""
+"""The search for a few rows that cannot all hold.
+
+It tests the rows that bound propagation suspects, then each block alone, the border, and the whole
+model: all as LPs first, and then with integrality. The first set that conflicts is shrunk.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +15,7 @@ import numpy as np
 from decomp_framework import BORDER, Context, Decomposition, Matrix, Stopped, decompose
 from decomp_toolkit.arrays import Ints
 
+from .propagation import suspects
 from .shrinking import shrunk
 from .subsystems import Subsystems, Verdict, impossible_rows, linear_constraints
 
@@ -119,6 +124,8 @@ class _Search:
         candidates = [*_groups(labels), np.arange(len(labels))]
         tests: list[_Test] = [subsystems.test_relaxed, subsystems.test_as_stated]
         waiting = [(test, rows) for test in tests for rows in candidates if len(rows)]
+        if (suspected := suspects(subsystems.model, lambda: not self._left())) is not None:
+            waiting[:0] = [(test, suspected) for test in tests]
         allowed = _FIRST_TEST_SHARE * self._seconds
         while waiting:
             unsettled = []

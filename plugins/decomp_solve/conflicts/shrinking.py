@@ -12,6 +12,9 @@ from .subsystems import Verdict
 
 _MOST_NEEDED = 300
 """Each needed row costs a solve, and nobody reads a longer list row by row."""
+_LONG_LIST = 1000
+_MOST_NEEDED_IN_A_LONG_LIST = 10
+"""If so many are needed while a long list is still to try, it will probably stay long."""
 
 
 def shrunk(
@@ -25,7 +28,8 @@ def shrunk(
     untried = np.unique(units)
     stride, needed, is_minimal = 1, 0, True
     while len(untried):
-        if is_over() or needed > _MOST_NEEDED:
+        most = _MOST_NEEDED_IN_A_LONG_LIST if len(untried) > _LONG_LIST else _MOST_NEEDED
+        if is_over() or needed > most:
             return rows, False
         stride = min(stride, len(untried))
         rest = rows[~np.isin(units, untried[:stride])]
