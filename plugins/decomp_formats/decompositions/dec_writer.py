@@ -6,9 +6,9 @@ from collections.abc import Container, Sequence
 from pathlib import Path
 
 from decomp_framework import BORDER, Decomposition, Output, Result
+from decomp_toolkit.reductions.big_m import LARGEST_M
 
 from ..handover import scip_benders
-from ..handover.linearising import LARGEST_M
 from ..handover.plan import Handover, purpose_of, suffix_of
 from ..handover.solvers import beyond_gcg, gcg_trouble
 from ..reading.arrays import Array

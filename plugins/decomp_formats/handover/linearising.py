@@ -6,14 +6,11 @@ import numpy as np
 
 from decomp_framework import BORDER
 from decomp_framework.toolkit.models import Indicator
-from decomp_toolkit.numerics.bounds import extreme_terms, with_implied_bounds
+from decomp_toolkit.numerics.bounds import with_implied_bounds
+from decomp_toolkit.reductions.big_m import LARGEST_M, with_big_m
 
 from ..writing.growing import GrowingModel
 from ..writing.restating import split_sides, two_sided
-
-LARGEST_M = 10_000
-"""With a larger big M, a solver's tolerance on the binary would let the row be broken."""
-_ROUNDING = 1e-9
 
 
 def linearise(grown: GrowingModel) -> None:
@@ -22,7 +19,7 @@ def linearise(grown: GrowingModel) -> None:
     if indicators := grown.model.special.indicators:
         rows = np.array(sorted(indicators))
         split_sides(grown, rows[two_sided(grown.model)[rows]])
-        _apply_big_m(grown)
+        grown.model = with_big_m(grown.model, with_implied_bounds(grown.model), LARGEST_M)
         _move_out_of_border(grown)
 
 
@@ -47,27 +44,6 @@ def _switch_semicontinuous(grown: GrowingModel) -> None:
     grown.add_entries(np.append(on, off), np.tile(columns, 2), np.tile(signs, 2))
     for row, switch in zip(off.tolist(), switches.tolist(), strict=True):
         grown.model.special.indicators[row] = Indicator(switch, 0)
-
-
-def _apply_big_m(grown: GrowingModel) -> None:
-    """b = 1 → ax ≤ u becomes ax + M b ≤ u + M, where ax − u is at most M."""
-    model, special = grown.model, grown.model.special
-    rows = np.array(sorted(special.indicators.keys() - special.products.keys()), int)
-    signs = np.where(np.isfinite(model.row_upper[rows]), 1.0, -1.0)
-    sides = np.where(signs > 0, model.row_upper[rows], -model.row_lower[rows])
-    bounded, owners = with_implied_bounds(model), model.coefficients.tocoo().row
-    least, negated = (
-        np.bincount(owners, extreme_terms(bounded, sign), model.shape[0])[rows] for sign in (1, -1)
-    )
-    most = -np.where(signs > 0, negated, least)
-    excess = np.subtract(most, sides, out=np.zeros(len(rows)), where=np.isfinite(sides))
-    small = excess <= LARGEST_M
-    rows, steps = rows[small], signs[small] * np.ceil(np.maximum(excess[small] - _ROUNDING, 0))
-    triggers = [special.indicators.pop(row) for row in rows.tolist()]
-    switches, values = np.array(triggers, int).reshape(-1, 2).T
-    model.row_lower[rows] += steps * values
-    model.row_upper[rows] += steps * values
-    grown.add_entries(rows, switches, np.where(values, steps, -steps))
 
 
 def _move_out_of_border(grown: GrowingModel) -> None:

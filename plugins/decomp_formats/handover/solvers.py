@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from decomp_framework import Matrix
 from decomp_framework.toolkit.models import OBJECTIVE
+from decomp_toolkit.reductions.big_m import LARGEST_M
 
 from ..reading.arrays import Array
 from ..writing.growing import GrowingModel
-from .linearising import LARGEST_M, linearise
+from .linearising import linearise
 
 
 def beyond_gcg(matrix: Matrix) -> str | None:

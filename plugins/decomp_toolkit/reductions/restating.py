@@ -19,11 +19,10 @@ from ..arrays import Floats, Ints, entry_rows
 from ..numerics.bounds import with_implied_bounds
 from ..numerics.points import piecewise_cost
 from ..structure.row_blocks import agreed_blocks
+from .big_m import LARGEST_CHECKED_M, with_big_m
 from .chain import ADDED, Labels, Reduction
 from .relaxing import relaxed_to
 
-_LARGEST_M = 1e6
-"""With a larger big M, a solver's tolerance on the binary would let the row be broken."""
 _OTHER_BACK_END = "choose a back end that takes it, such as --backend scip"
 
 
@@ -70,6 +69,7 @@ class _Restater:
         self._lower, self._upper = model.column_lower.tolist(), model.column_upper.tolist()
         self._costs, self._integer = model.objective.tolist(), model.integer.tolist()
         self._entries: list[tuple[int, int, float]] = []
+        self._twin_of: dict[int, int] = {}
         rows_only = deepcopy(model.special)
         rows_only.piecewise.clear()
         rows_only.products.pop(OBJECTIVE, None)
@@ -89,7 +89,7 @@ class _Restater:
             self._restate_products()
         if Capability.INDICATORS not in has:
             for row in list(special.indicators):
-                self._restate_indicator(row)
+                self._split_indicator(row)
         if Capability.SOS not in has:
             for row in list(special.groups):
                 self._restate_sos(row)
@@ -104,11 +104,12 @@ class _Restater:
         vectors = self._costs, self._row_lower, self._row_upper, self._lower, self._upper
         costs, row_lower, row_upper, lower, upper = map(np.array, vectors)
         integer, offset = np.array(self._integer), self._model.offset
-        return Model(
+        model = Model(
             *(costs, row_lower, row_upper, lower, upper, integer, offset),
             coefficients=a,
             special=special,
         )
+        return model if Capability.INDICATORS in has else self._without_indicators(model)
 
     def _row(self, row: int) -> str:
         return "the objective" if row == OBJECTIVE else f"the row {printable(self._row_names[row])}"
@@ -119,9 +120,9 @@ class _Restater:
     def _range(self, column: int, what: str) -> tuple[float, float]:
         """The bounds of a column that a linear form of `what` needs."""
         least, most = self._least[column], self._most[column]
-        if max(abs(least), abs(most)) > _LARGEST_M:
+        if max(abs(least), abs(most)) > LARGEST_CHECKED_M:
             name = printable(self._column_names[column])
-            advice = f"Give {name} bounds within ±{_LARGEST_M:,.0f}, or {_OTHER_BACK_END}."
+            advice = f"Give {name} bounds within ±{LARGEST_CHECKED_M:,.0f}, or {_OTHER_BACK_END}."
             raise self._refusal(what, advice)
         return least, most
 
@@ -170,25 +171,24 @@ class _Restater:
             least, most = self._range(column, f"the SOS in {self._row(row)}")
             self._switch(column, switches[max(at - width + 1, 0) : at + 1], least, most)
 
-    def _restate_indicator(self, row: int) -> None:
-        """b = 1 → ax ≤ u becomes ax ≤ u + M (1 − b), where ax − u is at most M."""
-        switch, value = self._special.indicators.pop(row)
-        a = self._model.coefficients[[row]]
-        terms = list(zip(a.indices.tolist(), a.data.tolist(), strict=True))
-        terms += [(column, entry) for at, column, entry in self._entries if at == row]
-        sides = (1, self._row_upper[row]), (-1, -self._row_lower[row])
-        self._row_lower[row], self._row_upper[row] = -math.inf, math.inf
-        for sign, side in sides:
-            if side == math.inf:
-                continue
-            signed = [(column, sign * entry) for column, entry in terms]
-            most = sum(v * (self._most[j] if v > 0 else self._least[j]) for j, v in signed)
-            if most - side > _LARGEST_M:
-                advice = f"Give its columns tighter bounds, or {_OTHER_BACK_END}."
-                raise self._refusal(f"the indicator in {self._row(row)}", advice)
-            excess = max(most - side, 0.0)
-            step, upper = (excess, side + excess) if value else (-excess, side)
-            self._add_row([*signed, (switch, step)], -math.inf, upper)
+    def _split_indicator(self, row: int) -> None:
+        """Its upper side moves to a row of its own, as each side has its own big M."""
+        if math.isfinite(self._row_lower[row]) and math.isfinite(self._row_upper[row]):
+            a, twin = self._model.coefficients[[row]], len(self._row_lower)
+            terms = list(zip(a.indices.tolist(), a.data.tolist(), strict=True))
+            terms += [(column, entry) for at, column, entry in self._entries if at == row]
+            self._add_row(terms, -math.inf, self._row_upper[row])
+            self._special.indicators[twin] = self._special.indicators[row]
+            self._row_upper[row], self._twin_of[twin] = math.inf, row
+
+    def _without_indicators(self, model: Model) -> Model:
+        least, most = np.array(self._least), np.array(self._most)
+        bounded = replace(model, column_lower=least, column_upper=most)
+        model = with_big_m(model, bounded, LARGEST_CHECKED_M)
+        for row in model.special.indicators:
+            what = f"the indicator in {self._row(self._twin_of.get(row, row))}"
+            raise self._refusal(what, f"Give its columns tighter bounds, or {_OTHER_BACK_END}.")
+        return model
 
     def _restate_products(self) -> None:
         known: dict[tuple[int, int], int] = {}
