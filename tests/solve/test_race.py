@@ -8,17 +8,20 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
 from block_mips import INF, mip
-from decomp_framework import Strategy, register, registry
+from decomp_framework import Cuts, DecompWarning, Strategy, register, registry
+from decomp_framework.toolkit import workers
 from decomp_framework.toolkit.files import write_matrix
 from decomp_solve import solve
 from decomp_solve.plain.mip import is_worth_a_restart
 from decomp_toolkit.testing.small_models import market_split
 from support import decomp, install_plugin
 
+SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGTSTP
 COVER = mip([[1, 1, 0], [0, 1, 1]], [2, 3, 2], 1, INF, 1)
 
 
@@ -60,7 +63,8 @@ def started_waiting(*more):
         [*command, *strategies("waits"), *more],
         stderr=subprocess.DEVNULL,
         # A shell's background job ignores Ctrl-C, and passes that on.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: [signal.signal(number, signal.SIG_DFL) for number in SIGNALS],
+        process_group=0,
     )
     while not (Path("waiting").exists() and Path("waiting").read_text()):
         assert process.poll() is None
@@ -68,31 +72,96 @@ def started_waiting(*more):
     return process, psutil.Process(int(Path("waiting").read_text()))
 
 
+def comes_true(condition):
+    """Within a minute, which is far longer than any machine needs."""
+    return any(condition() or time.sleep(0.02) for _ in range(3000))
+
+
 def has_ended(worker):
-    try:
-        while worker.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.02)
-    except psutil.NoSuchProcess:
-        pass
-    return True
+    def is_gone():
+        try:
+            return worker.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    return comes_true(is_gone)
 
 
-@pytest.mark.parametrize("stopped", ["time limit", "interrupted"])
-def test_a_strategy_that_ignores_the_stop_is_ended_and_its_solution_written(stunts, stopped):
-    process, worker = started_waiting("--time-limit=4" if stopped == "time limit" else "--seed=0")
-    if stopped == "interrupted":
-        process.send_signal(signal.SIGINT)
+@pytest.mark.parametrize("number", SIGNALS[:3])
+def test_a_signal_ends_a_strategy_that_ignores_the_stop_and_writes_its_solution(stunts, number):
+    process, worker = started_waiting()
+    process.send_signal(number)
     assert process.wait(60) == 0
     answer = json.loads(Path("best.json").read_text())
-    assert (answer["status"], answer["objective"], answer["stopped"]) == ("feasible", 7, stopped)
+    assert [answer[key] for key in ("status", "objective", "stopped")] == [
+        *("feasible", 7, "interrupted")
+    ]
     assert has_ended(worker)
 
 
-def test_no_worker_outlives_a_killed_run(stunts):
+def test_the_time_limit_ends_a_strategy_that_ignores_it(stunts):
+    done = decomp("solve", "cover.mps", "--json", "--time-limit=1", *strategies("waits"))
+    assert json.loads(done.stdout)["stopped"] == "time limit"
+
+
+def test_ctrl_z_pauses_the_workers_and_a_killed_run_leaves_its_solution_but_no_worker(stunts):
     process, worker = started_waiting()
+    assert comes_true(Path("best.json").exists)
+    for number, is_paused in (
+        (signal.SIGTSTP, True),
+        (signal.SIGCONT, False),
+        (signal.SIGTSTP, True),
+    ):
+        process.send_signal(number)
+        for each in (worker, psutil.Process(process.pid)):
+            assert comes_true(lambda e=each, p=is_paused: (e.status() == "stopped") is p)
     process.kill()
     process.wait()
     assert has_ended(worker)
+    assert json.loads(Path("best.json").read_text())["objective"] == 7
+
+
+def test_the_files_are_written_though_nobody_reads_the_output(stunts):
+    command = [sys.executable, "-m", "decomp_framework", "solve", "cover.mps", "-o", "best.sol"]
+    reader, writer = os.pipe()
+    os.close(reader)
+    subprocess.run([*command, "--log", "run.log"], stdout=writer, stderr=writer, check=False)
+    os.close(writer)
+    assert Path("best.sol").read_text().startswith("=obj= 3\n")
+    assert "plain (bound)\nOptimal: objective 3" in Path("run.log").read_text()
+
+
+def test_a_worker_needs_no_temporary_folder(monkeypatch):
+    def refuse():
+        raise FileNotFoundError("No usable temporary directory found")
+
+    workers.end_workers()
+    monkeypatch.setattr(workers.tempfile, "TemporaryFile", refuse)
+    assert solve(COVER).objective == 3
+
+
+def test_refuted_cuts_leave_the_plain_solver(stunts):
+    model, planted = market_split()
+
+    class CutsAllOff(Strategy):
+        """Its cut leaves nothing, and its own solution then shows that."""
+
+        name = "cuts-all-off"
+
+        def solve(self, matrix, board, context):
+            board.post_cuts(Cuts(np.ones((1, matrix.columns)), np.array([-1.0]), -1e9))
+            board.post_solution(planted)
+            board.post_cuts(Cuts(-np.ones((1, matrix.columns)), np.array([0.5]), 1e9))
+            while board.cuts is not None:
+                time.sleep(0.01)
+
+    try:
+        register(CutsAllOff)
+        with pytest.warns(DecompWarning, match="contradicts cuts from cuts-all-off"):
+            answer = solve(model, strategies=["plain", "cuts-all-off"], time_limit=120)
+    finally:
+        registry.cache_clear()
+    assert (answer.status, answer.bound_by) == ("optimal", "plain")
 
 
 def test_no_time_gives_no_solution_and_the_exit_status_1(stunts):

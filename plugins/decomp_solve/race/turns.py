@@ -32,6 +32,11 @@ class _Account:
     def wanted(self) -> int:
         return max(math.ceil(self.width - _MEASURING_ERROR), 0)
 
+    @property
+    def may_grow(self) -> bool:
+        """Whether only its grant has held it back."""
+        return self.grant <= self.wanted and not self.ignores_grant
+
     def takes(self, grant: int) -> int:
         return self.wanted if self.ignores_grant else min(self.wanted, grant)
 
@@ -50,7 +55,8 @@ class Turns:
         """By strategy its threads, after a turn in which each has `used` so many CPU seconds."""
         self._accounts = {name: self._accounts.get(name) or _Account() for name in shares}
         self._note_widths({name: cpu / seconds for name, cpu in used.items()})
-        for name, part in self._fair_parts(shares, sum(used.values()) / seconds).items():
+        most = {name: each.width + _MEASURING_ERROR for name, each in self._accounts.items()}
+        for name, part in _fair_parts(shares, sum(used.values()) / seconds, most).items():
             account = self._accounts[name]
             due = account.due + part * seconds - used[name]
             account.due = min(max(due, -self._backlog), self._backlog)
@@ -71,27 +77,25 @@ class Turns:
             elif account.wanted <= account.grant:
                 account.ignores_grant = False
 
-    def _fair_parts(self, shares: dict[str, float], total: float) -> dict[str, float]:
-        """The threads by the shares. What one could not have used goes to the others."""
-        most = {name: account.width + _MEASURING_ERROR for name, account in self._accounts.items()}
-        parts, rest = {}, sum(shares.values())
-        for name in sorted(shares, key=lambda name: most[name] / shares[name]):
-            parts[name] = min(most[name], total * shares[name] / max(rest, shares[name]))
-            total, rest = total - parts[name], rest - shares[name]
-        return parts
-
     def _grant(self, shares: dict[str, float]) -> None:
-        free = self._threads
-        for name, account in sorted(self._accounts.items(), key=lambda item: -item[1].due):
-            earned = math.ceil(shares[name] * self._threads - _MEASURING_ERROR)
-            account.grant = max(min(earned, free), 1)
+        accounts, free = self._accounts, self._threads
+        most = {name: math.inf if a.may_grow else a.width for name, a in accounts.items()}
+        parts = _fair_parts(shares, self._threads, most)
+
+        def urgency(name: str) -> tuple[bool, float]:
+            """One that wants no more than its share need never wait."""
+            is_modest = accounts[name].wanted <= shares[name] * self._threads + _MEASURING_ERROR / 2
+            return is_modest, accounts[name].due
+
+        for name in sorted(accounts, key=urgency, reverse=True):
+            account, earned = accounts[name], max(parts[name], shares[name] * self._threads)
+            account.grant = max(min(math.ceil(earned - _MEASURING_ERROR), free), 1)
             if self._fits(account, free):
                 free = max(free - account.takes(account.grant), 0)
             else:
                 account.grant = 0
         for name in sorted(shares, key=lambda name: -shares[name]):
-            account = self._accounts[name]
-            if 0 < account.grant <= account.wanted and not account.ignores_grant:
+            if (account := accounts[name]).grant and account.may_grow:
                 before = account.takes(account.grant)
                 account.grant += free
                 free -= account.takes(account.grant) - before
@@ -100,3 +104,12 @@ class Turns:
         if account.takes(account.grant) <= free or free == self._threads:
             return True
         return self._may_crowd and free > 0 and account.due > -self._backlog / 2
+
+
+def _fair_parts(shares: dict[str, float], total: float, most: dict[str, float]) -> dict[str, float]:
+    """The total by the shares. What exceeds the `most` that one can use goes to the others."""
+    parts, rest = {}, sum(shares.values())
+    for name in sorted(shares, key=lambda name: most[name] / shares[name]):
+        parts[name] = min(most[name], total * shares[name] / max(rest, shares[name]))
+        total, rest = total - parts[name], rest - shares[name]
+    return parts

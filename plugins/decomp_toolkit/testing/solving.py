@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 import pickle
-from collections.abc import Callable
 from contextlib import suppress
 
 import cloudpickle
@@ -14,13 +13,26 @@ import pytest
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from decomp_framework import BORDER, Board, Cuts, Decomposition, Matrix, Run, Stopped, Strategy
+from decomp_framework import (
+    BORDER,
+    Board,
+    Cuts,
+    Decomposition,
+    Matrix,
+    Run,
+    Solution,
+    Stopped,
+    Strategy,
+)
 
+from ..numerics.certificates import dual_bound
 from .small_models import INF, TOLERANCE, Floats, are_feasible, model_of, value_at
 from .suites import Suite
 
 _SECONDS = 0.5
 """For a strategy that cannot close the gap, and so goes on until it is stopped."""
+_PATIENCE = 60.0
+"""For the first post, which ends the test. No machine needs so long."""
 
 
 def _blocked_model(seed: int, *, linked_by: str) -> Decomposition:
@@ -47,15 +59,17 @@ def _blocked_model(seed: int, *, linked_by: str) -> Decomposition:
 class _StrictBoard(Board):
     """It knows every solution, and notes each post that one of them contradicts."""
 
-    def __init__(self, blocks: Decomposition, stop: Callable[[str], None]) -> None:
+    def __init__(self, blocks: Decomposition, run: Run) -> None:
         assert blocks.matrix.model
-        self._model, self._stop, self.given_blocks = blocks.matrix.model, stop, blocks
+        self._model, self._run, self.given_blocks = blocks.matrix.model, run, blocks
         points = np.array(list(itertools.product((0.0, 1.0), repeat=blocks.matrix.columns)))
         self.solutions: Floats = points[are_feasible(self._model, points)]
         self.optimum = float(value_at(self._model, self.solutions).min(initial=INF))
         self.gap, self.values, self.cuts = 1e-4, None, None
         self.objective, self.bound = math.inf, -math.inf
         self.faults: list[str] = []
+        self.remark: str | None = None
+        self.stops_at_first_post = False
 
     @property
     def cutoff(self) -> float:
@@ -63,6 +77,19 @@ class _StrictBoard(Board):
 
     def blocks(self) -> Decomposition | None:
         return self.given_blocks
+
+    def root_lp(self) -> Solution:
+        found = self._run.context.backend().load(self._model, relaxed=True).solve()
+        self.relaxation = None if found.duals is None else found
+        return found
+
+    def post_duals(self, duals: ArrayLike, relaxed: ArrayLike | None = None) -> None:
+        self.post_bound(dual_bound(self._model, np.asarray(duals, float)))
+
+    def post_limits(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        better = self.solutions[value_at(self._model, self.solutions) < self.cutoff]
+        if ((better + TOLERANCE < lower) | (better - TOLERANCE > upper)).any():
+            self.faults.append("limits that a better solution breaks")
 
     def post_solution(self, values: ArrayLike, duals: ArrayLike | None = None) -> bool:
         point = np.array(values, float)
@@ -73,15 +100,18 @@ class _StrictBoard(Board):
             return False
         if (value := float(value_at(self._model, point.round()))) < self.objective:
             self.values, self.objective = point.round(), value
+            self.pool = (self.values, *self.pool)
         self.post_bound(self.bound)
+        if self.stops_at_first_post:
+            self._run.stop("posted")
         return True
 
     def post_bound(self, bound: float) -> None:
         if bound > self.optimum + TOLERANCE:
             self.faults.append(f"the bound {bound}, above the optimum {self.optimum}")
         self.bound = max(self.bound, bound)
-        if self.bound >= self.cutoff:
-            self._stop("solved")
+        if self.bound >= self.cutoff or (self.stops_at_first_post and self.bound > -INF):
+            self._run.stop("solved")
 
     def post_ray(self, ray: ArrayLike) -> None:
         self.faults.append("a ray of a bounded model")
@@ -96,24 +126,32 @@ class _StrictBoard(Board):
 
 
 class StrategySuite(Suite[Strategy]):
-    """Nothing false is posted, the model is left as it is, and it returns when it is stopped."""
+    """It posts something and nothing false, leaves the model as it is, and returns when stopped."""
 
     _base = Strategy
 
-    def _run(self, blocks: Decomposition, seconds: float, *, with_start: bool) -> _StrictBoard:
+    def _run(
+        self,
+        blocks: Decomposition,
+        seconds: float,
+        *,
+        with_start: bool,
+        until_first_post: bool = False,
+    ) -> _StrictBoard:
         matrix, model = blocks.matrix, blocks.matrix.model
         strategy = pickle.loads(cloudpickle.dumps(self.component))  # as on its way to a process
         before = pickle.dumps(model)
         with Run(**self._keywords(time_limit=seconds)) as run:
-            board = _StrictBoard(blocks, run.stop)
+            board = _StrictBoard(blocks, run)
             if with_start and len(board.solutions):
                 board.post_solution(board.solutions[0])
+            board.stops_at_first_post = until_first_post
 
             def solve(context: object) -> bool:
                 with suppress(Stopped):
-                    if not strategy.unsuitable(matrix):
-                        remark = strategy.solve(matrix, board, run.context)
-                        assert isinstance(remark, str | None), "it must return a clause or None"
+                    board.remark = strategy.unsuitable(matrix)
+                    board.remark = board.remark or strategy.solve(matrix, board, run.context)
+                    assert isinstance(board.remark, str | None), "it must return a clause or None"
                 return True
 
             assert run.supervise(solve, instead=lambda: False), "it goes on after the stop"
@@ -125,6 +163,19 @@ class StrategySuite(Suite[Strategy]):
     def test_posts_nothing_false(self, linked_by: str, seed: int) -> None:
         blocks = _blocked_model(seed, linked_by=linked_by)
         assert self._run(blocks, _SECONDS, with_start=seed % 2 == 0).faults == []
+
+    def test_posts_a_solution_or_a_bound_or_says_why_not(self) -> None:
+        boards = [
+            self._run(
+                _blocked_model(1, linked_by=side),
+                _PATIENCE,
+                with_start=False,
+                until_first_post=True,
+            )
+            for side in ("rows", "columns")
+        ]
+        has_posted = any(board.values is not None or board.bound > -INF for board in boards)
+        assert has_posted or all(board.remark for board in boards), "it posts nothing, in silence"
 
     def test_returns_if_the_time_is_up_before_it_starts(self) -> None:
         assert self._run(_blocked_model(0, linked_by="rows"), 0, with_start=True).faults == []
