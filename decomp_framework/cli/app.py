@@ -9,7 +9,6 @@ import typer
 from ..data.errors import DecompWarning
 from ..extend.registry import registry
 from .check import check
-from .compile import compile
 from .info import info, plugins
 from .run import RunCommand, run
 
@@ -40,7 +39,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_common_flags)
     taken = set()
-    own = [("decomp", command) for command in (run, info, check, plugins, compile)]
+    own = [("decomp", command) for command in (run, info, check, plugins)]
     for plugin, command in own + registry().commands():
         if command.__name__ in taken:
             message = f"The plugin {plugin!r} cannot add the command {command.__name__!r}: taken."

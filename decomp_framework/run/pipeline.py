@@ -18,6 +18,7 @@ from ..extend.purpose import Purpose
 from ..extend.registry import registry
 from ..extend.result import Result, Status
 from ..extend.settings import Settings
+from ..toolkit.warming import compiling_ahead
 from .clock import Clock
 from .context import Context
 from .empty_lines import without_empty_lines
@@ -30,7 +31,6 @@ from .selection import check_block_count, check_settings, check_symmetry, purpos
 from .solving import best_so_far, choose, solve
 from .starts import Start, shaped_like, starting_point
 from .supervision import supervise
-from .warming import compiling_ahead
 
 
 def decompose(

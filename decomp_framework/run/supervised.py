@@ -14,6 +14,7 @@ from ..data.matrix import Matrix
 from ..extend import context as interface
 from ..extend.result import Result
 from ..extend.settings import Settings
+from ..toolkit.warming import compiling_ahead
 from .clock import Clock
 from .context import Context
 from .finishing import stamped
@@ -22,7 +23,6 @@ from .progress import watching
 from .reading import read_in_time
 from .selection import check_settings
 from .supervision import supervise
-from .warming import compiling_ahead
 
 T = TypeVar("T")
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from decomp_compile import rehearsal
 from decomp_framework import DecompError, DecompWarning, Settings, registry
-from decomp_framework.run import rehearsal, warming
-from decomp_framework.toolkit import workers
+from decomp_framework.toolkit import warming, workers
 from decomp_toolkit.compiling import compiling
 from support import ROOT, invoke
 
@@ -47,12 +47,12 @@ def test_the_command_reaches_every_compiled_function(monkeypatch):
         for plugin, run in rehearsal.rehearsals()
         if run.args[0].get("method") not in ("assignment", "borndoerfer")
     ]
-    crew = warming.Crew()
+    compilers = warming.Compilers()
     monkeypatch.setattr(rehearsal, "rehearsals", lambda: without_pyomo)
-    monkeypatch.setattr(warming, "Crew", lambda: crew)
+    monkeypatch.setattr(warming, "Compilers", lambda: compilers)
     printed = invoke("compile", "--threads", 1).stdout
-    assert crew.failures == []
-    assert {path.name.partition("-")[0] for path in crew.stored} == set(wanted)
+    assert compilers.failures == []
+    assert {path.name.partition("-")[0] for path in compilers.stored} == set(wanted)
     assert f"{len(wanted)} compiled functions" in printed
 
 

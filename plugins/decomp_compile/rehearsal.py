@@ -9,17 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from ..data.errors import InputError
-from ..data.matrix import Matrix
-from ..data.model import Model
-from ..extend.component import Component
-from ..extend.decomposer import Decomposer
-from ..extend.purpose import Purpose
-from ..extend.refiner import Refiner
-from ..extend.registry import registry
-from ..extend.settings import NONE
-from .pipeline import decompose
-from .warming import WarmUp
+from decomp_framework import (
+    Component,
+    Decomposer,
+    InputError,
+    Matrix,
+    Model,
+    Purpose,
+    Refiner,
+    decompose,
+    registry,
+)
+from decomp_framework.toolkit.warming import WarmUp
 
 _SECONDS = 10
 
@@ -34,7 +35,7 @@ def rehearsals() -> Iterator[WarmUp]:
 def _settings_for(part: Component) -> list[dict[str, Any]]:
     if isinstance(part, Decomposer):
         # Unrefined, an exact method is not handed a proof before it starts.
-        return [{"method": part.name, "blocks": 2, "refine": NONE}]
+        return [{"method": part.name, "blocks": 2, "refine": "none"}]
     if isinstance(part, Refiner):
         return [{"refine": part.name, "blocks": blocks} for blocks in (2, None)]
     return [{"purpose": part.name}] if isinstance(part, Purpose) else []

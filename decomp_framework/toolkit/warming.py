@@ -14,8 +14,8 @@ from typing import NamedTuple
 from ..data.errors import Stopped
 from ..extend.registry import registry
 from ..extend.settings import Settings
-from ..toolkit.compile_watch import CAN_TAKE_TURNS, compiling
-from ..toolkit.workers import Worker
+from .compile_watch import CAN_TAKE_TURNS, compiling
+from .workers import Worker
 
 WarmUp = tuple[str, Callable[[], object]]
 """A plugin's name, and a function that calls some of its compiled code."""
@@ -30,7 +30,7 @@ class _Report(NamedTuple):
     not_stored: set[str]
 
 
-class Crew:
+class Compilers:
     """Processes that work through some warm-ups, in their order."""
 
     def __init__(self) -> None:
@@ -92,10 +92,10 @@ def _warm(pickled: bytes) -> _Report:
 @contextmanager
 def compiling_ahead(settings: Settings) -> Iterator[None]:
     """From the run's first cache miss on, its other cores compile what it will need later."""
-    crew, once = Crew(), threading.Lock()
+    compilers, once = Compilers(), threading.Lock()
 
     def hire() -> None:
-        crew.start(registry().warm_ups(settings), min(settings.threads - 1, _MOST_WORKERS))
+        compilers.start(registry().warm_ups(settings), min(settings.threads - 1, _MOST_WORKERS))
 
     def start() -> None:
         if once.acquire(blocking=False):  # the hooks must not run under Numba's compiler lock
@@ -108,4 +108,4 @@ def compiling_ahead(settings: Settings) -> Iterator[None]:
         yield
     finally:
         compiling.on_cache_miss.remove(start)
-        crew.dismiss()
+        compilers.dismiss()

@@ -1,0 +1,1 @@
+"""`decomp compile`: all compiled code ahead of its first use."""
