@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pypsa
 
-from decomp_solve import solve_linopy
+from decomp_solve import solve_pypsa
 
 HOURS_A_STEP, HOURS_A_YEAR = 3, 8760
 PEAK_DEMAND = {"north": 600, "south": 1000}  # MW
@@ -74,18 +74,6 @@ def build_network(scenarios, days):
     return network
 
 
-def solve_by_decomp(network, **keywords):
-    """The steps of `network.optimize()`, with decomp as the solver."""
-    model = network.optimize.create_model(include_objective_constant=False)
-    answer = solve_linopy(model, **keywords)
-    if model.status != "ok":
-        raise SystemExit(answer.message)
-    network.optimize.assign_solution()
-    network.optimize.assign_duals()  # does nothing if Benders found the solution
-    network.optimize.post_processing()
-    return answer
-
-
 def capacities(network):
     """In MW. They are the same in each scenario."""
     parts = pd.concat([network.generators, network.storage_units, network.links])
@@ -94,7 +82,7 @@ def capacities(network):
 
 def main(scenarios=12, days=28):
     ours, theirs = build_network(scenarios, days), build_network(scenarios, days)
-    print(solve_by_decomp(ours).message)
+    print(solve_pypsa(ours, include_objective_constant=False).message)
     theirs.optimize(solver_name="highs", include_objective_constant=False, log_to_console=False)
 
     table = pd.DataFrame({"decomp": capacities(ours), "PyPSA": capacities(theirs)})

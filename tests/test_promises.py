@@ -27,7 +27,7 @@ NAMES = {
     "decomp_exact": "assignment_model borndoerfer_model decomposition_of",
     "decomp_colgen": "Priced Pricer Pricing",
     "decomp_solve": """Answer read_answer solve Decomp register_with_pyomo set_start solve_linopy
-        values_of""",
+        values_of solve_pypsa cvxpy_solver milp linprog""",
 }
 # The modules of `decomp_framework.toolkit`. Some now live in `decomp_toolkit`.
 TOOLKIT = {

@@ -31,6 +31,7 @@ from decomp_framework.toolkit.errors import unknown_name
 from .answer import Answer
 from .ending import Ending
 from .finishing import Finishing
+from .live_models import warn_of_own_limits
 from .minimisation import Minimisation
 from .plain.strategy import Plain
 from .race.ledger import Ledger
@@ -97,6 +98,7 @@ def solve(
     known = [each.name for each in (*fields(Settings), *fields(Wishes)) if each.name != "outputs"]
     if unknown := settings.keys() - known:
         raise unknown_name("setting", min(unknown), known)
+    warn_of_own_limits(source, {"gap": gap, "absolute_gap": absolute_gap, **settings})
     return solve_since(began, source, decomposition, wishes, settings)
 
 

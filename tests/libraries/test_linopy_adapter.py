@@ -1,17 +1,14 @@
 """`solve_linopy`, against linopy's and PyPSA's own solves."""
 
 import math
-import runpy
 
 import numpy as np
 import pytest
 from pytest import approx
 
 from adapter_cases import PLAIN, endless, interrupting, run_example
-from decomp_framework import InputError
 from decomp_solve import solve_linopy
 from formats.libraries import library
-from support import ROOT
 
 linopy, pd, xr = map(library, ("linopy", "pandas", "xarray"))
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
@@ -103,33 +100,10 @@ def test_the_example(capsys):
     assert run_example("solve_linopy.py", capsys).startswith("optimal: cost 100\n")
 
 
-@pytest.fixture(scope="module")
-def study():
-    library("pypsa")
-    return runpy.run_path(str(ROOT / "examples" / "pypsa_scenarios.py"))
-
-
-def test_the_study_agrees_with_pypsa(study, capsys):
-    study["main"](2, 1)
-    assert capsys.readouterr().out.endswith("The capacities agree.\n")
-
-
-def test_pypsa_reads_prices_if_there_are_duals_and_the_rest_without(study):
-    theirs, priced, unpriced = (study["build_network"](4, 2) for _ in range(3))
-    theirs.optimize(include_objective_constant=False, log_to_console=False)
-    study["solve_by_decomp"](priced, **PLAIN)
-    answer = study["solve_by_decomp"](unpriced, strategies="benders", gap=1e-9)
-    assert (answer.solution_by, answer.duals) == ("benders", None)
-
-    def paid(network):
-        return (network.buses_t.marginal_price * network.loads_t.p).sum().sum()
-
-    assert paid(priced) == approx(paid(theirs)) != 0
-    assert paid(unpriced) == 0
-    assert study["capacities"](unpriced).tolist() == approx(study["capacities"](theirs).tolist())
-    assert unpriced.objective == approx(theirs.objective)
-
-
-def test_a_network_is_not_a_model(study):
-    with pytest.raises(InputError, match=r"not a Network.*create_model"):
-        solve_linopy(library("pypsa").Network())
+def test_a_mip_has_the_duals_of_its_fixed_integers_if_asked():
+    model, x = at_least_one()
+    whole = model.add_variables(0, integer=True, name="whole")
+    model.add_constraints(x - 3 * whole >= 0.5, name="above")
+    model.add_constraints(whole >= 0.5, name="some")
+    solve_linopy(model, duals=True, solver_options={"mip_rel_gap": 0, "presolve": "off"}, **PLAIN)
+    assert (float(model.dual["row"]), float(model.dual["above"])) == (0, approx(2))

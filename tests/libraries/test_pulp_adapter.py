@@ -135,8 +135,33 @@ def test_a_copy_keeps_the_settings():
 
 
 def test_an_unknown_keyword_is_refused():
-    with pytest.raises(InputError, match="gapAbs"):
-        at_least_one()[0].solve(quiet(gapAbs=1))
+    with pytest.raises(InputError, match="Unknown option of HiGHS 'maxNodes'"):
+        at_least_one()[0].solve(quiet(maxNodes=1))
+
+
+def test_an_absolute_gap_and_a_log(tmp_path):
+    made, _, poor = endless()
+    problem = in_pulp(made)
+    start_from(problem, poor)
+    solver = quiet(gapAbs=1001, logPath=str(tmp_path / "solve.log"), warmStart=True).copy()
+    problem.solve(solver)
+    assert solver.answer.status == "optimal" and solver.answer.gap > 0.5
+    assert "Optimal" in (tmp_path / "solve.log").read_text(encoding="utf-8")
+
+
+def test_a_mip_has_the_duals_of_its_fixed_integers_if_asked():
+    problem = pulp.LpProblem("fixed")
+    built, made = problem.add_variable("built", 0, 1, "Integer"), problem.add_variable("made", 0)
+    problem += 7 * built + 2 * made
+    problem += made >= 3
+    problem += made <= 10 * built
+    problem.solve(quiet(duals=True))
+    assert [row.pi for row in problem.constraints()] == approx([2, 0])
+    assert built.dj == approx(7)
+    problem += made <= 1
+    problem.solve(quiet(duals=True))
+    old = [each for row in problem.constraints() for each in (row.pi, row.slack)]
+    assert all(each is None or math.isnan(each) for each in old)
 
 
 def test_the_border_takes_pulps_own_objects():

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from adapter_cases import PLAIN, endless, run_example, small_lp
-from decomp_framework import InputError
+from decomp_framework import DecompWarning, InputError
 from decomp_solve import set_start, solve, values_of
 from formats.libraries import gurobi_model, in_gurobipy, in_pyscipopt, library
 
@@ -101,3 +101,13 @@ def test_the_values_outlive_the_model(build):
 def test_the_example(name, solver, capsys):
     library(name)
     assert run_example(f"solve_{name}.py", capsys).endswith(f"cost 100, and by {solver} 100\n")
+
+
+def test_the_models_own_limits_are_said_to_be_ignored():
+    gurobi, scip = in_gurobipy(small_lp(0)), in_pyscipopt(small_lp(0))
+    gurobi.Params.TimeLimit = 5
+    scip.setParam("limits/time", 5)
+    for model in (gurobi, scip):
+        with pytest.warns(DecompWarning, match="of 5 is ignored. Pass time_limit=5") as said:
+            solve(model, **PLAIN)
+        assert len(said) == 1

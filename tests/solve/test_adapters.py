@@ -1,5 +1,6 @@
 """The adapters for Pyomo and highspy. Those for other libraries are in `tests/libraries`."""
 
+import io
 import math
 import pickle
 import subprocess
@@ -10,6 +11,8 @@ import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from pyomo.contrib.solver.common import util
+from pyomo.contrib.solver.common.factory import SolverFactory as NewSolverFactory
 from pytest import approx
 
 from adapter_cases import PLAIN, endless, interrupting, run_example, small_lp, small_mip
@@ -93,7 +96,7 @@ def test_old_duals_go_when_there_are_no_new_ones(solver, monkeypatch):
     answer = replace(solver.answer, duals=None, solution_by="benders")
     with monkeypatch.context() as patch:
         patch.setattr(solving, "solve", lambda *_, **__: answer)
-        with pytest.warns(DecompWarning, match="by benders has no duals"):
+        with pytest.warns(DecompWarning, match="no duals for the model's suffixes"):
             solver.solve(model)
     assert len(model.dual) == len(model.rc) == 0
 
@@ -135,6 +138,89 @@ def test_infeasible_and_unbounded_models_get_no_values(solver):
             assert (model.x.value, len(results.solution)) == (None, 0)
 
 
+def test_an_infeasible_model_keeps_nothing_of_an_earlier_solve(solver):
+    model = with_suffixes(at_least_one())
+    model.part, model.fixed = with_suffixes(pyo.Block(concrete=True)), pyo.Var(initialize=3)
+    model.fixed.fix()
+    model.part.dual[model.row] = 9
+    solver.solve(model)
+    model.more = pyo.Constraint(expr=model.x + model.y + model.fixed <= 3.5)
+    with pytest.warns(DecompWarning, match="old values are cleared.*infeasible"):
+        solver.solve(model)
+    assert (model.x.value, model.y.value, model.fixed.value) == (None, None, 3)
+    assert len(model.dual) == len(model.rc) == len(model.part.dual) == 0
+
+
+@pytest.mark.parametrize("at_once", [True, False])
+def test_a_mips_suffixes_are_those_with_its_integers_fixed(solver, at_once):
+    model = with_suffixes(at_least_one())
+    model.slack = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    model.built = pyo.Var(domain=pyo.Binary)
+    model.plant = pyo.Constraint(expr=model.x - 5 * model.built <= 0)
+    model.least = pyo.Constraint(expr=model.x >= -2)
+    model.range = pyo.Constraint(expr=(-1, model.x, 9))
+    model.cost.expr += model.built / 2
+    results = solver.solve(model, load_solutions=at_once)
+    if not at_once:
+        model.solutions.load_from(results)
+    rows = model.row, model.plant, model.least, model.range
+    assert [model.dual[row] for row in rows] == approx([1, 0, 0, 0])
+    assert [model.slack[row] for row in rows] == approx([0, 4, -3, 8])
+    assert (model.rc[model.y], model.rc[model.built]) == approx((1, 0.5))
+
+
+def test_a_partial_warm_start_is_completed(solver):
+    made, planted, _ = endless()
+    model = in_pyomo(made)
+    missing = planted.index(1)
+    model.x.set_values({at + 1: value for at, value in enumerate(planted) if at != missing})
+    solver.solve(model, warmstart=True, timelimit=60)
+    assert (solver.answer.solution_by, model.x[missing + 1].value) == ("start", 1)
+
+
+def test_pyomos_usual_names_for_options(tmp_path):
+    register_with_pyomo()
+    solver = pyo.SolverFactory("decomp", solver_options=PLAIN)
+    options, log = {"mip_rel_gap": 1, "presolve": "off"}, tmp_path / "solve.log"
+    results = solver.solve(in_pyomo(endless()[0]), solver_options=options, logfile=str(log))
+    assert ending(results)[1] == "optimal" and solver.answer.gap > 0.5
+    assert "Optimal" in log.read_text(encoding="utf-8")
+    with pytest.raises(InputError, match="presolve cannot be 'never'"):
+        solver.solve(at_least_one(), solver_options={"presolve": "never"})
+
+
+@pytest.fixture
+def new_solver():
+    register_with_pyomo()
+    return NewSolverFactory("decomp", solver_options=PLAIN)
+
+
+def test_pyomos_new_interface_gives_what_its_own_solver_gives(new_solver):
+    ours, theirs = (with_suffixes(in_pyomo(small_lp(1))) for _ in range(2))
+    log = io.StringIO()
+    results = new_solver.solve(ours, time_limit=60, rel_gap=0, threads=1, tee=log)
+    expected = NewSolverFactory("highs").solve(theirs)
+    assert lp_solution(ours) == approx(lp_solution(theirs), abs=1e-7)
+    for fact in ("termination_condition", "solution_status", "incumbent_objective"):
+        assert results[fact] == approx(expected[fact])
+    row = ours.rows[1]
+    assert results.solution_loader.get_duals([row]) == {row: ours.dual[row]}
+    assert "Optimal: objective" in log.getvalue()
+
+
+def test_pyomos_new_interface_raises_without_a_solution(new_solver):
+    model, lenient = at_least_one(), {"raise_exception_on_nonoptimal_result": False}
+    model.more = pyo.Constraint(expr=model.x + model.y <= 0.5)
+    with pytest.raises(util.NoOptimalSolutionError):
+        new_solver.solve(model)
+    with pytest.raises(util.NoFeasibleSolutionError):
+        new_solver.solve(model, **lenient)
+    results = new_solver.solve(model, load_solutions=False, **lenient)
+    assert results.termination_condition.name == "provenInfeasible"
+    with pytest.raises(util.NoDualsError):
+        results.solution_loader.get_duals()
+
+
 def test_a_time_limit_without_a_solution(solver):
     model = in_pyomo(endless()[0])
     results = solver.solve(model, timelimit=0)
@@ -145,7 +231,7 @@ def test_a_time_limit_without_a_solution(solver):
 def test_a_time_limit_with_a_solution(solver):
     made, _, poor = endless()
     model = in_pyomo(made)
-    model.x[len(poor)].value = 1  # the others have no value, and start at 0
+    model.x.set_values(dict(enumerate(poor, 1)))
     results = solver.solve(model, timelimit=0, warmstart=True, load_solutions=False)
     assert ending(results) == ("aborted", "maxTimeLimit")
     model.solutions.load_from(results)
@@ -194,8 +280,10 @@ def test_pyomo_can_ask_about_the_solver(solver):
 
 
 def test_bad_input_for_the_pyomo_solver(solver):
-    with pytest.raises(InputError, match="mipgap"):
-        solver.solve(at_least_one(), options={"mipgap": 0.1})
+    with pytest.raises(InputError, match="Unknown option of HiGHS 'ratio'"):
+        solver.solve(at_least_one(), options={"ratio": 0.1})
+    with pytest.raises(InputError, match="Did you mean 'time_limit'"):
+        solver.solve(at_least_one(), options={"time_limt": 0.1})
     with pytest.raises(InputError, match="time-limit must be"):
         solver.solve(at_least_one(), timelimit=-1, warmstart=True)
     with pytest.raises(InputError, match="not a str"):
@@ -237,6 +325,15 @@ def test_highs_starts_from_an_optimum_that_it_would_not_find(grows):
     np.testing.assert_allclose(model.vals(x), planted)
 
 
+def test_a_highspy_models_own_limit_is_ignored_with_a_word_unless_replaced(recwarn):
+    model, _ = in_highspy(small_lp(0))
+    model.setOptionValue("time_limit", 5.0)
+    model.setOptionValue("mip_rel_gap", 0.1)
+    solve(model, time_limit=60, **PLAIN)
+    said = [str(each.message) for each in recwarn if each.category is DecompWarning]
+    assert said == ["The model's own mip_rel_gap of 0.1 is ignored. Pass gap=0.1 to solve."]
+
+
 def test_values_and_starts_refuse_what_does_not_belong():
     (model, x), (other, strangers) = in_highspy(small_lp(0)), in_highspy(small_lp(0))
     answer = solve(model, **PLAIN)
@@ -258,8 +355,8 @@ def test_the_adapters_load_no_library_and_say_that_pulp_is_missing():
     script = """
 import sys
 sys.modules["pulp"] = None
-from decomp_solve import Decomp, set_start, solve_linopy, values_of
-assert not {"pyomo", "linopy", "gurobipy", "pyscipopt"} & set(sys.modules)
+from decomp_solve import Decomp, cvxpy_solver, set_start, solve_linopy, solve_pypsa, values_of
+assert not {"cvxpy", "pypsa", "pyomo", "linopy", "gurobipy", "pyscipopt"} & set(sys.modules)
 Decomp()
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

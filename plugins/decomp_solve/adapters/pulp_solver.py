@@ -8,6 +8,7 @@ from typing import Any
 from decomp_framework import InputError
 
 from ..answer import Answer
+from .options import as_keywords
 from .solving import reduced_costs, solve_live
 
 try:
@@ -35,7 +36,7 @@ _STATUSES_OF_PULP_3 = {
 
 
 class Decomp(LpSolver):  # type: ignore[misc]
-    """A solver for PuLP. Further keywords are those of `solve`.
+    """A solver for PuLP. Further keywords are those of `solve`, or options of the back end.
 
     `answer` is that of its last solve.
     """
@@ -49,14 +50,17 @@ class Decomp(LpSolver):  # type: ignore[misc]
         msg: bool = True,
         timeLimit: float | None = None,
         gapRel: float | None = None,
+        gapAbs: float | None = None,
         threads: int | None = None,
+        logPath: str | None = None,
         warmStart: bool = False,
         **keywords: Any,
     ) -> None:
         if pulp is None:
             raise InputError("Decomp is a solver for PuLP, which is missing: pip install pulp")
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit)
-        given = {"gapRel": gapRel, "threads": threads, "warmStart": warmStart, **keywords}
+        given: dict[str, Any] = {"gapRel": gapRel, "gapAbs": gapAbs, "threads": threads}
+        given |= {"logPath": logPath, "warmStart": warmStart, **keywords}
         self.optionsDict = {key: value for key, value in given.items() if value is not None}
         self.answer: Answer | None = None
 
@@ -80,12 +84,11 @@ class Decomp(LpSolver):  # type: ignore[misc]
         return lp.status
 
     def _solve(self, problem: Any) -> Answer:
-        keywords = dict(self.optionsDict)
-        keywords.setdefault("gap", keywords.pop("gapRel", None))
-        keywords.setdefault("time_limit", self.timeLimit)
-        start_of = (lambda x: x.varValue) if keywords.pop("warmStart", False) else None
+        options = dict(self.optionsDict)
+        start_of = (lambda x: x.varValue) if options.pop("warmStart", False) else None
+        keywords = as_keywords({"time_limit": self.timeLimit}, options)
         self.answer = solve_live(
-            problem, keywords, log=self.msg, start_of=start_of, relaxed=not self.mip
+            problem, keywords, verbose=self.msg, start_of=start_of, relaxed=not self.mip
         )
         _load(self.answer, problem)
         return self.answer
@@ -94,19 +97,20 @@ class Decomp(LpSolver):  # type: ignore[misc]
 def _load(answer: Answer, problem: Any) -> None:
     for x in problem.variables():
         _forget(x, "varValue", "dj")
-    if not (matrix := answer.matrix):
-        return
-    rows = [row for row in matrix.constraints if isinstance(row, pulp.LpConstraint)]
-    for row in rows:
+    # Before PuLP 3.3 this is a mapping.
+    every = problem.constraints() if callable(problem.constraints) else problem.constraints.values()
+    for row in every:
         _forget(row, "pi", "slack")
-    if answer.values is not None:
-        for x, value in answer.by_variable():
-            x.varValue = value
-        for row in rows:
+    if not (matrix := answer.matrix) or answer.values is None:
+        return
+    for x, value in answer.by_variable():
+        x.varValue = value
+    for at, row in enumerate(matrix.constraints):
+        if isinstance(row, pulp.LpConstraint):  # and not an SOS
             row.slack = 0.0 - row.value()
+            if answer.duals is not None:
+                row.pi = float(answer.duals[at])
     if answer.duals is not None:
-        for row, dual in zip(rows, answer.duals.tolist(), strict=True):
-            row.pi = dual
         for x, cost in zip(matrix.variables, reduced_costs(matrix, answer.duals), strict=True):
             x.dj = cost
 

@@ -8,6 +8,7 @@ from pyomo.core import maximize, minimize
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from ..answer import Answer
+from .pyomo_loading import slacks
 from .solving import reduced_costs
 
 _CONDITIONS = {
@@ -65,9 +66,11 @@ def solution_of(answer: Answer) -> Any:
         solution.gap = abs(answer.objective - answer.bound)
     for name, value in answer.by_name().items():
         solution.variable[name] = {"Value": value}
+    for row, slack in slacks(answer):
+        solution.constraint[matrix.row_names[row]] = {"Slack": slack}
     if answer.duals is not None:
         for name, dual in zip(matrix.row_names, answer.duals.tolist(), strict=True):
-            solution.constraint[name] = {"Dual": dual}
+            solution.constraint.setdefault(name, {})["Dual"] = dual
         costs = reduced_costs(matrix, answer.duals)
         for name, cost in zip(matrix.column_names, costs, strict=True):
             solution.variable[name]["Rc"] = cost

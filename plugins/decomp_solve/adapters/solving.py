@@ -1,4 +1,4 @@
-"""What Pyomo's and PuLP's solver objects both ask of `solve`."""
+"""What the libraries' solver objects all ask of `solve`."""
 
 from __future__ import annotations
 
@@ -20,12 +20,12 @@ def solve_live(
     model: object,
     keywords: Mapping[str, Any],
     *,
-    log: bool,
+    verbose: bool,
     start_of: Callable[[Any], float | None] | None = None,
     relaxed: bool = False,
 ) -> Answer:
     """`start_of` gives a variable's present value. `relaxed` drops integrality."""
-    keywords = {"progress": log, **keywords}
+    keywords = {"progress": verbose, **keywords}
     if start_of or relaxed:
         began = time.monotonic()
         model = matrix = read_matrix(model)
@@ -36,7 +36,7 @@ def solve_live(
         if isinstance(limit := keywords.get("time_limit"), int | float) and limit > 0:
             keywords["time_limit"] = max(limit - (time.monotonic() - began), 0)
     answer = solve(model, **keywords)
-    if log:
+    if verbose:
         print(answer.message)
     return answer
 
@@ -49,13 +49,9 @@ def reduced_costs(matrix: Matrix, duals: Floats) -> list[float]:
 
 
 def _start(matrix: Matrix, start_of: Callable[[Any], float | None]) -> Floats | None:
-    """A variable without a value gets the one nearest to 0. If none has one, there is no start."""
-    assert matrix.model
+    """A variable without a value is NaN, for the solve to complete. All NaN is no start."""
     values = np.array([start_of(x) for x in matrix.variables], float)
-    if np.isnan(values).all():
-        return None
-    nearest = np.clip(0, matrix.model.column_lower, matrix.model.column_upper)
-    return np.where(np.isnan(values), nearest, values)
+    return None if np.isnan(values).all() else values
 
 
 def _relaxation(matrix: Matrix) -> Matrix:

@@ -10,7 +10,7 @@ import numpy as np
 from decomp_framework import InputError
 
 from ..answer import Answer
-from .libraries import is_instance
+from ..live_models import is_instance
 from .values import values_of
 
 
