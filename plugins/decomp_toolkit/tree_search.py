@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import count
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
@@ -21,8 +22,10 @@ _RELIABLE = 2
 """A pseudo-cost is trusted after so many observations on each side. More cost more probes."""
 _PLUNGE_GAP = 0.25
 """A plunge goes on within this share of the gap. Deeper ones try more points that lose."""
+_MOST_RETURNS = 3
+"""A plunge ends if it branches on one quantity more often: it is walking along a wide range."""
 _UP_FROM = 0.3
-"""A plunge goes up from this fraction on, since that tends to settle more of the other columns."""
+"""From this fraction on, a plunge goes up the first time: that tends to settle more columns."""
 _LEAST_GAIN = 1e-6
 """As a share of the mean pseudo-cost. It lets the other branch count where one gains nothing."""
 _MOST_GAIN = 1e3
@@ -132,6 +135,8 @@ class TreeSearch(Generic[Node]):
         self._open: list[_Open] = []
         self._next: _Open | None = _Open(bound, next(self._numbers), root)
         self._least_leaf = math.inf
+        self._plunge: Counter[Hashable] = Counter()
+        """How often the present plunge has branched on each quantity."""
         self.nodes = 0
 
     @property
@@ -153,10 +158,14 @@ class TreeSearch(Generic[Node]):
             plunge = children.pop() if children and self._is_worth_a_plunge(children[-1]) else None
             for child in children:
                 heapq.heappush(self._open, child)
+            if not plunge:
+                self._plunge.clear()
             self._next = plunge or (heapq.heappop(self._open) if self._open else None)
             self._problem.post_bound(self.bound)
 
     def _is_worth_a_plunge(self, child: _Open) -> bool:
+        if max(self._plunge.values(), default=0) > _MOST_RETURNS:
+            return False
         least = self._open[0].bound if self._open else child.bound
         gap = self._problem.cutoff - least
         return not math.isfinite(gap) or child.bound < least + _PLUNGE_GAP * gap
@@ -182,11 +191,12 @@ class TreeSearch(Generic[Node]):
         unsure.sort(key=lambda each: abs(each.distance(DOWN) - 0.5))
         probed = {each: self._probe(node, parent, each) for each in unsure[: self._most_probes]}
         choice = max(parent.branchings, key=lambda b: self._score(b, parent, probed.get(b)))
+        self._plunge[choice.key] += 1
         probes = probed.get(choice)
         if not probes and self._probes_choice:
             probes = self._probe(node, parent, choice)
-        children = []
-        for side in (DOWN, UP) if choice.distance(DOWN) > _UP_FROM else (UP, DOWN):
+        children, goes_up = [], choice.distance(DOWN) > _UP_FROM and self._plunge[choice.key] == 1
+        for side in (DOWN, UP) if goes_up else (UP, DOWN):
             bound = max(parent.bound, probes[side].bound) if probes else parent.bound
             origin = None if probes else (choice, side, parent.value)
             if bound < math.inf:

@@ -1,4 +1,7 @@
-"""How much work an LP still needs, if its gap goes on shrinking by the same factor each second."""
+"""How much work an LP still needs, if each round shrinks its gap by the same factor.
+
+That factor starts as a guess from the master's shape, and gives way to the one observed.
+"""
 
 from __future__ import annotations
 
@@ -6,20 +9,29 @@ import math
 import time
 from collections.abc import Callable
 
-_FEWEST_ROUNDS = 4
-_WIDEST_GAP = 0.05
-"""A wider one says little about the rest of the way."""
+from .two_stage import TwoStage
+
+_BEST_RATE = math.log(2)
+"""A round halves the gap if it brings a cut for each of the master's columns."""
+_WEIGHT_OF_GUESS = 10
+"""In rounds. The first real ones often gain little, and the last ones much."""
+_RECENT_ROUNDS = 3
+"""These tell what a round costs. The first is left out, since it has no bases to start from."""
 
 
 class Forecast:
-    def __init__(self, aim: float, post: Callable[[float], None]) -> None:
-        self._aim, self._post = aim, post
-        self._history: list[tuple[float, float]] = []
+    def __init__(self, stages: TwoStage, aim: float, post: Callable[[float], None]) -> None:
+        cuts_per_column = len(stages.groups) / max(stages.master.shape[1], 1)
+        self._guess = _BEST_RATE * math.sqrt(min(cuts_per_column, 1))
+        self._aim, self._post = max(aim, 1e-9), post
+        self._times: list[float] = []
 
     def note(self, gap: float) -> None:
-        if not 0 < self._aim < gap < math.inf:
-            return
-        self._history.append((now := time.process_time(), gap))
-        then, earlier_gap = self._history[(len(self._history) - 1) // 2]
-        if len(self._history) >= _FEWEST_ROUNDS and gap < min(earlier_gap, _WIDEST_GAP):
-            self._post((now - then) * math.log(gap / self._aim) / math.log(earlier_gap / gap))
+        """After each round."""
+        self._times.append(time.process_time())
+        recent, gap = self._times[-1 - _RECENT_ROUNDS :], min(gap, 1.0)
+        if len(recent) > 1 and gap > self._aim:
+            gained = _WEIGHT_OF_GUESS * self._guess - math.log(gap)
+            rate = gained / (_WEIGHT_OF_GUESS + len(self._times))
+            seconds_a_round = (recent[-1] - recent[0]) / (len(recent) - 1)
+            self._post(seconds_a_round * math.log(gap / self._aim) / rate)

@@ -17,9 +17,9 @@ import scipy.sparse as sp
 from decomp_framework import Backend, Model, Solver
 from decomp_toolkit.arrays import Floats
 from decomp_toolkit.numerics.certificates import proves_infeasible
+from decomp_toolkit.reductions.elastic import elastic
 
 from .cuts import FEASIBILITY, Cut, MasterDuals, on_first_stage
-from .elastic import slack_columns, with_columns
 from .proofs import ROUNDING, RowSides, least_cost
 
 _NEARLY_ONE = 1 - 1e-6
@@ -78,10 +78,7 @@ class InfeasibilityProver:
             row_upper=np.r_[first_stage.row_upper, np.full(len(cuts), np.inf)],
             coefficients=sp.vstack([first_stage.coefficients, on_first_stage(cuts, width)], "csr"),
         )
-        slacks, _ = slack_columns(self._model, width)
-        elastic = with_columns(self._model, slacks, 0.0, np.inf)
-        elastic.objective[width:] = 1.0
-        self._solver: Solver = backend.load(elastic, relaxed=True, repeated=True)
+        self._solver: Solver = backend.load(elastic(self._model), relaxed=True, repeated=True)
         self._solver.tune(lp_method="dual")
 
     def excludes(self, lower: Floats, upper: Floats) -> bool:

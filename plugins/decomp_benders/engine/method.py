@@ -40,7 +40,7 @@ def run_benders(rounds: Rounds, backend: Backend, search: str = "auto") -> None:
     by_levels = Capability.INTERIOR_POINT in backend.capabilities and _has_costly_rounds(stages)
     phase, aim = Convergence(rounds, by_levels=by_levels), _GAP_SHARE * scores.gap
     if not stages.model.integer.any():
-        point = phase.run(start, aim, Forecast(aim, scores.add_forecast).note)
+        point = phase.run(start, aim, Forecast(stages, aim, scores.add_forecast).note)
         if scores.wants_duals and point and point.duals:
             rounds.post_duals(point.duals)
         return
