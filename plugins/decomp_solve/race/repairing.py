@@ -14,8 +14,10 @@ from decomp_toolkit.numerics.points import Checker
 from decomp_toolkit.reductions.fixing import with_fixed_columns
 
 _HARMLESS_SHARE = 0.1
-"""Of the gap. A point that may owe more of its value to missing rows is repaired too."""
+"""Of the gap. A point whose value tolerances may have changed by more is repaired too."""
 _HARMLESS = 1e-7
+_SOLVER_ERROR = 1e-10
+"""A MIP solver may be off by this share of the costs' terms. That shows where they cancel."""
 
 
 class Repairer:
@@ -40,7 +42,8 @@ class Repairer:
 
     def _is_sound(self, solution: Floats, value: float, gap: float) -> bool:
         most_gain = self._largest_cost * self._checker.row_violations(solution).sum()
-        return bool(most_gain <= _HARMLESS_SHARE * gap * abs(value) + _HARMLESS)
+        most_loss = _SOLVER_ERROR * (abs(self._model.objective) @ abs(solution))
+        return bool(most_gain + most_loss <= _HARMLESS_SHARE * gap * abs(value) + _HARMLESS)
 
     def _repaired(self, point: Floats) -> Floats | None:
         context, rest = self._context, with_fixed_columns(self._model, self._model.integer, point)

@@ -14,7 +14,7 @@ import numpy as np
 
 from decomp_framework import Model
 
-from ..arrays import ROUNDING, Floats, box_minimum
+from ..arrays import Floats, box_minimum
 from .scaling import cost_scale
 
 _DUAL_TOLERANCE = 1e-6
@@ -25,6 +25,8 @@ _SOLVED_TO_ZERO = 1e-13
 """Below this share of its terms, a reduced cost is a basic column's."""
 _LEAST_MISS = 1e-8
 """A model is infeasible if some row must be missed by more. Less may be its data's rounding."""
+_ROUNDING = 1e-15
+"""Of the terms' sizes. NumPy sums in pairs, which keeps the error to a few last digits."""
 _RAY_NOISE = 1e-11
 _INFINITE = 1e20
 
@@ -54,8 +56,9 @@ def dual_bound(model: Model, duals: Floats, point: Floats | None = None) -> floa
     near = np.clip(0.0 if point is None else point, model.column_lower, model.column_upper)
     places = np.where(is_open, near - np.sign(reduced) * abs(near), places)
     places = np.where(abs(reduced) <= _SOLVED_TO_ZERO * sizes, near, places)
-    rows = box_minimum(duals, model.row_lower, model.row_upper)
-    return float(model.offset + rows + reduced @ places - ROUNDING * (sizes @ abs(places)))
+    sides = np.select([duals > 0, duals < 0], [model.row_lower, model.row_upper], 0.0)
+    terms = np.r_[model.offset, duals * sides, reduced * places]
+    return float(terms.sum() - _ROUNDING * (abs(terms).sum() + sizes @ abs(places)))
 
 
 def proves_infeasible(model: Model, multipliers: Floats) -> bool:
