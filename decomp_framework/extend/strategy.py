@@ -117,6 +117,8 @@ class Strategy(Component, ABC):
     chosen_by = "--strategy"
     is_baseline: bool = False
     """Whether it is what the user would run without decomp. It starts first and is favoured."""
+    forecasts: bool = False
+    """Whether it posts a forecast soon after its start. On an LP, the others wait to hear it."""
 
     def unsuitable(self, matrix: Matrix) -> str | None:
         """Why it cannot serve this model, as a clause, or None. It has to answer at once."""

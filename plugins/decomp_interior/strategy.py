@@ -19,6 +19,7 @@ class Interior(Strategy):
 
     name = "interior"
     options = (SCHEDULER,)
+    forecasts = True
 
     def unsuitable(self, matrix: Matrix) -> str | None:
         if matrix.model and matrix.model.integer.any() and matrix.nonzeros < _LARGE_MIP:

@@ -17,9 +17,9 @@ CORES = [2, 16, 64]
 class Machine:
     """`widths` has the most threads that each strategy can use. `plain` ignores its grant."""
 
-    def __init__(self, cores, widths, *, is_lp=False):
+    def __init__(self, cores, widths, *, is_lp=False, nonzeros=0):
         self.cores, self.widths, self.elapsed, self.gap = cores, widths, 0.0, 0.9
-        self.merit, self.turns = Merit(cores, 0, is_lp=is_lp), Turns(cores, may_crowd=True)
+        self.merit, self.turns = Merit(cores, nonzeros, is_lp=is_lp), Turns(cores, may_crowd=True)
         for name in widths:
             self.merit.add(name, is_baseline=name == "plain")
         self.grants = dict.fromkeys(widths, 1)
@@ -82,7 +82,9 @@ def test_threads_that_the_leader_cannot_use_go_to_the_others(cores):
 
 @pytest.mark.parametrize("cores", CORES)
 def test_a_forecast_gets_the_threads_at_once_until_it_is_overrun(cores):
-    machine = Machine(cores, {"plain": 2, "a": math.inf, "b": math.inf}, is_lp=True)
+    machine = Machine(
+        cores, {"plain": 2, "a": math.inf, "b": math.inf}, is_lp=True, nonzeros=400_000 * cores
+    )
     machine.run(4)
     machine.merit.note_forecast("a", 5 * cores)
     assert machine.run(5)["a"] > 0.8 * cores

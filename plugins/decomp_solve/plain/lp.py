@@ -18,7 +18,7 @@ from .endings import failure, post_unbounded
 _Method = Literal["dual", "interior"]
 
 _SIMPLEX_HEAD_START = 0.3
-_HEAD_START_PER_NONZERO = 1e-6
+_HEAD_START_PER_NONZERO = 4e-6
 """CPU seconds. A small LP then ends at a vertex, and a large one leaves a thread to the blocks."""
 _INTERIOR_FROM = 100_000
 """With one thread, an LP with more nonzeros goes to the interior-point method."""

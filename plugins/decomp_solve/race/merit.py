@@ -34,7 +34,11 @@ _FULL_LEAD = 0.02
 """A bound that narrows the gap by this share takes the whole lead."""
 _SAFE_SECONDS = 6.0
 """For so long the baseline has at least half of a MIP's time, so that an easy one loses little."""
-_FORECAST_SHARE = 0.95
+_SHORT_SECONDS = 2.0
+_SHORT_PER_NONZERO = 1.5e-5
+"""No strategy is likely to beat a forecast within these CPU seconds, counting its own start."""
+_SHORT_FORECAST_SHARE = 0.95
+_LONG_FORECAST_SHARE = 0.5
 _FORECAST_OVERRUN = 2.0
 """A forecast is believed until so many times its seconds are used."""
 _BASELINE_CHANCE = 0.1
@@ -66,6 +70,7 @@ class Merit:
     def __init__(self, threads: int, nonzeros: int, *, is_lp: bool) -> None:
         self._threads, self._is_lp = threads, is_lp
         self._least_memory = max(_LEAST_MEMORY, _MEMORY_PER_NONZERO * nonzeros)
+        self._short_work = _SHORT_SECONDS + _SHORT_PER_NONZERO * nonzeros
         self._records: dict[str, _Record] = {}
         self._baselines: set[str] = set()
         self._gap = math.inf
@@ -82,6 +87,13 @@ class Merit:
     def note_forecast(self, name: str, cpu_seconds: float) -> None:
         record = self._records[name]
         record.forecast, record.forecast_at = cpu_seconds, record.cpu
+
+    def may_end_soon(self, name: str) -> bool:
+        """Whether its forecast is short, or it is too early to expect one."""
+        record = self._records[name]
+        if record.forecast:
+            return record.work_left <= self._short_work
+        return record.cpu <= self._short_work / 3
 
     def reward(self, name: str, gap: float, *, is_solution: bool) -> None:
         """The strategy's solution or bound has left this relative gap."""
@@ -119,7 +131,9 @@ class Merit:
         shares = {name: weight / sum(weights.values()) for name, weight in weights.items()}
         nearest = min(others, key=lambda name: others[name].work_left, default="")
         if nearest and others[nearest].work_left < math.inf:
-            shares = _raised(shares, nearest, _FORECAST_SHARE)
+            is_short = others[nearest].work_left <= self._short_work
+            least = _SHORT_FORECAST_SHARE if is_short else _LONG_FORECAST_SHARE
+            shares = _raised(shares, nearest, least)
         for name in self._baselines:
             shares = _raised(shares, name, self._least_share(name, list(others.values()), elapsed))
         return shares

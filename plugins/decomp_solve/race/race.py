@@ -47,7 +47,9 @@ class Race:
         context: Context,
     ) -> None:
         self._task, self._blocks, self._ledger, self._context = task, blocks, ledger, context
-        self._waiting = sorted(strategies, key=lambda strategy: not strategy.is_baseline)
+        self._waiting = sorted(
+            strategies, key=lambda each: (not each.is_baseline, not each.forecasts)
+        )
         self._lanes: dict[str, Lane] = {}
         self._starts: dict[str, float] = {}
         self._askers: dict[Topic, list[str]] = {}
@@ -126,7 +128,11 @@ class Race:
         is_early = len(self._lanes) > len(others) and self._elapsed() < _HEAD_START
         starting = sum(self._elapsed() < self._starts[name] + _STARTING for name in others)
         is_crowded = starting >= max(self._context.settings.threads - 1, 1)
-        return self._blocks.done() and not (is_early or is_crowded)
+        is_needless = self._task.is_lp and any(
+            self._lanes[name].strategy.forecasts and self._merit.may_end_soon(name)
+            for name in others
+        )
+        return self._blocks.done() and not (is_early or is_crowded or is_needless)
 
     def _assignment(self, strategy: Strategy) -> Assignment:
         context, matrix, names, labels = self._context, self._task.matrix, {}, None
