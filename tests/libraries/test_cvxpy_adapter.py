@@ -14,7 +14,7 @@ cp = library("cvxpy")
 
 def random_problem(sense, integer=False):
     random = np.random.default_rng(0)
-    x = cp.Variable(6, bounds=[-2, 3], integer=integer)
+    x = cp.Variable(6, integer=True) if integer else cp.Variable(6, bounds=[-2, 3])
     y = cp.Variable((2, 2), nonneg=True)
     switch = cp.Variable(2, boolean=True) if integer else cp.Variable(2, bounds=[0, 1])
     rows = [
@@ -22,6 +22,7 @@ def random_problem(sense, integer=False):
         random.normal(size=6) @ x + cp.sum(y) == 2.5,
         y >= random.random((2, 2)) / 4,
         x[:2] <= 2 * switch,
+        cp.abs(x) <= 4,
     ]
     cost = random.normal(size=6) @ x + cp.norm1(y - 0.1) + random.random(2) @ switch + 7
     return cp.Problem(cp.Minimize(cost) if sense > 0 else cp.Maximize(-cost), rows)

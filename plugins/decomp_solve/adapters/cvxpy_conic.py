@@ -68,7 +68,7 @@ class CvxpySolver(ConicSolver):  # type: ignore[misc]
         duals = np.full(model.shape[0], np.nan) if answer.duals is None else 0.0 - answer.duals
         return {
             "status": _STATUSES[answer.status],
-            "value": None if answer.objective is None else answer.objective - model.offset,
+            "value": answer.objective,
             "primal": answer.values,
             "eq_dual": duals[:equations],
             "ineq_dual": duals[equations:],
@@ -77,6 +77,8 @@ class CvxpySolver(ConicSolver):  # type: ignore[misc]
 
     def invert(self, solution: dict[str, Any], inverse_data: Any) -> Any:
         inverted, answer = super().invert(solution, inverse_data), solution["answer"]
+        if inverted.status in keys.SOLUTION_PRESENT:
+            inverted.opt_val = answer.objective  # only some releases add the offset to it
         inverted.attr = {keys.SOLVE_TIME: answer.seconds, keys.EXTRA_STATS: answer}
         return inverted
 
