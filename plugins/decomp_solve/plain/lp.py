@@ -20,6 +20,8 @@ _Method = Literal["dual", "interior"]
 _SIMPLEX_HEAD_START = 0.3
 _HEAD_START_PER_NONZERO = 4e-6
 """CPU seconds. A small LP then ends at a vertex, and a large one leaves a thread to the blocks."""
+_LONGEST_PER_NONZERO = 1.5e-5
+"""The same while only one thread is granted, which two methods would have to share."""
 _INTERIOR_FROM = 100_000
 """With one thread, an LP with more nonzeros goes to the interior-point method."""
 _LEAST_PROOF_SECONDS = 2.0
@@ -57,8 +59,11 @@ class PlainLp:
             self._has_failed = True
 
     def _wait_for_simplex(self) -> None:
-        head_start = _SIMPLEX_HEAD_START + _HEAD_START_PER_NONZERO * self._model.coefficients.nnz
-        while time.process_time() < self._began + head_start and not self._has_failed:
+        nonzeros = self._model.coefficients.nnz
+        while not self._has_failed:
+            rate = _HEAD_START_PER_NONZERO if self._context.threads > 1 else _LONGEST_PER_NONZERO
+            if time.process_time() > self._began + _SIMPLEX_HEAD_START + rate * nonzeros:
+                return
             if self._is_done.wait(_TICK) or self._context.stopped:
                 return
 

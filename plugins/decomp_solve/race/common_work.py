@@ -8,7 +8,6 @@ from dataclasses import replace
 from decomp_framework import Context, Matrix, Model, Solution, decompose
 from decomp_toolkit.numerics.certificates import dual_bound
 from decomp_toolkit.reductions.chain import Reduction, reduced_matrix
-from decomp_toolkit.reductions.presolving import Presolved
 
 from .messages import Labels
 
@@ -18,6 +17,8 @@ _CLUTTER = 0.2
 
 def find_blocks(matrix: Matrix, context: Context) -> Labels | None:
     """The model's own blocks after a short search, through the presolve if need be."""
+    from decomp_toolkit.reductions.presolving import Presolved  # the plain solver never needs it
+
     model = matrix.model
     assert model
     views = [Reduction(model)]

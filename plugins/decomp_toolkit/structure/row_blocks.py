@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from decomp_framework import BORDER, Decomposition, Matrix
 from decomp_framework.toolkit.labels import spread
@@ -61,6 +60,8 @@ def renumbered(labels: Ints) -> Ints:
 
 def pieces_of(a: sp.csr_array, labels: Ints) -> Ints:
     """Each block split into its independent parts. An empty row is in none."""
+    from scipy.sparse.csgraph import connected_components  # it loads all of SciPy's linear algebra
+
     copies, rows = column_copies(a, labels), a.shape[0]
     size = rows + len(copies.block)
     ends = entry_rows(a)[copies.entries], rows + copies.of_entry
