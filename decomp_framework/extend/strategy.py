@@ -49,6 +49,8 @@ class Board(ABC):
     guide: NDArray[np.float64] | None = None
     limits: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
     """The last of `post_guide`, and the narrowest of `post_limits`."""
+    memo: Any = None
+    """What this strategy gave `post_memo` in the solve that is the start, on the same pattern."""
     wants_duals: bool = False
     """Whether this is an LP whose run goes on until duals prove the solution."""
 
@@ -99,6 +101,10 @@ class Board(ABC):
 
     def post_guide(self, point: ArrayLike) -> None:
         """Offer a fractional point near which good solutions may lie."""
+        return
+
+    def post_memo(self, memo: object) -> None:
+        """Keep something that can be pickled for a later solve. The numbers may differ there."""
         return
 
     def post_forecast(self, cpu_seconds: float) -> None:

@@ -28,6 +28,7 @@ from decomp_framework import (
 )
 from decomp_framework.toolkit.errors import unknown_name
 
+from .again import keep_for_later, take_over
 from .answer import Answer
 from .ending import Ending
 from .finishing import Finishing
@@ -35,12 +36,11 @@ from .live_models import warn_of_own_limits
 from .minimisation import Minimisation
 from .plain.strategy import Plain
 from .race.ledger import Ledger
-from .race.messages import Computed, Labels
 from .race.race import Race
 from .race.worker import start_spares
 from .reporting import Reporter
 from .signals import pausing_on_ctrl_z
-from .starting import START, post_start
+from .starting import post_start
 from .wishes import Wishes
 
 _OF_THE_SOLVE = {"time_limit", "threads", "seed", "backend", "options"}
@@ -146,7 +146,7 @@ def _raced(
     reporter.follow(matrix, task, ledger)
     if wishes.start is not None:
         post_start(wishes.start, matrix, task, ledger, context)
-        _reuse_blocks(wishes.start, matrix, task, ledger)
+        take_over(wishes.start, task, ledger)
     reasons = {each.name: _unsuitable(each, task.matrix) for each in strategies}
     suited = [each for each in strategies if not reasons[each.name]]
     race = Race(task, suited, blocks, ledger, context)
@@ -165,7 +165,9 @@ def _raced(
         warnings.warn(note, DecompWarning, stacklevel=4)
     stopped = run.stopped or ("time limit" if race.has_timed_out else None)
     ending = Ending(matrix, task, ledger, race, finishing)
-    return ending.answer(context.backend().label, clock(), stopped)
+    answer = ending.answer(context.backend().label, clock(), stopped)
+    keep_for_later(answer, task, ledger)
+    return answer
 
 
 def _strategies(wishes: Wishes) -> list[Strategy]:
@@ -199,13 +201,6 @@ def _read(source: object, run: Run) -> Matrix:
         return run.read(source)
     finally:
         timer.cancel()
-
-
-def _reuse_blocks(start: Any, matrix: Matrix, task: Minimisation, ledger: Ledger) -> None:
-    """An earlier answer's blocks save the search, if the pattern is the same."""
-    found = start.decomposition if isinstance(start, Answer) else None
-    if found and found.matrix.fingerprint == matrix.fingerprint:
-        ledger.take(START, Computed("shared_blocks", Labels.of(task.extended(found))))
 
 
 def _users_blocks(

@@ -10,6 +10,9 @@ from decomp_framework.toolkit.text import one_line
 
 __all__ = ["connect"]
 
+_WORKER_SECONDS = 5.0
+"""A solve waits so long for a cluster's first worker."""
+
 
 def connect(address: str) -> Any:
     """A client of the scheduler, for a `with` block. It silences the whole process's logging."""
@@ -24,3 +27,12 @@ def connect(address: str) -> Any:
         return Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {address}: {one_line(error)}") from None
+
+
+def wait_for_a_worker(client: Any) -> None:
+    """For a solve, which would otherwise sit out its time limit."""
+    try:
+        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+    except TimeoutError:
+        address = client.scheduler.address
+        raise InputError(f"The Dask scheduler at {address} has no workers.") from None

@@ -110,3 +110,23 @@ def test_the_callback_sees_each_improvement_and_can_stop_the_run():
 def test_a_bad_wish_is_refused(keywords, words):
     with pytest.raises(InputError, match=words):
         solve(PLANT, **keywords)
+
+
+def test_a_strategy_gets_its_memo_back_only_on_the_same_pattern():
+    class Counts(Strategy):
+        name = "counts"
+
+        def solve(self, matrix, board, context):
+            board.post_solution(np.ones(matrix.columns))
+            board.post_memo((board.memo or 0) + 1)
+            return f"after {board.memo}"
+
+    answer, remarks = None, []
+    try:
+        register(Counts)
+        for row in ([1, 1], [1, 2], [3, 1], [1, 0]):
+            answer = solve(mip([row], [1, 1], 1, INF, 1), strategies="counts", start=answer)
+            remarks.append(answer.strategies["counts"]["remark"])
+    finally:
+        registry.cache_clear()
+    assert remarks == ["after None", "after 1", "after 2", "after None"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import pickle
 import threading
 from collections.abc import Callable
 from functools import cached_property
@@ -176,6 +177,9 @@ class StrategyBoard(Board):
 
     def post_guide(self, point: ArrayLike) -> None:
         self._send(messages.Guide(np.array(point, float)))
+
+    def post_memo(self, memo: object) -> None:
+        self._send(messages.Memo(pickle.dumps(memo, pickle.HIGHEST_PROTOCOL)))
 
     def post_forecast(self, cpu_seconds: float) -> None:
         self._send(messages.Forecast(float(cpu_seconds)))

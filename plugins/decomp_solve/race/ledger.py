@@ -16,7 +16,7 @@ from decomp_toolkit.numerics.points import TOLERANCE, Checker, objective_step, r
 from ..gaps import Gap
 from ..minimisation import Minimisation
 from .claims import Claims
-from .messages import Bound, Computed, Duals, Finding, Guide, Labels, Limits, News, Point, Ray
+from .messages import Bound, Computed, Duals, Finding, Guide, Labels, Limits, Memo, News, Point, Ray
 
 _POOL_SIZE = 5
 _LEAST_DUAL_GAP = 1e-6
@@ -76,6 +76,7 @@ class Ledger:
         self.ray: Floats | None = None
         self.labels: dict[str, Labels] = {}
         """By strategy, the blocks that it last worked with."""
+        self.memos: dict[str, bytes] = {}
         self.shared: dict[str, Any] = {}
         """The topics that have been computed, and the guide."""
         self.steps: list[Step] = []
@@ -142,6 +143,8 @@ class Ledger:
                     self.ray = tidied_ray(self._task.model, direction)
             case Guide(point):
                 self.shared["guide"] = point
+            case Memo(pickled):
+                self.memos[strategy] = pickled
             case Labels():
                 self.labels[strategy] = finding
             case Computed(topic, value):

@@ -38,6 +38,7 @@ class Assignment(NamedTuple):
     gap: Gap
     wants_duals: bool
     blocks: Labels | None
+    memo: bytes | None
 
 
 class Stop(NamedTuple):
@@ -84,6 +85,10 @@ class Guide(NamedTuple):
     point: Floats
 
 
+class Memo(NamedTuple):
+    pickled: bytes
+
+
 class Forecast(NamedTuple):
     cpu_seconds: float
 
@@ -102,6 +107,6 @@ class Done(NamedTuple):
     error: Exception | None = None
 
 
-Finding = Point | Duals | Bound | Ray | Cuts | Limits | Guide | Labels | Computed
+Finding = Point | Duals | Bound | Ray | Cuts | Limits | Guide | Memo | Labels | Computed
 """What the ledger takes."""
 Post = Finding | Forecast | Wanted | Done

@@ -149,8 +149,10 @@ class Race:
         model, ledger = self._task.model, self._ledger
         # Other plugins' data may not be fit to travel.
         model = replace(model, extras={k: v for k, v in model.extras.items() if k == "stages"})
-        gap, wants_duals = ledger.gap, ledger.wants_duals
-        return Assignment(components, model, names, settings, gap, wants_duals, labels)
+        memo = ledger.memos.get(strategy.name)
+        return Assignment(
+            components, model, names, settings, ledger.gap, ledger.wants_duals, labels, memo
+        )
 
     def _take_post(self, patience: float) -> None:
         try:

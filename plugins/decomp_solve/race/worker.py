@@ -84,6 +84,7 @@ def _work_on(assignment: Assignment) -> None:
     with Run(backend=backend.name, **assignment.settings) as run:
         board = StrategyBoard(matrix, assignment.gap, run.context, send)
         board.wants_duals = assignment.wants_duals
+        board.memo = assignment.memo and pickle.loads(assignment.memo)
         board.given_blocks = assignment.blocks and Decomposition(matrix, *assignment.blocks)
 
         def hear_next() -> bool:
