@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 from highspy import HighsModelStatus as Said
-from highspy import SolutionStatus
+from highspy import HighsStatus, SolutionStatus
 
 from decomp_framework import Outcome, Solution
 from decomp_toolkit.engines import Run
 
+_OK = HighsStatus.kOk
 _FEASIBLE = int(SolutionStatus.kSolutionStatusFeasible)
 _OUTCOMES = {
     Said.kOptimal: Outcome.OPTIMAL,
@@ -28,16 +29,17 @@ _OUTCOMES = {
 
 def read_solution(highs: Any, run: Run, is_mip: bool) -> Solution:
     """The claim of the last run."""
-    outcome, info = _OUTCOMES.get(highs.getModelStatus(), Outcome.FAILED), highs.getInfo()
-    iterations, nodes = max(info.simplex_iteration_count, 0), max(info.mip_node_count, 0)
-    has_point = info.primal_solution_status == _FEASIBLE
+    outcome = _OUTCOMES.get(highs.getModelStatus(), Outcome.FAILED)
+    iterations = max(_info(highs, "simplex_iteration_count"), 0)
+    nodes = max(_info(highs, "mip_node_count"), 0) if is_mip else 0
+    has_point = _info(highs, "primal_solution_status") == _FEASIBLE
     if outcome is Outcome.OPTIMAL and not has_point:
         outcome = Outcome.FAILED
     objective = values = duals = None
     bound = -math.inf
     if has_point and outcome in (Outcome.OPTIMAL, Outcome.LIMIT):
         solution = highs.getSolution()
-        objective, values = info.objective_function_value, np.array(solution.col_value)
+        objective, values = highs.getObjectiveValue(), np.array(solution.col_value)
         if is_mip and not run.progress:
             for saved in highs.getSavedMipSolutions()[:-1]:
                 run.note_point(saved.objective, np.array(saved.col_value))
@@ -45,5 +47,12 @@ def read_solution(highs: Any, run: Run, is_mip: bool) -> Solution:
             bound, duals = objective, np.array(solution.row_dual)
     # Before its first LP, HiGHS may show a bound that it has not proved.
     if is_mip and (outcome is Outcome.OPTIMAL or iterations):
-        bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
+        claimed = _info(highs, "mip_dual_bound")
+        bound = claimed if math.isfinite(claimed) else -math.inf
     return Solution(outcome, bound, objective, values, duals, iterations=iterations, nodes=nodes)
+
+
+def _info(highs: Any, name: str) -> Any:
+    """One value comes far sooner than a copy of all, but after some limits it is garbage."""
+    status, value = highs.getInfoValue(name)
+    return value if status == _OK else getattr(highs.getInfo(), name)
