@@ -6,15 +6,15 @@ import os
 import time
 import warnings
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from decomp_framework import Context, DecompWarning, InputError, Matrix, Solution
 from decomp_framework.toolkit.text import counted, printable
-from decomp_toolkit.arrays import Floats, Ints, Mask
+from decomp_toolkit.arrays import Floats, Mask
 from decomp_toolkit.numerics.points import Checker
+from decomp_toolkit.reductions.fixing import with_fixed_columns
 
 from .answer import Answer
 from .files.starts.reading import Start, read_start
@@ -99,18 +99,16 @@ class _Completion:
             return False
         self._tried.append(kept)
         is_whole = kept.all() and self._task.model.shape == self._task.original.shape
-        values = self._point if is_whole else self._solved(np.flatnonzero(kept))
+        values = self._point if is_whole else self._solved(kept)
         if values is not None:
             self._has_solution = self._ledger.add_solution(START, values) or self._has_solution
         return values is not None and self._has_solution
 
-    def _solved(self, columns: Ints) -> Floats | None:
-        model = self._task.model
-        lower, upper = model.column_lower.copy(), model.column_upper.copy()
-        lower[columns] = upper[columns] = self._point[columns]
-        switched = model.special.semicontinuous - set(columns.tolist())
-        special = replace(model.special, semicontinuous=switched)
-        fixed = replace(model, column_lower=lower, column_upper=upper, special=special)
+    def _solved(self, kept: Mask) -> Floats | None:
+        added = (0, self._task.model.shape[1] - len(kept))  # the columns of restated parts
+        fixed = with_fixed_columns(
+            self._task.model, np.pad(kept, added), np.pad(self._point, added)
+        )
         is_found = self._has_solution
 
         def hear(solution: Solution) -> None:

@@ -56,6 +56,7 @@ FILES = {
     "bare.csv": lines('"{1}",{2}'),
     "title.csv": "Plan 2031,\n,\nVariable,Level\n" + lines('"{1}",{2}') + ",\n",
     "indexed.csv": ",name,cost,value\n" + lines('{0},"{1}",7,{2}'),
+    "swapped.csv": "value,name\n" + lines('{2},"{1}"'),
     "wide.csv": 'vans,"load(north,tuesday)",spare,drift\n1500,0.125,0,-2.5\n',
     "grouped.csv": 'vans,"1,500.00"\n"load(north,tuesday)",.125\nspare,FALSE\ndrift,\u22122.5\n',
     "german.csv": "sep=;\nName;Wert\n"
@@ -95,7 +96,7 @@ def test_each_style_of_highs_is_read(tmp_path, integer):
         ("vans,1\ndrift,a few\n", "line 2: expected a name and a number, not 'a few'"),
         ("vans,1\nvans,2\n", "line 2: 'vans' has two different values"),
         ("sep=;\nname;value\nbuses;0,5\n", "line 3: 'buses' is no column of fleet"),
-        ("name,value\n", "it holds no solution"),
+        ("name,value\nvans,\n", "it holds no solution"),
     ],
 )
 def test_a_table_in_doubt_is_refused_with_its_line(tmp_path, text, cause):

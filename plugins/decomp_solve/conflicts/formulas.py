@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from decomp_framework import Matrix
+from decomp_toolkit.arrays import Ints
 
 
 def numeral(value: float) -> str:
@@ -35,6 +38,14 @@ def formula(matrix: Matrix, row: int, most_terms: int = 3) -> str:
         return f"{total} >= {numeral(lower[row])}"
     start = "" if lower[row] == -math.inf else f"{numeral(lower[row])} <= "
     return f"{start}{total} <= {numeral(upper[row])}"
+
+
+def by_largest_side(matrix: Matrix, rows: Ints) -> Ints:
+    """The rows in the order in which to suspect them, since a mistyped number tends to be large."""
+    assert matrix.model
+    sides = abs(np.array([matrix.model.row_lower[rows], matrix.model.row_upper[rows]]))
+    sizes = np.where(np.isfinite(sides), sides, 0.0).max(axis=0)
+    return rows[np.argsort(-sizes, kind="stable")]
 
 
 def _term(coefficient: float, name: str) -> str:

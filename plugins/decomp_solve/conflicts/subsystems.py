@@ -77,7 +77,7 @@ class Subsystems:
     def test_relaxed(self, rows: Ints, seconds: float) -> Verdict:
         """Without integrality. A conflict is proved by its multipliers, and has only their rows."""
         part = self.part(rows)
-        elastic, origins = _elastic(part)
+        elastic, origins = _least_worst_miss(part)
         solver = self._context.backend().load(elastic)
         found = solver.solve(seconds, stopped=lambda: self._context.stopped)
         if found.duals is None:
@@ -95,15 +95,15 @@ class Subsystems:
         return Verdict(is_settled=found.values is not None)
 
 
-def _elastic(model: Model) -> tuple[Model, sp.csr_array]:
-    """The LP that misses the rows least, and the map from its duals to the rows' multipliers.
+def _least_worst_miss(model: Model) -> tuple[Model, sp.csr_array]:
+    """An elastic LP with one slack, and the map from its duals to the rows' multipliers.
 
     With each row divided by its largest coefficient, it is
 
         min t   subject to   A x + t ≥ lower,   −A x + t ≥ −upper,   t ≥ 0.
 
     Its duals sum to 1, so that a vertex has few that are not zero: with the bounds, those of an
-    irreducible set (Gleeson and Ryan, 1990).
+    irreducible set (Gleeson and Ryan, 1990). With a slack for each row, many more would be.
     """
     a, columns = model.coefficients, model.shape[1]
     sizes = np.zeros(model.shape[0])

@@ -16,7 +16,7 @@ from decomp_toolkit.structure.describing import joined
 from decomp_toolkit.structure.names import name_families
 
 from .finding import Conflict
-from .formulas import formula, numeral
+from .formulas import by_largest_side, formula, numeral
 from .subsystems import activity_range, linear_constraints
 
 _LISTED_ROWS = 12
@@ -99,7 +99,7 @@ def _block_in_words(blocks: Decomposition, block: int) -> str:
 
 
 def _listed(matrix: Matrix, rows: Ints) -> list[str]:
-    """All rows if they are few. Otherwise each family's with the largest side, a likely typo."""
+    """All rows if they are few. Otherwise the one with the largest side in each family."""
     if len(rows) <= _LISTED_ROWS:
         return [f"{matrix.row_names[row]}: {formula(matrix, row)}" for row in rows.tolist()]
     patterns, families = name_families(matrix.row_names[row] for row in rows.tolist())
@@ -108,19 +108,13 @@ def _listed(matrix: Matrix, rows: Ints) -> list[str]:
     lines = []
     for family in ranked[:_LISTED_ROWS].tolist():
         members = rows[families == family]
-        row = int(members[_side_sizes(matrix, members).argmax()])
+        row = int(by_largest_side(matrix, members)[0])
         lines.append(f"{matrix.row_names[row]}: {formula(matrix, row)}")
         if sizes[family] > 1:
             lines[-1] += f"  (and {sizes[family] - 1:,} more {patterns[family]})"
     if unlisted := int(sizes[ranked[_LISTED_ROWS:]].sum()):
         lines.append(f"and {counted(unlisted, 'other row')}")
     return lines
-
-
-def _side_sizes(matrix: Matrix, rows: Ints) -> Floats:
-    assert matrix.model
-    sides = abs(np.array([matrix.model.row_lower[rows], matrix.model.row_upper[rows]]))
-    return np.asarray(np.where(np.isfinite(sides), sides, 0.0).max(axis=0))
 
 
 def ray_by_name(matrix: Matrix, ray: Floats) -> dict[str, float]:

@@ -12,7 +12,7 @@ from decomp_framework.toolkit.text import counted
 from decomp_toolkit.arrays import Floats
 from decomp_toolkit.pages import filled_page, number, plain, prose, summary
 
-from ...conflicts.formulas import formula
+from ...conflicts.formulas import by_largest_side, formula
 from ...display import percent
 from ...findings import Findings
 from ...gaps import relative_gap
@@ -26,7 +26,7 @@ _MOST_ZEROS = 200_000
 """More would swell the page, only for a search to say that they are zero."""
 _FORMULA_TERMS = 12
 _ON_STRATEGIES = (
-    "The strategies ran side by side: <b>plain</b> is the solver as it would run without decomp, "
+    "The strategies ran side by side: “plain” is the solver as it would run without decomp, "
     "and the others are decomp's own. A solution is a point that keeps all rows, and a bound is a "
     "value that no solution can beat. A remark says why a strategy did not start, or left early."
 )
@@ -61,12 +61,13 @@ def _conflict(answer: Findings) -> list[Listing]:
     if not (answer.conflict and answer.conflict["rows"] and (matrix := answer.matrix)):
         return []
     names = set(answer.conflict["rows"])
+    members = np.flatnonzero([name in names for name in matrix.row_names])
     rows = [
-        [name, formula(matrix, row, _FORMULA_TERMS)]
-        for row, name in enumerate(matrix.row_names)
-        if name in names
+        [matrix.row_names[row], formula(matrix, row, _FORMULA_TERMS)]
+        for row in by_largest_side(matrix, members).tolist()
     ]
-    text = "Within the columns' bounds and integrality, no point keeps all that is listed here. "
+    text = "No point within the columns' bounds and integrality keeps all that is listed here, "
+    text += "from the largest side down. "
     if answer.conflict["is_minimal"]:
         text += "Leave out any one row, and the rest can hold."
     else:
@@ -88,7 +89,7 @@ def _strategies(answer: Findings) -> str:
     counts = Counter((step["strategy"], step["kind"]) for step in answer.history)
     rows = [
         [
-            f'<b>{plain(name)}</b><div class="quiet">{known.get(name, "")}</div>',
+            f'<strong>{plain(name)}</strong><div class="quiet">{known.get(name, "")}</div>',
             f"{facts['cpu_seconds']:.1f}",
             f"{counts[name, 'solution']:,}",
             f"{counts[name, 'bound']:,}",

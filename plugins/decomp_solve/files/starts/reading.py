@@ -42,7 +42,7 @@ def read_start(path: str | os.PathLike[str], matrix: Matrix) -> Start:
     source = Source(path)
     places = {name: place for place, name in enumerate(matrix.column_names)}
     listing = _listing(source, matrix, places)
-    if not listing.entries and not listing.omits_zeros:
+    if not listing.omits_zeros and all(math.isnan(each.value) for each in listing.entries):
         raise source.error(None, "it holds no solution")
     values = np.full(matrix.columns, math.nan)
     strangers = []

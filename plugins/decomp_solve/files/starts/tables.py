@@ -89,7 +89,7 @@ def _names_and_values(source: Source, rows: list[_Row], columns: Container[str])
     names_at = _place_of_names(rows, columns)
 
     def has_data(row: _Row) -> bool:
-        others = [cell for cell in row.cells[names_at + 1 :] if cell]
+        others = [cell for at, cell in enumerate(row.cells) if cell and at != names_at]
         name = row.at(names_at)
         is_heading = name.lower() in _NAME_HEADINGS or set(map(str.lower, others)) & {"value"}
         if name in columns and not is_heading:
@@ -112,7 +112,8 @@ def _place_of_names(rows: list[_Row], columns: Container[str]) -> int:
 def _place_of_values(source: Source, heading: _Row, body: list[_Row], names_at: int) -> int:
     words = [cell.lower() for cell in heading.cells]
     width = max((at + 1 for at, word in enumerate(words) if word), default=0)
-    headed = [words.index(word) for word in _VALUE_HEADINGS if word in words[names_at + 1 :]]
+    places = {word: at for at, word in enumerate(words) if at != names_at}
+    headed = [places[word] for word in _VALUE_HEADINGS if word in places]
     numeric: dict[int, _Row] = {}
     for row in body:
         for at, cell in enumerate(row.cells[names_at + 1 :], names_at + 1):
