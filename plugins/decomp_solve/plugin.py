@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from decomp_framework import Component, hookimpl
+from decomp_framework import Component, Settings, hookimpl
 
 
 @hookimpl
@@ -18,3 +18,12 @@ def decomp_commands() -> list[Callable[..., None]]:
     from .command import solve
 
     return [solve]
+
+
+@hookimpl
+def decomp_warm_ups(settings: Settings | None) -> list[Callable[[], None]]:
+    if settings:
+        return []
+    from .neighbourhood.propagation import warm_up
+
+    return [warm_up]

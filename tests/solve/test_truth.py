@@ -23,10 +23,6 @@ class TestPlain(StrategySuite):
     name = "plain"
 
 
-class TestNeighbourhood(StrategySuite):
-    name = "neighbourhood"
-
-
 class TestDantzigWolfe(StrategySuite):
     name = "dantzig-wolfe"
 

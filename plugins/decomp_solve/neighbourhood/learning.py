@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
@@ -46,8 +45,19 @@ class Kind:
 class Learner:
     """Shares the time among the kinds by their recent gain in a second. Any thread may ask."""
 
-    def __init__(self, kinds: Sequence[Kind]) -> None:
-        self.kinds, self._lock = kinds, threading.Lock()
+    def __init__(self) -> None:
+        self.kinds: list[Kind] = []
+        self._lock = threading.Lock()
+
+    def add(self, kind: Kind) -> None:
+        with self._lock:
+            self.kinds.append(kind)
+
+    def forget_gains(self) -> None:
+        """What has improved a poor solution says little about a good one."""
+        with self._lock:
+            for kind in self.kinds:
+                kind.gain = kind.seconds = 0.0
 
     def next_kind(self, expected_seconds: float) -> Kind:
         """The one that is furthest behind its share of the time."""

@@ -1,124 +1,136 @@
-"""Frees a neighbourhood of the best solution, solves that MIP, and goes on, on every thread."""
+"""What each thread does next: build a solution while that is promising, and else improve one."""
 
 from __future__ import annotations
 
 import math
 import threading
 import time
+from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
 
-from decomp_framework import Board, Context, Decomposition, Outcome
-from decomp_toolkit.arrays import Floats, Mask
-from decomp_toolkit.engines.timing import solve_for
-from decomp_toolkit.reductions.fixing import Fixer
+from decomp_framework import BORDER, Board, Context, Matrix, Outcome
+from decomp_toolkit.arrays import Floats
 
 from .construction import construct
-from .learning import Kept, Kind, Learner
-from .shapes import Shapes
+from .improvement import Improvement
+from .periods import Timeline
+from .proving import prove
+from .reduced_costs import ReducedCosts
+from .repertoire import Repertoire
+from .rounding import Rounding
+from .workers import Workers, in_background
+from .workspace import Workspace
 
-_FIRST_INTEGERS = 150
-"""The size that each kind starts from."""
-_FIRST_SECONDS = 0.3
-"""The least CPU time of a try. More lets it be larger, but there are fewer."""
-_MOST_SECONDS = 20.0
-_SECONDS_PER_NONZERO = 2e-6
-_STAGNATION_SHARE = 0.1
-"""A try may take this share of the CPU time since the last gain, so stalls bring larger ones."""
-_SPARSE = 0.3
-"""With fewer of the integer columns in use, fixing only those leaves much to choose."""
-_LONG_TRY = 0.7
+Job = Callable[[Generator], object]
+
+_LP_PATIENCE = 0.5
+_LP_PATIENCE_PER_NONZERO = 5e-5
+"""Seconds for which the root LP is waited for, since it leads to a far better start."""
 _FRESH_START_AFTER = 2.0
-"""CPU seconds without a gain, after which a solution is built from nothing, once."""
-_LP_SECONDS = 2.0
-_WAIT = 0.05
+"""CPU seconds without a gain, after which a solution is built from nothing."""
+_FRESH_START_PER_NONZERO = 1e-4
+_LIMITS_STEP = 0.9
+"""The reduced costs are asked again when the gap to the root LP has shrunk by this factor."""
 
 
 class NeighbourhoodSearch:
-    def __init__(self, blocks: Decomposition, board: Board, context: Context) -> None:
-        assert blocks.matrix.model
-        self._model, self._blocks = blocks.matrix.model, blocks
-        self._board, self._context = board, context
-        self._fixer, self._once = Fixer(self._model), threading.Lock()
-        self._least_seconds = _FIRST_SECONDS + _SECONDS_PER_NONZERO * blocks.matrix.nonzeros
-        self._last_gain = time.process_time()
+    def __init__(self, matrix: Matrix, board: Board, context: Context) -> None:
+        self._board, self._context, self._nonzeros = board, context, matrix.nonzeros
+        self._root = in_background(board.root_lp)
+        self._space, self._workers = Workspace(matrix, board, context), Workers(context)
+        self._deadline = (
+            time.monotonic() + _LP_PATIENCE + _LP_PATIENCE_PER_NONZERO * matrix.nonzeros
+        )
+        self._lock = threading.Lock()
+        self._jobs: deque[Job] = deque()
+        self._running = 0
+        self._fresh_starts: deque[Job] = deque([self._build_along_time, self._build_by_blocks])
+        self._has_root = False
+        self._guide: Floats | None = None
+        self._reduced_costs: ReducedCosts | None = None
+        self._limits_gap, self._proof_seconds = math.inf, _FRESH_START_AFTER
+        self._remark: str | None = None
 
     def run(self) -> str | None:
-        board, context = self._board, self._context
-        if board.values is None:
-            self._construct()
-        while board.values is None:
-            if context.stopped or board.bound == math.inf:
-                return None
-            time.sleep(_WAIT)
-        self._learner, self._last_gain = Learner(self._kinds(board.values)), time.process_time()
-        seeds = np.random.SeedSequence(context.settings.seed).spawn(context.settings.threads)
-        context.map(self._go_on, map(np.random.default_rng, seeds))
+        space = self._space
+        if not space.model.integer.any():
+            return prove(space, math.inf)
+        self._blocks = in_background(self._board.blocks)
+        self._repertoire = Repertoire(space, self._blocks)
+        self._improvement = Improvement(space, self._repertoire, self._workers)
+        self._workers.run(self._step, lambda: space.is_over or self._remark is not None)
+        return self._remark
+
+    def _step(self, random: Generator) -> bool:
+        with self._lock:
+            self._follow_board()
+            job = self._next_job()
+            self._running += job is not None
+        if job:
+            before = self._board.objective
+            job(random)
+            with self._lock:
+                self._running -= 1
+            if self._board.objective < before:
+                self._repertoire.learner.forget_gains()
+        elif (base := self._board.values) is not None and not self._awaits_root():
+            self._improvement.try_once(base, random)
+        else:
+            return False
+        return True
+
+    def _awaits_root(self) -> bool:
+        is_settled = self._has_root or self._root.done()
+        return not is_settled and time.monotonic() < self._deadline
+
+    def _follow_board(self) -> None:
+        board, space = self._board, self._space
+        root = board.relaxation or (self._root.result() if self._root.done() else None)
+        if root and root.outcome is Outcome.OPTIMAL and root.values is not None:
+            if not self._has_root:
+                self._has_root = True
+                self._jobs.append(Rounding(root.values, root.duals, space, self._workers).run)
+                if root.duals is not None:
+                    self._reduced_costs = ReducedCosts(space.original, root.duals, root.values)
+            gap = board.cutoff - root.bound
+            if self._reduced_costs and gap < _LIMITS_STEP * self._limits_gap:
+                self._limits_gap = gap
+                board.post_limits(*self._reduced_costs.limits(board.cutoff))
+        is_new = board.guide is not self._guide
+        if is_new and board.guide is not None and (self._guide is None or board.values is None):
+            self._guide = board.guide
+            self._jobs.append(Rounding(board.guide, None, space, self._workers).run)
+
+    def _next_job(self) -> Job | None:
+        improvement = self._improvement
+        if self._jobs:
+            return self._jobs.popleft()
+        if self._running or self._awaits_root():
+            return None
+        if improvement.has_outgrown:
+            improvement.has_outgrown = False
+            return self._prove
+        if self._board.values is None:
+            return self._fresh_starts.popleft() if self._fresh_starts else self._prove
+        patience = _FRESH_START_AFTER + _FRESH_START_PER_NONZERO * self._nonzeros
+        if self._fresh_starts and improvement.stalled > patience:
+            improvement.stalled = 0.0
+            return self._fresh_starts.popleft()
         return None
 
-    def _construct(self) -> None:
-        if self._once.acquire(blocking=False):
-            construct(self._blocks, self._board, self._context)
+    def _build_along_time(self, random: Generator) -> None:
+        construct(self._space.timeline, self._space, self._workers, random)
 
-    def _kinds(self, point: Floats) -> list[Kind]:
-        integer = self._model.integer
-        share, kinds = min(_FIRST_INTEGERS / integer.sum(), 0.3), []
-        relaxed = self._context.backend().load(self._model, relaxed=True)
-        lp = solve_for(relaxed, _LP_SECONDS, self._context)
-        for name, shape in Shapes(self._blocks, lp).all().items():
-            ways = [Kept.INTEGERS]
-            if name in ("random blocks", "related blocks") and not integer.all():
-                ways.append(Kept.ALL)
-            if name in ("region", "slices", "patch") and np.mean(point[integer] != 0) < _SPARSE:
-                ways.append(Kept.NONZEROS)
-            kinds += [Kind(name, shape, kept, share) for kept in ways]
-        return kinds
+    def _build_by_blocks(self, random: Generator) -> None:
+        space = self._space
+        if self._blocks.done() and (found := self._blocks.result()):
+            labels = space.presolved.reduced_labels(found.row_blocks, found.column_blocks)[1]
+            order = Timeline(np.where(labels == BORDER, np.nan, labels), space.model.integer)
+            construct(order, space, self._workers, random, may_cut_off=False)
 
-    def _go_on(self, random: Generator) -> None:
-        while not self._context.stopped and self._board.bound < self._board.cutoff:
-            stalled = time.process_time() - self._last_gain
-            if stalled > _FRESH_START_AFTER:
-                self._construct()
-            allowed = min(self._least_seconds + _STAGNATION_SHARE * stalled, _MOST_SECONDS)
-            self._try(self._learner.next_kind(allowed), allowed, random)
-
-    def _try(self, kind: Kind, allowed: float, random: Generator) -> None:
-        board, context, began = self._board, self._context, time.thread_time()
-        point = board.values
-        assert point is not None
-        before = float(self._model.objective @ point) + self._model.offset
-        free = self._free(kind, point, random)
-        rest = self._fixer.rest(free, point)
-        # The back end's costlier heuristics pay only in a long try.
-        is_quick = allowed < _LONG_TRY or random.random() < 0.5
-        seed = int(random.integers(2**31))
-        solver = context.backend().load(rest.model, repeated=is_quick, seed=seed)
-        found = solve_for(solver, allowed, context, start=point[free], gap=0.1 * board.gap)
-        gain = 0.0
-        if found.values is not None and found.objective is not None:
-            better = rest.completed(found.values)
-            if found.objective < before - 1e-9 * abs(before) and self._post(better, point):
-                gain, self._last_gain = before - found.objective, time.process_time()
-        if free.all():
-            board.post_bound(found.bound)
-        is_proved = found.outcome is not Outcome.LIMIT
-        self._learner.learn(kind, gain, time.thread_time() - began, allowed, is_proved=is_proved)
-
-    def _free(self, kind: Kind, point: Floats, random: Generator) -> Mask:
-        if kind.share == 1:
-            return np.ones(len(point), bool)
-        free = kind.shape(kind.share, point, random)
-        if kind.kept is not Kept.ALL:
-            free |= ~self._model.integer
-        if kind.kept is Kept.NONZEROS:
-            free |= point == 0
-        return free
-
-    def _post(self, better: Floats, base: Floats) -> bool:
-        """If the board has moved on meanwhile, both changes may well fit together."""
-        board, latest = self._board, self._board.values
-        is_feasible = board.post_solution(better)
-        if latest is not base and latest is not None:
-            board.post_solution(np.where(better != base, better, latest))
-        return is_feasible
+    def _prove(self, random: Generator) -> None:
+        self._proof_seconds *= 2
+        self._remark = prove(self._space, self._proof_seconds, int(random.integers(2**31)))

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Neighbourhood(Strategy):
-    """Improves the best solution by solving a few blocks again, or a slice across them."""
+    """Builds a solution from the root LP or along time, and solves parts of the best one again."""
 
     name = "neighbourhood"
 
@@ -23,7 +23,4 @@ class Neighbourhood(Strategy):
     def solve(self, matrix: Matrix, board: Board, context: Context) -> str | None:
         from .search import NeighbourhoodSearch
 
-        if not (blocks := board.blocks()):
-            return "the model has no blocks"
-        board.post_blocks(blocks)
-        return NeighbourhoodSearch(blocks, board, context).run()
+        return NeighbourhoodSearch(matrix, board, context).run()
