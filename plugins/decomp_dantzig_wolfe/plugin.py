@@ -7,10 +7,12 @@ from decomp_framework import Component, Settings, hookimpl
 
 @hookimpl
 def decomp_components() -> list[Component]:
+    from .block_solvers.built_in import BackEndSolver, DiagramSolver, KnapsackSolver, SmallMipSolver
     from .purpose import DantzigWolfe
     from .strategy import DantzigWolfeStrategy
 
-    return [DantzigWolfe(), DantzigWolfeStrategy()]
+    block_solvers = KnapsackSolver(), DiagramSolver(), SmallMipSolver(), BackEndSolver()
+    return [DantzigWolfe(), DantzigWolfeStrategy(), *block_solvers]
 
 
 @hookimpl
@@ -26,6 +28,6 @@ def decomp_warm_ups(settings: Settings | None) -> list[Callable[[], None]]:
 
     if settings and getattr(settings.purpose, "name", settings.purpose) != DantzigWolfe.name:
         return []
-    from .warm_up import warm_pricers
+    from .warm_up import warm_diagrams, warm_searches
 
-    return [warm_pricers]
+    return [warm_searches, warm_diagrams]

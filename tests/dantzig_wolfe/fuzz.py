@@ -82,7 +82,7 @@ def block_fault(seed):
     if ((point < narrowed.column_lower - doubt) | (point > narrowed.column_upper + doubt)).any():
         return "an implied bound excludes the point"
     random = np.random.default_rng(seed)
-    pricer = BlockPricer(narrowed, smallest_size(block.objective), CONTEXT)
+    pricer = BlockPricer.of(narrowed, smallest_size(block.objective), CONTEXT)
     # Costs that pull towards the point leave a false bound no room.
     at_lower, at_upper = point == block.column_lower, point == block.column_upper
     pulling = abs(block.objective) * (1.0 * at_lower - at_upper)

@@ -15,8 +15,8 @@ from block_mips import (
     random_case,
     solved,
 )
-from decomp_dantzig_wolfe.block_solvers import pricer
 from decomp_dantzig_wolfe.choosing import budget
+from decomp_dantzig_wolfe.engine import pricers
 from decomp_framework import BORDER, check, decompose
 
 
@@ -46,8 +46,8 @@ def test_the_built_in_pricers_agree_with_the_back_end(case):
     own = judged(case).objective_bound
     assert_between_lp_and_optimum(case, own)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pricer, "_MOST_CELLS", 0)
-        patch.setattr(pricer, "as_knapsack", lambda *_: None)
+        patch.setattr(pricers, "block_solvers", lambda **_: [])
+        patch.setattr(pricers.Pricers, "compile_slow_blocks", lambda *_: None)
         assert judged(case).objective_bound.value == pytest.approx(own.value, abs=1e-4)
 
 

@@ -17,9 +17,9 @@ CONTEXT = Context(Settings(threads=1))
 
 
 def started(case):
-    relaxation = Relaxation(case.model, INF, CONTEXT)
+    relaxation = Relaxation.solved(case.model, INF, CONTEXT)
     parts = Reformulation(relaxation.model, case.labels)
-    return ColumnGeneration(parts, relaxation.duals, CONTEXT), relaxation.factor
+    return ColumnGeneration(parts, parts.prices_from(relaxation.duals), CONTEXT), relaxation.factor
 
 
 def converged(generation):

@@ -48,8 +48,8 @@ def test_the_bound_holds_for_what_solvers_return(name, optimum):
 def lying_pricer(request, monkeypatch):
     honest = BlockPricer.minimise
 
-    def lie(self, costs, most_work):
-        priced = honest(self, costs, most_work)
+    def lie(self, costs, most_work, **more):
+        priced = honest(self, costs, most_work, **more)
         return priced._replace(bound=priced.bound + request.param)
 
     monkeypatch.setattr(BlockPricer, "minimise", lie)

@@ -1,5 +1,5 @@
-"""Minimises over one block, again and again with new costs.
+"""Minimises over one block, again and again with new costs and bounds.
 
-A MIP solver needs milliseconds to start, and most blocks need microseconds. So small blocks go to
-compiled code first, and to the back end only if that does not finish.
+A MIP solver needs milliseconds to start, and most blocks need microseconds. So a block goes to
+the solvers that are made for its kind first, and to the back end only if they do not finish.
 """

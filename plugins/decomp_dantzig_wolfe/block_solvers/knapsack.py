@@ -10,6 +10,9 @@ from decomp_framework import Model
 from decomp_toolkit.arrays import ROUNDING, Floats, Ints, Mask
 from decomp_toolkit.compiling import in_place
 
+from .. import work
+from .interface import BlockAnswer, BlockTask
+
 _MOST_CELLS = 2e6
 _EXACT_SUMS = 2.0**50
 """Below this, integral weights add up without rounding."""
@@ -41,6 +44,24 @@ class Knapsack:
         moves = np.bincount(self.columns, self.steps * chosen, len(self.base))
         point = self.base + moves
         return point, float(costs @ point - ROUNDING * abs(costs) @ (abs(self.base) + abs(moves)))
+
+
+class KnapsackBlock:
+    """Keeps the knapsack for as long as the bounds stay the same."""
+
+    def __init__(self) -> None:
+        self._bounds: tuple[Floats, Floats] | None = None
+        self._knapsack: Knapsack | None = None
+
+    def minimise(self, task: BlockTask) -> BlockAnswer | None:
+        if not (self._bounds and self._bounds[0] is task.lower and self._bounds[1] is task.upper):
+            self._bounds = task.lower, task.upper
+            self._knapsack = as_knapsack(task.block.model, task.lower, task.upper)
+        if not self._knapsack:
+            return None
+        point, bound = self._knapsack.minimiser(task.costs)
+        spent = work.PER_CALL + work.PER_ENTRY * self._knapsack.cells
+        return BlockAnswer([] if point is None else [point], True, bound, work=spent)
 
 
 def as_knapsack(block: Model, lower: Floats, upper: Floats) -> Knapsack | None:

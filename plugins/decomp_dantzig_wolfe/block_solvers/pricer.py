@@ -3,149 +3,151 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from decomp_framework import Context, Model, Outcome, Solver
+from decomp_framework import Context, Model, registry
+from decomp_framework.toolkit.errors import blame
 from decomp_toolkit.arrays import Floats
-from decomp_toolkit.engines.timing import Stopwatch
 from decomp_toolkit.numerics.scaling import is_well_scaled
 
-from ..engine import work
-from .knapsack import as_knapsack
-from .small_mip import SmallMip
+from .. import work
+from .built_in import BackEndSolver, BuiltIn, DiagramSolver
+from .checking import checked_answer
+from .diagrams.paths import DiagramBlock
+from .interface import Block, BlockAnswer, BlockSolver, BlockTask
+from .tolerances import doubt
 
-_MOST_CELLS = 150_000
-"""In a larger dense tableau, a pivot costs more than the back end saves."""
 _PATIENCE = 2
-"""After so many failures in a row, the small search gets only a tenth of its work."""
+"""After so many failures in a row, a solver gets only a tenth of its work."""
 _REMEMBERED = 30
 
 
-class Priced(NamedTuple):
-    bound: float
-    """No point of the block costs less: −∞ if it is unbounded or unknown, ∞ if it is empty."""
-    points: list[Floats]
-    """Feasible points, the best last."""
-    ray: Floats | None
-    work: float
-    is_exact: bool = True
+def block_solvers(*, only_ours: bool = False) -> list[BlockSolver]:
+    """Those that can run here, in the order in which they are asked."""
+    known = [each for each in registry().all(BlockSolver) if not each.unavailable()]
+    wanted = [each for each in known if isinstance(each, BuiltIn) or not only_ours]
+    return sorted(wanted, key=lambda each: -each.priority)
+
+
+@dataclass
+class _Link:
+    """A solver in a block's chain."""
+
+    solver: BlockSolver
+    prepared: object = None
+    failures: int = 0
 
 
 class BlockPricer:
-    """Solves one block under changing costs, by whatever has been quickest on it.
+    """Asks one solver after another, until one is exact. The back end is the last resort.
 
-    `unit` is the smallest cost that matters, which the tolerances must not swallow.
+    `unit` is the smallest cost that matters. A diagram is compiled elsewhere, once it pays.
     """
 
-    def __init__(self, block: Model, unit: float, context: Context) -> None:
-        self._block, self._unit, self._context = block, unit, context
-        self._lower, self._upper = block.column_lower, block.column_upper
-        self._knapsack = as_knapsack(block, self._lower, self._upper)
-        self._small: SmallMip | None = None
-        self._solver: Solver | None = None
-        self._is_refuted = False
+    def __init__(
+        self, block: Block, unit: float, solvers: Sequence[BlockSolver], context: Context
+    ) -> None:
+        self.block, self._unit, self._context = block, unit, context
+        self._lower, self._upper = block.model.column_lower, block.model.column_upper
+        self._chain = [
+            _Link(each) for each in solvers if not isinstance(each, DiagramSolver | BackEndSolver)
+        ]
+        self._back_end, self._back_end_work = _Link(BackEndSolver()), work.least_of_mip(block.model)
+        self._is_back_end_refuted = self._is_empty = False
         self._points: list[Floats] = []
-        self._back_end_work = work.least_of_mip(block)
-        self._failures = 0
+        self.diagram: DiagramBlock | None = None
+        self.calls, self.work = 0, 0.0
 
-    @cached_property
-    def _is_well_scaled(self) -> bool:
-        return is_well_scaled(self._block)
+    @classmethod
+    def of(cls, model: Model, unit: float, context: Context) -> BlockPricer:
+        """With our own solvers."""
+        return cls(Block(model), unit, block_solvers(only_ours=True), context)
 
-    @property
-    def _trusts_back_end(self) -> bool:
-        """If not, only its points and rays are taken."""
-        return self._is_well_scaled and not self._is_refuted
+    def take_after(self, other: BlockPricer) -> None:
+        """Start with what another pricer of the same block has compiled and measured."""
+        self.calls, self.work, self._back_end_work = other.calls, other.work, other._back_end_work
+        if other.diagram:
+            self.use(other.diagram)
+
+    def use(self, diagram: DiagramBlock) -> None:
+        """Ask this diagram before our other solvers."""
+        self.diagram = diagram
+        self._chain = [link for link in self._chain if not isinstance(link.solver, DiagramSolver)]
+        outsiders = sum(link.solver.priority >= BlockSolver.priority for link in self._chain)
+        self._chain.insert(outsiders, _Link(DiagramSolver(), diagram))
 
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
         """Replace the bounds of the block's columns."""
-        self._lower, self._upper = lower, upper
-        self._knapsack = as_knapsack(self._block, lower, upper)
+        self._lower, self._upper, self._is_empty = lower, upper, bool((lower > upper).any())
         self._points = [p for p in self._points if ((lower <= p) & (p <= upper)).all()]
 
-    def minimise(self, costs: Floats, most_work: float) -> Priced:
-        if (self._lower > self._upper).any():
-            return Priced(math.inf, [], None, work.PER_CALL)
-        if self._knapsack:
-            point, bound = self._knapsack.minimiser(costs)
-            spent = work.PER_CALL + work.PER_ENTRY * self._knapsack.cells
-            return Priced(bound, [] if point is None else [point], None, spent)
-        priced = self._by_search(costs, most_work)
-        self._points = [*self._points, *priced.points][-_REMEMBERED:]
-        return priced
+    def minimise(self, costs: Floats, most_work: float, *, guess: bool = False) -> BlockAnswer:
+        """The bound is always given: −∞ if the block is unbounded or unknown, ∞ if it is empty."""
+        if self._is_empty:
+            return BlockAnswer([], True, math.inf, work=work.PER_CALL)
+        task = BlockTask(self.block, costs, self._lower, self._upper, not guess, unit=self._unit)
+        answer = self._by_chain(task, most_work)
+        self.calls, self.work = self.calls + 1, self.work + answer.work
+        return answer
 
-    def _by_search(self, costs: Floats, most_work: float) -> Priced:
-        points = [self._points[(np.array(self._points) @ costs).argmin()]] if self._points else []
-        largest = float(abs(costs).max())
-        scale = min(largest, max(1000 * self._unit, 1e-7 * largest)) or 1.0
-        own = Priced(-math.inf, points, None, work.PER_CALL, is_exact=False)
-        if math.prod(self._block.shape) <= _MOST_CELLS:
-            is_alone = most_work < self._back_end_work or not self._trusts_back_end
-            own = self._by_small_search(costs, scale, points, most_work if is_alone else None)
-            has_answer = own.points and own.bound > -math.inf
-            if own.is_exact or (has_answer and is_alone):
-                return own
-            self._failures += 1
-        start = own.points[-1] if own.points else None
-        theirs = self._by_back_end(costs, scale / 1000, start, most_work)
-        points, spent = own.points + theirs.points, own.work + theirs.work
-        if theirs.ray is not None:
-            return Priced(-math.inf, points, theirs.ray, spent)
-        self._is_refuted |= not all(_is_above(p, theirs.bound, costs, scale) for p in points)
-        if not self._trusts_back_end:
-            return Priced(own.bound, points, None, spent, is_exact=False)
-        return Priced(max(own.bound, theirs.bound), points, None, spent, theirs.is_exact)
+    @cached_property
+    def _is_well_scaled(self) -> bool:
+        return is_well_scaled(self.block.model)
 
-    def _by_small_search(
-        self, costs: Floats, scale: float, points: list[Floats], allowed: float | None
-    ) -> Priced:
-        """By default it gets as much work as the back end takes, so a failure only doubles that."""
-        if allowed is None:
-            allowed = self._back_end_work * (1 if self._failures < _PATIENCE else 0.1)
-        self._small = self._small or SmallMip(self._block)
-        self._small.set_bounds(self._lower, self._upper)
-        known = float(costs @ points[0]) if points else math.inf
-        bound, better, entries = self._small.minimise(costs, scale, known, allowed / work.PER_ENTRY)
-        points = better or points
-        is_exact = bound == math.inf or bool(points and _is_closed(bound, costs, points[-1], scale))
-        if is_exact:
-            self._failures = 0
-        return Priced(bound, points, None, work.PER_CALL + work.PER_ENTRY * entries, is_exact)
+    def _can_rely_on_back_end(self, most_work: float) -> bool:
+        is_affordable = most_work >= self._back_end_work
+        return is_affordable and not self._is_back_end_refuted and self._is_well_scaled
 
-    def _by_back_end(
-        self, costs: Floats, scale: float, start: Floats | None, most_work: float
-    ) -> Priced:
-        context = self._context
-        if self._solver is None:
-            self._solver = context.backend().load(self._block, repeated=True, precise=True)
-        self._solver.set_bounds(np.arange(len(costs)), self._lower, self._upper)
-        self._solver.set_costs(costs / scale)  # the solver's tolerances are absolute
-        watch = Stopwatch(0.5 + 2 * most_work, context)  # work cannot limit a root node
-        found = self._solver.solve(
-            watch.wall_limit,
-            nodes=max(int(most_work * work.NODES_PER_UNIT), 1),
-            gap=1e-8,
-            start=start,
-            stopped=watch.is_up,
-        )
-        spent = work.of_overrun(work.of_mip(found, self._block), watch.seconds)
-        self._back_end_work = (self._back_end_work + spent) / 2
-        points = [*found.earlier[-2:], found.values] if found.values is not None else []
-        rounded = [np.where(self._block.integer, point.round(), point) for point in points]
-        is_exact = found.outcome not in (Outcome.LIMIT, Outcome.FAILED)
-        return Priced(scale * found.bound, rounded, found.ray, spent, is_exact)
+    def _by_chain(self, task: BlockTask, most_work: float) -> BlockAnswer:
+        known = BlockAnswer([], work=0.0)
+        for link in list(self._chain):
+            if not (answer := self._ask(link, task, most_work)):
+                continue
+            known = _joined(known, answer)
+            link.failures = 0 if answer.is_exact else link.failures + 1
+            is_guess = not task.wants_proof and not isinstance(link.solver, BuiltIn)
+            if answer.is_exact or (is_guess and answer.points):
+                return known
+        has_answer = known.points and known.bound > -math.inf
+        if has_answer and not self._can_rely_on_back_end(most_work):
+            return known
+        theirs = self._ask(self._back_end, task, most_work)
+        assert theirs
+        self._back_end_work = (self._back_end_work + theirs.work) / 2
+        for point in [*known.points, *theirs.points]:
+            self._is_back_end_refuted |= task.costs @ point < theirs.bound - doubt(task, point)
+        if self._is_back_end_refuted:
+            theirs = theirs._replace(bound=-math.inf, is_exact=False)
+        return _joined(known, theirs)
+
+    def _ask(self, link: _Link, task: BlockTask, most_work: float) -> BlockAnswer | None:
+        solver = link.solver
+        if link.prepared is None:
+            with blame(solver):
+                link.prepared = solver.prepare(self.block, self._context)
+            if link.prepared is None:
+                self._chain.remove(link)
+                return None
+        task.prepared, task.seconds = link.prepared, most_work
+        if isinstance(solver, BuiltIn) and not solver.uses_start:
+            return solver.minimise(task)
+        if link is not self._back_end and self._can_rely_on_back_end(most_work):
+            # With as much work as the back end takes, a failure only doubles that.
+            task.seconds = self._back_end_work * (1 if link.failures < _PATIENCE else 0.1)
+        if self._points:
+            task.start = self._points[(np.array(self._points) @ task.costs).argmin()]
+        is_ours = isinstance(solver, BuiltIn)
+        answer = solver.minimise(task) if is_ours else checked_answer(solver, task)
+        if answer:
+            self._points = [*self._points, *answer.points][-_REMEMBERED:]
+        return answer
 
 
-def _doubt(costs: Floats, point: Floats, scale: float) -> float:
-    return float(1e-7 * (abs(costs) @ abs(point) + scale))
-
-
-def _is_closed(bound: float, costs: Floats, point: Floats, scale: float) -> bool:
-    return bool(costs @ point - bound <= _doubt(costs, point, scale))
-
-
-def _is_above(point: Floats, bound: float, costs: Floats, scale: float) -> bool:
-    return bool(costs @ point >= bound - _doubt(costs, point, scale))
+def _joined(earlier: BlockAnswer, later: BlockAnswer) -> BlockAnswer:
+    bound = max(earlier.bound, later.bound) if later.ray is None else -math.inf
+    points = [*earlier.points, *later.points]
+    return BlockAnswer(points, later.is_exact, bound, later.ray, earlier.work + later.work)

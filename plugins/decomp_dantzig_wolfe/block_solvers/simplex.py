@@ -16,7 +16,9 @@ from decomp_framework import Model
 from decomp_toolkit.arrays import ROUNDING, Floats, Ints, entry_rows
 from decomp_toolkit.compiling import inlined
 
-FEASIBLE, CUT_OFF, GAVE_UP = -1, -2, -3
+FEASIBLE = -1
+CUT_OFF = -2
+GAVE_UP = -3
 """What `optimise` returns, unless it is the row that proves infeasibility."""
 TOLERANCE = 1e-8
 _LEAST_PIVOT = 1e-7

@@ -14,6 +14,8 @@ from decomp_framework import Model
 from decomp_toolkit.arrays import Floats, Ints, Mask
 from decomp_toolkit.compiling import in_place, inlined
 
+from .. import work
+from .interface import BlockAnswer, BlockTask
 from .simplex import (
     CUT_OFF,
     FEASIBLE,
@@ -27,7 +29,10 @@ from .simplex import (
     satisfied,
     tableau_of,
 )
+from .tolerances import cost_scale, doubt
 
+MOST_CELLS = 150_000
+"""In a larger dense tableau, a pivot costs more than the back end saves."""
 _KEPT_POINTS = 3
 _FRESH_PIVOTS = 1500
 """After so many pivots the tableau is rebuilt: sooner costs time, and later accuracy."""
@@ -101,23 +106,22 @@ class SmallMip:
             np.zeros(1, np.int64),
         )
 
-    def set_bounds(self, lower: Floats, upper: Floats) -> None:
-        self._lower[: len(lower)], self._upper[: len(upper)] = lower, upper
-
-    def minimise(
-        self, costs: Floats, scale: float, known: float, most_work: float
-    ) -> tuple[float, list[Floats], float]:
-        """A bound, the points that beat the value `known` (best last), and the work done.
-
-        Tolerances are shares of `scale`.
-        """
-        tableau, tree = self._tableau, self._tree
+    def minimise(self, task: BlockTask) -> BlockAnswer:
+        """Its points are those that beat the task's start, or else that."""
+        tableau, tree, costs, scale = self._tableau, self._tree, task.costs, cost_scale(task)
         tableau.costs[:] = costs / scale
         tableau.lower[:], tableau.upper[:] = self._lower, self._upper
-        bound = scale * _search(tableau, tree, known / scale, most_work)
+        tableau.lower[: len(costs)], tableau.upper[: len(costs)] = task.lower, task.upper
+        known = np.inf if task.start is None else float(costs @ task.start)
+        bound = scale * _search(tableau, tree, known / scale, task.seconds / work.PER_ENTRY)
         count = int(tree.point_count[0])
         turns = range(max(count - _KEPT_POINTS, 0), count)
-        return bound, [tree.points[turn % _KEPT_POINTS].copy() for turn in turns], tableau.work[0]
+        points = [tree.points[turn % _KEPT_POINTS].copy() for turn in turns]
+        if not points and task.start is not None:
+            points = [task.start]
+        is_closed = bool(points and costs @ points[-1] - bound <= doubt(task, points[-1]))
+        spent = work.PER_CALL + work.PER_ENTRY * tableau.work[0]
+        return BlockAnswer(points, is_closed or bound == np.inf, bound, work=spent)
 
 
 @in_place

@@ -56,7 +56,7 @@ def choice_among(
     if not model.is_linear:
         return _untried(candidates, _Obstacle("the model is not linear", None))
     context.report("solving the LP")
-    relaxation = Relaxation(model, seconds_for(context, 2.0), context, exact=for_cuts)
+    relaxation = Relaxation.solved(model, seconds_for(context, 2.0), context, exact=for_cuts)
     if obstacle := _obstacle(relaxation):
         return _untried(candidates, obstacle, relaxation)
     is_open = any(isinstance(each, Candidate) for each in candidates) and not _is_steered(context)

@@ -9,7 +9,7 @@ import numpy as np
 from decomp_toolkit.arrays import Floats
 from decomp_toolkit.structure.row_blocks import MOST_SHARE, largest_share
 
-from ..engine import work
+from .. import work
 from ..engine.bounding import Bounding
 from ..engine.evidence import Evidence
 from ..engine.relaxation import Relaxation
@@ -45,7 +45,7 @@ class Entrant(Bounding):
     def __init__(
         self, found: Candidate, relaxation: Relaxation, evidence: Evidence, prices: Floats | None
     ) -> None:
-        super().__init__(found, relaxation, evidence, prices)
+        super().__init__(found, relaxation, evidence, prices, is_own=found.is_favourite)
         self.largest_share = largest_share(found.matrix.csr, found.row_blocks)
         self.is_giant = self.largest_share > (MOST_SHARE if found.border_size else _HOPELESS_SHARE)
         """Whether pricing its largest block is about as hard as solving the model."""

@@ -11,7 +11,7 @@ from decomp_framework import BORDER, Context, Problem
 from decomp_toolkit.arrays import Floats
 from decomp_toolkit.structure.row_blocks import MOST_SHARE, pieces_of
 
-from ..engine import work
+from .. import work
 from ..engine.evidence import Evidence
 from ..engine.relaxation import Relaxation
 from .budget import WorkBudget

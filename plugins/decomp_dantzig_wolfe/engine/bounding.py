@@ -20,7 +20,10 @@ _SURE_ROUNDS = 10
 
 
 class Bounding:
-    """`prices` has one for each row; by default the LP's duals."""
+    """`prices` has one for each row; by default the LP's duals.
+
+    Blocks that are the model's or the user's own are worth more preparation: see `Pricers`.
+    """
 
     def __init__(
         self,
@@ -28,10 +31,14 @@ class Bounding:
         relaxation: Relaxation,
         evidence: Evidence,
         prices: Floats | None = None,
+        *,
+        is_own: bool = False,
     ) -> None:
         self.found, self._relaxation, self._evidence = found, relaxation, evidence
         self._lp = relaxation.lp.bound
-        self.parts = Reformulation(relaxation.model, found.row_blocks)
+        self.parts = Reformulation(
+            relaxation.model, found.row_blocks, found.matrix if is_own else None
+        )
         self.generation: ColumnGeneration | None = None
         self.proof: Evaluation | None = None
         """Its best bound. It stays while a dive uses the column generation."""
@@ -103,7 +110,7 @@ class Bounding:
         if not self.is_open(allowed):
             return
         began, midway, self._allowed = self.work, self.gain, allowed
-        generation = self.generation or ColumnGeneration(self.parts, self._prices, context)
+        generation = self.generation or self._new_generation(context)
         self.generation = generation
         while not context.stopped:
             generation.step(allowed, context)
@@ -119,6 +126,9 @@ class Bounding:
                 break
         self.recent_gain = self.gain - midway
 
+    def _new_generation(self, context: Context) -> ColumnGeneration:
+        return ColumnGeneration(self.parts, self.parts.prices_from(self._prices), context)
+
     def resume(self) -> None:
         """Have its column generation back from a dive."""
         assert self.generation and self.proof
@@ -129,7 +139,7 @@ class Bounding:
         """Before its first round: quick ones that prove nothing, but find columns and prices."""
         if self.generation:
             return
-        generation = self.generation = ColumnGeneration(self.parts, self._prices, context)
+        generation = self.generation = self._new_generation(context)
         generation.restrict(generation.restriction, guess=True)
         is_exact = True
         while not (generation.ending or context.stopped or self.work > work):

@@ -9,7 +9,7 @@ import numpy as np
 from decomp_framework import Context
 from decomp_toolkit.arrays import Floats
 
-from . import work
+from .. import work
 from .master import Optimum, RestrictedMaster
 from .pricing import Evaluation, Pricing
 from .reformulation import Column, Reformulation
@@ -20,12 +20,20 @@ _CONVERGED = 1e-7
 
 
 class ColumnGeneration:
-    def __init__(self, parts: Reformulation, duals: Floats, context: Context) -> None:
-        self.parts = parts
-        self.master, self.pricing = RestrictedMaster(parts, context), Pricing(parts, context)
+    """It starts from these prices, and with the diagrams of another that it is `like`."""
+
+    def __init__(
+        self,
+        parts: Reformulation,
+        prices: Floats,
+        context: Context,
+        like: ColumnGeneration | None = None,
+    ) -> None:
+        self.parts, self.master = parts, RestrictedMaster(parts, context)
+        self.pricing = Pricing(parts, context, like.pricing if like else None)
         self.progress: list[tuple[int, float]] = []
         self.rounds = 0
-        self._begin(parts.prices_from(duals))
+        self._begin(prices)
         self._stabilisation = Stabilisation(parts, self.best.prices)
 
     def _begin(self, prices: Floats) -> None:
@@ -45,7 +53,7 @@ class ColumnGeneration:
     @property
     def work(self) -> float:
         overhead = work.PER_ROUND * self.rounds + work.PER_PRICER * len(self.parts.counts)
-        return self.pricing.work + self.master.work + overhead
+        return self.pricing.work + self.pricing.pricers.library.work + self.master.work + overhead
 
     def integral_point(self) -> Floats | None:
         """The master's solution in the model's columns, if that is likely a solution of it."""
@@ -66,6 +74,11 @@ class ColumnGeneration:
         self.master.restrict(restriction)
         self._stabilisation.reset()
         self._begin(self.best.prices if prices is None else prices)
+
+    def estimate(self) -> float:
+        """The master's value with the columns that it has, which proves nothing; or NaN."""
+        optimum = self.master.solve(self.best.prices, self._stabilisation.box)
+        return optimum.value if optimum else math.nan
 
     def step(self, allowed: float, context: Context) -> None:
         """One round, in which pricing does about `allowed` work at most."""
@@ -129,7 +142,9 @@ class ColumnGeneration:
         """Prices that grow without end may prove a positive bound with no objective at all."""
         direction = self.best.prices / max(abs(self.best.prices).max(initial=0), 1e-9)
         proof, _ = self.pricing.evaluate(direction, allowed, context, weight=0.0)
-        return proof.bound > self.pricing.lagrangian.doubt(proof.prices, proof.block_bounds)
+        return proof.bound > self.pricing.lagrangian.doubt(
+            proof.prices, proof.block_bounds, self.restriction
+        )
 
     def _cuts_off(self, columns: list[Column], optimum: Optimum) -> bool:
         """Whether any of them would improve the master's solution."""

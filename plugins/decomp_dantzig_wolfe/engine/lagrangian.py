@@ -48,6 +48,15 @@ class Lagrangian:
         errors = (abs(dropped) + ROUNDING * sizes) * self._copy_extents
         return costs - dropped, np.bincount(parts.owner, errors, len(parts.counts)).astype(float)
 
+    def _slopes(self, prices: Floats, weight: float) -> tuple[Floats, Floats]:
+        costs = weight * self._parts.master.objective
+        return costs - self._by_column @ prices, abs(costs) + self._column_sizes @ abs(prices)
+
+    def own_costs(self, prices: Floats) -> tuple[Floats, Floats]:
+        """The reduced costs of the columns z, and the size below which each counts as zero."""
+        slopes, sizes = self._slopes(prices, 1.0)
+        return slopes, _CANCELLED * sizes
+
     def bound(
         self, prices: Floats, block_bounds: Floats, restriction: Restriction, weight: float
     ) -> float:
@@ -55,8 +64,7 @@ class Lagrangian:
         if not np.isfinite(block_bounds).all():
             return -math.inf
         master = self._parts.master
-        slopes = weight * master.objective - self._by_column @ prices
-        sizes = weight * abs(master.objective) + self._column_sizes @ abs(prices)
+        slopes, sizes = self._slopes(prices, weight)
         own_bounds = restriction.own_lower, restriction.own_upper
         total = weight * master.offset + box_minimum(prices, master.row_lower, master.row_upper)
         total += box_minimum(slopes, *own_bounds, _CANCELLED * sizes)
@@ -67,9 +75,9 @@ class Lagrangian:
             total - ROUNDING * (sizes @ self._column_extents + restriction.left @ abs(block_bounds))
         )
 
-    def doubt(self, prices: Floats, block_bounds: Floats) -> float:
+    def doubt(self, prices: Floats, block_bounds: Floats, restriction: Restriction) -> float:
         """The bound that these prices could show for a point that just misses the master's rows."""
         master = self._parts.master
         sides = extents(master.row_lower, master.row_upper)
-        size = abs(prices) @ sides + self._parts.counts @ abs(block_bounds)
+        size = abs(prices) @ sides + restriction.left @ abs(block_bounds)
         return float(_ROW_TOLERANCE * (size + 1))

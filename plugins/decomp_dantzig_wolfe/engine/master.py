@@ -14,9 +14,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from decomp_framework import Context, Model, Outcome
-from decomp_toolkit.arrays import Floats, Mask
+from decomp_toolkit.arrays import Floats, Ints, Mask, joined
 
-from . import work
+from .. import work
 from .reformulation import Column, Mixture, Reformulation
 from .restriction import Restriction
 
@@ -40,19 +40,37 @@ class Optimum(NamedTuple):
     """The primal solution. It keeps the master's rows only if the box does not bind."""
 
 
+class _Nonzeros(NamedTuple):
+    """Of some columns' points, one column after another."""
+
+    lengths: Ints
+    copies: Ints
+    values: Floats
+
+    @property
+    def column_of(self) -> Ints:
+        return np.repeat(np.arange(len(self.lengths)), self.lengths)
+
+
 class RestrictedMaster:
+    """Its LP has the columns z, the box's, one that fills up each convexity row, and then λ."""
+
     def __init__(self, parts: Reformulation, context: Context) -> None:
         self._parts, self._context = parts, context
         self._solver = context.backend().load(parts.master, relaxed=True, repeated=True)
         self._rows, self._own = parts.master.shape
         count = len(parts.counts)
         self._solver.add_rows(sp.csr_array((count, self._own)), parts.counts, parts.counts)
-        units = sp.eye_array(self._rows + count, self._rows, format="csc")
-        self._append(sp.hstack([units, -units], format="csc"), np.zeros(2 * self._rows))
-        self._first = self._own + 2 * self._rows
-        self._coupling = parts.coupling.tocsc()
+        units = sp.eye_array(self._rows + count, format="csc")
+        box = units[:, : self._rows]
+        self._append(sp.hstack([box, -box], format="csc"), np.zeros(2 * self._rows))
+        self._solver.add_columns(units[:, self._rows :], *np.zeros((3, count)))
+        self._fillers = self._own + 2 * self._rows + np.arange(count)
+        self._first = self._own + 2 * self._rows + count
+        self._coupling = sp.block_diag([parts.coupling, sp.eye_array(count)], format="csc")
         self.columns: list[Column] = []
         self._keys: set[bytes] = set()
+        self._nonzeros = self._nonzeros_of([])
         self._costs, self._sizes, self._ages = np.zeros(0), np.zeros(0), np.zeros(0)
         self.work = 0.0
 
@@ -68,58 +86,86 @@ class RestrictedMaster:
                 fresh.append(column)
         if not fresh:
             return 0
-        entries, costs = self._entries(fresh)
+        nonzeros = self._nonzeros_of(fresh)
+        entries, costs = self._entries(fresh, nonzeros)
         self._append(entries, costs)
         self.columns += fresh
-        self._costs = np.r_[self._costs, costs]
-        self._sizes = np.r_[self._sizes, np.diff(entries.indptr)]
-        self._ages = np.r_[self._ages, np.zeros(len(fresh))]
+        self._nonzeros = _Nonzeros(*map(np.append, self._nonzeros, nonzeros))
+        self._costs = np.append(self._costs, costs)
+        self._sizes = np.append(self._sizes, np.diff(entries.indptr))
+        self._ages = np.append(self._ages, np.zeros(len(fresh)))
         return len(fresh)
 
-    def _points(self, columns: Sequence[Column]) -> sp.csc_array:
-        """The columns' values on the copies. Zeros are stored too."""
-        starts = np.cumsum([0, *(len(column.values) for column in columns)])
+    def _nonzeros_of(self, columns: Sequence[Column]) -> _Nonzeros:
+        lengths = np.array([len(column.places) for column in columns], np.int64)
         firsts = [self._parts.subproblems[column.subproblem].copies.start for column in columns]
-        copies = np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], np.diff(starts))
-        values = np.concatenate([column.values for column in columns])
-        return sp.csc_array((values, copies, starts), (self._coupling.shape[1], len(columns)))
+        copies = joined(column.places for column in columns)
+        copies += np.repeat(np.array(firsts, np.int64), lengths)
+        values = [column.values[column.places] for column in columns]
+        return _Nonzeros(lengths, copies, np.concatenate([np.zeros(0), *values]))
 
-    def _entries(self, columns: Sequence[Column]) -> tuple[sp.csc_array, Floats]:
+    def _entries(self, columns: Sequence[Column], points: _Nonzeros) -> tuple[sp.csc_array, Floats]:
         """The columns' entries in the master's rows, and their costs."""
-        points = self._points(columns)
-        points.eliminate_zeros()
-        weights = [0.0 if column.is_ray else 1.0 for column in columns]
-        marks = weights, [column.subproblem for column in columns], np.arange(len(columns) + 1)
-        convexity = sp.csc_array(marks, (len(self._parts.counts), len(columns)))
-        entries = sp.vstack([self._coupling @ points, convexity], format="csc")
+        ends, count = points.lengths.cumsum(), len(columns)
+        convexity_rows = [len(self._parts.owner) + column.subproblem for column in columns]
+        arrays = (
+            np.insert(points.values, ends, [not column.is_ray for column in columns]),
+            np.insert(points.copies, ends, convexity_rows),
+            np.append(0, ends) + np.arange(count + 1),
+        )
+        entries = self._coupling @ sp.csc_array(arrays, (self._coupling.shape[1], count))
         entries.data[abs(entries.data) < 1e-10] = 0
         entries.eliminate_zeros()
-        return entries, points.T @ self._parts.copy_costs
+        entries.sort_indices()
+        terms = points.values * self._parts.copy_costs[points.copies]
+        return entries, np.bincount(points.column_of, terms, count).astype(float)
+
+    def entries_of(self, columns: Sequence[Column]) -> sp.csc_array:
+        """In the border rows and ties."""
+        return self._entries(columns, self._nonzeros_of(columns))[0][: self._rows]
 
     def restrict(self, restriction: Restriction) -> None:
         """Hold the taken columns, and shut out those that the other pieces may no longer have."""
         self.add(restriction.taken)
-        self._solver.set_bounds(np.arange(self._own), restriction.own_lower, restriction.own_upper)
-        if self.columns:
+        owners = np.array([column.subproblem for column in self.columns], np.int64)
+        least = np.zeros(len(owners))
+        if restriction.taken:
             times = Counter(column.key for column in restriction.taken)
-            least = np.array([times.get(column.key, 0) for column in self.columns], float)
-            most = np.where(self._fitting(restriction), np.inf, least)
-            self._solver.set_bounds(self._first + np.arange(len(least)), least, most)
+            least += [times.get(column.key, 0) for column in self.columns]
+        most = np.where(self._fitting(restriction, owners), np.inf, least)
+        counts = self._parts.counts
+        absent = counts - restriction.left - np.bincount(owners, least, len(counts))
+        self._solver.set_bounds(
+            np.concatenate(
+                [np.arange(self._own), self._fillers, self._first + np.arange(len(most))]
+            ),
+            np.concatenate([restriction.own_lower, absent, least]),
+            np.concatenate([restriction.own_upper, absent, most]),
+        )
 
-    def _fitting(self, restriction: Restriction) -> Mask:
-        points, lower, upper = self._points(self.columns), restriction.lower, restriction.upper
-        is_ray = np.repeat([column.is_ray for column in self.columns], np.diff(points.indptr))
-        lower, upper = lower[points.indices], upper[points.indices]
-        lower = np.where(is_ray & np.isfinite(lower), 0.0, lower)
-        upper = np.where(is_ray & np.isfinite(upper), 0.0, upper)
-        inside = (lower - 1e-7 <= points.data) & (points.data <= upper + 1e-7)
-        return np.asarray(np.logical_and.reduceat(inside, points.indptr[:-1]))
+    def _fitting(self, restriction: Restriction, owners: Ints) -> Mask:
+        """A point fits if its nonzeros do, and it has one for each copy that cannot be zero."""
+        (_, copies, values), column_of = self._nonzeros, self._nonzeros.column_of
+        is_ray = np.array([column.is_ray for column in self.columns], bool)
+        lower, upper = restriction.lower[copies], restriction.upper[copies]
+        if is_ray.any():
+            lower = np.where(is_ray[column_of] & np.isfinite(lower), 0.0, lower)
+            upper = np.where(is_ray[column_of] & np.isfinite(upper), 0.0, upper)
+        is_outside = (values < lower - 1e-7) | (values > upper + 1e-7)
+        is_needed = (restriction.lower > 1e-7) | (restriction.upper < -1e-7)
+        needed = np.bincount(self._parts.owner[is_needed], minlength=len(restriction.left))
+        has_needed = np.bincount(column_of, is_needed[copies], len(owners)) == needed[owners]
+        is_inside = np.bincount(column_of, is_outside, len(owners)) == 0
+        return np.asarray(is_inside & (has_needed | is_ray) & (restriction.left[owners] > 0))
 
     def solve(self, centre: Floats, radius: Floats) -> Optimum | None:
         """The best prices within `radius` of the centre, or None if the LP was not solved."""
         master, context = self._parts.master, self._context
+        box_costs = centre + radius, radius - centre
         self._solver.set_costs(
-            np.r_[master.objective, centre + radius, radius - centre, self._costs]
+            np.concatenate(
+                [master.objective, *box_costs, np.zeros(len(self._fillers)), self._costs]
+            )
         )
         found = self._solver.solve(context.remaining)
         nonzeros = master.coefficients.nnz + 2 * self._rows + int(self._sizes.sum())
@@ -127,8 +173,9 @@ class RestrictedMaster:
         if found.outcome is not Outcome.OPTIMAL:
             return None
         assert found.values is not None and found.duals is not None
-        own, box, weights = np.split(found.values, [self._own, self._first])
-        counted = np.r_[own[master.integer], weights]
+        own, weights = found.values[: self._own], found.values[self._first :]
+        box = found.values[self._own : self._own + 2 * self._rows]
+        counted = np.append(own[master.integer], weights)
         used = np.flatnonzero(weights > 1e-9)
         optimum = Optimum(
             found.bound,
@@ -144,7 +191,7 @@ class RestrictedMaster:
     def _retire(self, weights: Floats) -> None:
         """Drop the columns that have long been idle, once they slow the LP down."""
         self._ages = np.where(weights > 0, 0, self._ages + 1)
-        room = max(_LEAST_KEPT, _KEPT_PER_ROW * (self._rows + len(self._parts.counts)))
+        room = max(_LEAST_KEPT, _KEPT_PER_ROW * (self._rows + np.count_nonzero(self._parts.counts)))
         if len(weights) <= 1.5 * room:
             return
         kept = (self._ages < _OLD) | (self._ages <= np.partition(self._ages, room)[room])
@@ -152,13 +199,16 @@ class RestrictedMaster:
             self._solver.remove_columns(self._first + np.flatnonzero(~kept))
             self.columns = [self.columns[at] for at in np.flatnonzero(kept)]
             self._keys = {column.key for column in self.columns}
+            lengths, copies, values = self._nonzeros
+            stays = np.repeat(kept, lengths)
+            self._nonzeros = _Nonzeros(lengths[kept], copies[stays], values[stays])
             self._costs, self._sizes = self._costs[kept], self._sizes[kept]
             self._ages = self._ages[kept]
 
     def as_mip(self, columns: Sequence[Column]) -> Model:
         """The master over the columns z and then these, with integral weights."""
         master, counts = self._parts.master, self._parts.counts
-        entries, costs = self._entries(columns)
+        entries, costs = self._entries(columns, self._nonzeros_of(columns))
         own = sp.vstack([master.coefficients, sp.csr_array((len(counts), self._own))])
         return replace(
             master,

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from decomp_framework import Context
-from decomp_toolkit.arrays import Floats, smallest_size
+from decomp_toolkit.arrays import Floats
 
-from ..block_solvers.pricer import BlockPricer, Priced
+from ..block_solvers.interface import BlockAnswer
 from .lagrangian import Lagrangian
+from .pricers import Pricers
 from .reformulation import Column, Reformulation
 from .restriction import Restriction
 
@@ -28,12 +29,13 @@ class Evaluation(NamedTuple):
 
 
 class Pricing:
-    def __init__(self, parts: Reformulation, context: Context) -> None:
+    def __init__(self, parts: Reformulation, context: Context, like: Pricing | None) -> None:
         self._parts, self.lagrangian = parts, Lagrangian(parts)
-        unit = smallest_size(parts.model.objective)
-        self._pricers = [BlockPricer(each.model, unit, context) for each in parts.subproblems]
+        self.pricers = Pricers(parts, context, like.pricers if like else None)
         sizes = np.array([each.model.coefficients.nnz for each in parts.subproblems], float)
-        self._shares = np.minimum(3 * sizes / max(sizes.sum(), 1), 1)  # few blocks use all theirs
+        self._shares = np.minimum(
+            3 * sizes / max(sizes @ (parts.counts > 0), 1), 1
+        )  # few use theirs
         self.restriction = Restriction.none(parts)
         self.calls, self.work, self._last_work = 0, 0.0, math.inf
         self.is_exact = True
@@ -46,7 +48,7 @@ class Pricing:
         moved = (before.lower != restriction.lower) | (before.upper != restriction.upper)
         for number in np.unique(self._parts.owner[moved]):
             copies = self._parts.subproblems[number].copies
-            self._pricers[number].set_bounds(restriction.lower[copies], restriction.upper[copies])
+            self.pricers[number].set_bounds(restriction.lower[copies], restriction.upper[copies])
 
     def evaluate(
         self, prices: Floats, allowed: float, context: Context, weight: float = 1.0
@@ -54,7 +56,7 @@ class Pricing:
         """With about `allowed` work at most, and the objective counted `weight` times."""
         prices = self.lagrangian.cleaned(prices)
         costs, losses = self.lagrangian.block_costs(prices, weight)
-        block_bounds, points, rays = np.zeros(len(self._pricers)), [], []
+        block_bounds, points, rays = np.zeros(len(self._shares)), [], []
         for number, answer in self._answers(costs, allowed, context).items():
             block_bounds[number] = answer.bound
             points += [Column(number, point) for point in answer.points]
@@ -67,13 +69,16 @@ class Pricing:
         bound = self.lagrangian.bound(prices, block_bounds, self.restriction, weight)
         return Evaluation(prices, bound, block_bounds), points + rays
 
-    def _answers(self, costs: Floats, allowed: float, context: Context) -> dict[int, Priced]:
-        def price(number: int) -> Priced:
+    def _answers(self, costs: Floats, allowed: float, context: Context) -> dict[int, BlockAnswer]:
+        def price(number: int) -> BlockAnswer:
             if context.stopped:
-                return Priced(-math.inf, [], None, 0.0, is_exact=False)
+                return BlockAnswer([])
             own = costs[self._parts.subproblems[number].copies]
-            return self._pricers[number].minimise(own, allowed * self._shares[number])
+            return self.pricers[number].minimise(
+                own, allowed * self._shares[number], guess=self.is_guessing
+            )
 
+        self.pricers.compile_slow_blocks(self.work, context)
         numbers = np.flatnonzero(self.restriction.left).tolist()
         is_slow = self._last_work > max(_WORTH_THREADS, 5e-4 * len(numbers)) and len(numbers) > 1
         answers = context.map(price, numbers) if is_slow else list(map(price, numbers))

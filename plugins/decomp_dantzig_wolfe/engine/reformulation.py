@@ -16,6 +16,7 @@ Any prices y on the border rows and ties prove the Lagrangian bound
 
 from __future__ import annotations
 
+import copy
 import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -25,7 +26,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from decomp_framework import BORDER, Model, ObjectiveBound
+from decomp_framework import BORDER, Matrix, Model, ObjectiveBound
 from decomp_toolkit.arrays import Floats, Ints, Mask, entry_rows, joined
 from decomp_toolkit.numerics.bounds import with_implied_bounds
 from decomp_toolkit.numerics.integrality import plainly_integral
@@ -46,10 +47,16 @@ class Column:
     is_ray: bool = False
 
     @cached_property
+    def places(self) -> Ints:
+        """Of its nonzeros."""
+        return self.values.nonzero()[0]
+
+    @cached_property
     def key(self) -> bytes:
         """The same for columns that differ only by rounding."""
-        numbers = np.concatenate([[self.subproblem, self.is_ray], self.values.round(9) + 0.0])
-        return hashlib.blake2b(numbers.tobytes(), digest_size=16).digest()
+        numbers = b"%d %d " % (self.subproblem, self.is_ray) + self.places.tobytes()
+        numbers += self.values[self.places].round(9).tobytes()
+        return hashlib.blake2b(numbers, digest_size=16).digest()
 
 
 class Mixture(NamedTuple):
@@ -73,8 +80,8 @@ class Subproblem(NamedTuple):
 class Reformulation:
     """`labels` give each row's block. A piece whose LP is integral stays in the master."""
 
-    def __init__(self, model: Model, labels: Ints) -> None:
-        self.model, self.labels = model, labels
+    def __init__(self, model: Model, labels: Ints, names: Matrix | None = None) -> None:
+        self.model, self.labels, self.names = model, labels, names
         pieces = pieces_of(model.coefficients, labels)
         integral = np.append(plainly_integral(model, pieces), True)
         self.pieces = renumbered(np.where(integral[pieces], BORDER, pieces))
@@ -87,6 +94,8 @@ class Reformulation:
         widths = [each.model.shape[1] for each in self.subproblems]
         self.owner = np.repeat(np.arange(len(widths)), widths)
         """The subproblem of each copy."""
+        self.groups, self.first_copies = np.arange(len(widths)), np.arange(len(self.owner))
+        """For each subproblem and copy, itself; for a spare one, the one that it repeats."""
 
         reach = column_copies(model.coefficients, self.pieces).reach
         self.own_columns = np.flatnonzero(reach != 1)
@@ -100,6 +109,27 @@ class Reformulation:
         self.master = self._master()
         """The border rows and ties, with only the columns z."""
         self._by_copy = self.coupling.T.tocsr()
+
+    def with_spares(self) -> Reformulation:
+        """With a spare subproblem for each identical piece but the first, for branching to use.
+
+        A spare has no pieces, until a `Restriction` moves some there.
+        """
+        repeated = np.repeat(self.groups, self.counts.astype(int) - 1)
+        wider, copies = copy.copy(self), np.arange(len(self.owner))
+        wider.groups = np.r_[self.groups, repeated]
+        sources = [self.subproblems[group] for group in wider.groups]
+        spans = _spans([each.members[0] for each in sources])
+        wider.subproblems = [
+            each._replace(copies=span) for each, span in zip(sources, spans, strict=True)
+        ]
+        wider.first_copies = first = joined(copies[each.copies] for each in sources)
+        wider.counts = np.r_[self.counts, np.zeros(len(repeated))]
+        wider.owner = np.repeat(np.arange(len(spans)), [span.stop - span.start for span in spans])
+        wider.origin, wider.copy_costs = self.origin[first], self.copy_costs[first]
+        wider.stacked = self.stacked.part(np.zeros(0, np.int64), first)
+        wider.coupling, wider._by_copy = self.coupling[:, first], self._by_copy[first]
+        return wider
 
     def _coupling(self, is_private: Mask) -> sp.csr_array:
         count = len(self.tied)
@@ -140,26 +170,37 @@ class Reformulation:
         costs: Floats = weight * self.copy_costs - self._by_copy @ prices
         return costs
 
+    def columns_of(self, point: Floats) -> list[Column]:
+        """A point of the model, piece by piece."""
+        return [
+            Column(number, point[columns])
+            for number in np.flatnonzero(self.counts).tolist()
+            for columns in self.subproblems[number].members
+        ]
+
     def point_of(self, mixture: Mixture) -> Floats:
         """A solution of the master in the model's own columns.
 
-        Identical pieces are filled in turn, with integral points first. A piece that the weights do
-        not reach stays 0.
+        Identical pieces are filled in turn, with integral weights first. A piece that the weights
+        do not reach stays 0.
         """
         point = np.zeros(self.model.shape[1])
         integral_parts = np.floor(mixture.weights + _INTEGRAL)
         filled = np.zeros(len(self.subproblems))
+        order = np.argsort([column.subproblem for column in mixture.columns], kind="stable")
         for weights in (integral_parts, mixture.weights - integral_parts):
-            for column, weight in zip(mixture.columns, weights.tolist(), strict=True):
-                members = self.subproblems[column.subproblem].members
+            for at in order.tolist():
+                column, weight = mixture.columns[at], float(weights[at])
+                group = self.groups[column.subproblem]
+                members = self.subproblems[group].members
                 if column.is_ray:
                     point[members[0]] += weight * column.values
                     continue
-                while weight > _INTEGRAL and filled[column.subproblem] < len(members) - _INTEGRAL:
-                    piece = int(filled[column.subproblem] + _INTEGRAL)
-                    share = min(weight, piece + 1 - filled[column.subproblem])
+                while weight > _INTEGRAL and filled[group] < len(members) - _INTEGRAL:
+                    piece = int(filled[group] + _INTEGRAL)
+                    share = min(weight, piece + 1 - filled[group])
                     point[members[piece]] += share * column.values
-                    filled[column.subproblem] += share
+                    filled[group] += share
                     weight -= share
         point[self.own_columns] = mixture.own
         return point

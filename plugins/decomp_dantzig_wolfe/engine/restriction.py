@@ -1,14 +1,15 @@
-"""What a dive has decided: points for some pieces, and narrower bounds for all the rest."""
+"""What a dive or a branch has decided: points for some pieces, and bounds for the rest."""
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from decomp_toolkit.arrays import Floats
 
-from .reformulation import Column, Reformulation
+from .reformulation import Column, Mixture, Reformulation
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,18 @@ class Restriction:
         copies, master = parts.stacked, parts.master
         bounds = copies.column_lower, copies.column_upper, master.column_lower, master.column_upper
         return cls(parts, (), np.zeros(len(parts.origin)), parts.counts, *bounds)
+
+    def untaken(self, mixture: Mixture) -> Floats:
+        """The weights of a master's solution, less those of the taken points."""
+        times = Counter(column.key for column in self.taken)
+        return mixture.weights - np.array([times[column.key] for column in mixture.columns])
+
+    def admits(self, column: Column) -> bool:
+        """Whether a piece that is left can have this point."""
+        copies = self.parts.subproblems[column.subproblem].copies
+        lower, upper = self.lower[copies] - 1e-6, self.upper[copies] + 1e-6
+        is_inside = ((lower <= column.values) & (column.values <= upper)).all()
+        return bool(self.left[column.subproblem] and is_inside)
 
     def taking(self, column: Column, times: int = 1) -> Restriction:
         """With this point for so many more pieces."""

@@ -19,12 +19,15 @@ from decomp_toolkit.engines.timing import solve_for
 from decomp_toolkit.reductions.fixing import Fixer
 
 from ..engine.generation import ColumnGeneration
-from ..engine.reformulation import Column, Mixture
+from ..engine.reformulation import Mixture
 from ..engine.relaxation import Relaxation
 from ..engine.restriction import Restriction
+from .pool import ColumnPool
 from .propagation import Propagator
 from .scaled_board import ScaledBoard
 
+GUESSING_WORK = 0.01
+"""For a round of pricing that only seeks good points."""
 _FEWEST_STEPS = 8
 _MOST_STEPS = 60
 """With more fractional pieces than steps, a step takes several points at once."""
@@ -40,27 +43,30 @@ _SMALL_REST = 400
 """With so few integer columns left, the MIP solver is quicker than further steps."""
 _REST_SECONDS = 1.0
 _MOST_RETREATS = 3
-_POOL_SIZE = 5000
 
 
 class Diver:
-    """`allowed` is the work of one round of pricing."""
-
     def __init__(
         self,
         generation: ColumnGeneration,
         relaxation: Relaxation,
-        allowed: float,
+        pool: ColumnPool,
         board: ScaledBoard,
         context: Context,
     ) -> None:
         self._generation, self._parts, self._relaxation = generation, generation.parts, relaxation
-        self._allowed, self._board, self._context = allowed, board, context
+        self._pool, self._board, self._context = pool, board, context
         self._propagator, self._fixer = Propagator(self._parts), Fixer(relaxation.for_solver)
         self._root, self._root_prices = generation.restriction, generation.best.prices
         self._root_bound = max(generation.best.bound, relaxation.lp.bound)
         self._round_seconds = generation.work / max(generation.rounds, 1)
-        self._pool: dict[bytes, Column] = {}
+
+    def move_to(self, generation: ColumnGeneration, root: Restriction) -> None:
+        """Dive from here on in another column generation of the same blocks."""
+        if generation is not self._generation:
+            self._generation, self._parts = generation, generation.parts
+            self._propagator = Propagator(self._parts)
+        self._root = root
 
     def dive(self, seconds: float, random: Generator, noise: float, kept_share: float = 0) -> None:
         """In about so many CPU seconds. With `noise`, the weights are blurred.
@@ -73,7 +79,7 @@ class Diver:
         path: list[Restriction] = []
         restriction = self._keeping(kept_share, random) if kept_share else self._root
         prices: Floats | None = self._root_prices
-        while restriction and not self._context.stopped and not self._board.is_closed:
+        while restriction and not self._board.is_over():
             if path and self._integers_left(restriction) <= _SMALL_REST:
                 path.append(restriction)
                 break
@@ -83,9 +89,9 @@ class Diver:
             assert generation.optimum
             path.append(restriction)
             mixture, prices = generation.optimum.mixture, None
-            self._remember(mixture.columns)
+            self._pool.add(mixture.columns)
             is_kept = not generation.optimum.is_boxed  # a boxed master misses the border rows
-            if is_kept and self._board.board.post_solution(self._parts.point_of(mixture)):
+            if is_kept and self._board.post_solution(self._parts.point_of(mixture)):
                 return
             is_used = [column.values.any() for column in mixture.columns]
             pace = pace or math.ceil((mixture.weights % 1)[is_used].sum() / steps)
@@ -97,7 +103,7 @@ class Diver:
         generation, board, began = self._generation, self._board, time.process_time()
         first_round = generation.rounds
         while generation.rounds < first_round + _MOST_ROUNDS:
-            generation.step(self._allowed, self._context)
+            generation.step(GUESSING_WORK, self._context)
             bound, optimum = generation.best.bound, generation.optimum
             is_beaten = bound >= board.cutoff and (generation.pricing.is_exact or generation.ending)
             if generation.ending == "infeasible" or is_beaten or self._context.stopped:
@@ -120,8 +126,7 @@ class Diver:
 
         An empty point would decide nothing.
         """
-        times = Counter(column.key for column in restriction.taken)
-        spare = mixture.weights - [times[column.key] for column in mixture.columns]
+        spare, taken_before = restriction.untaken(mixture), len(restriction.taken)
         is_useful = [column.values.any() and not column.is_ray for column in mixture.columns]
         spare = np.where(np.array(is_useful, bool), spare, 0.0)
         if spare.max(initial=0) < 1e-6:
@@ -139,18 +144,12 @@ class Diver:
             if not (wanted and narrowed):
                 break
             column = mixture.columns[at]
-            if self._fits(column, narrowed) and (
+            if narrowed.admits(column) and (
                 further := self._propagator.narrowed(self._propagator.taking(narrowed, column))
             ):
                 narrowed, wanted = further, wanted - 1
-        is_deeper = narrowed and len(narrowed.taken) > times.total()
+        is_deeper = narrowed and len(narrowed.taken) > taken_before
         return narrowed if is_deeper else None
-
-    def _fits(self, column: Column, restriction: Restriction) -> bool:
-        copies = self._parts.subproblems[column.subproblem].copies
-        lower, upper = restriction.lower[copies] - 1e-6, restriction.upper[copies] + 1e-6
-        is_inside = ((lower <= column.values) & (column.values <= upper)).all()
-        return bool(restriction.left[column.subproblem] and is_inside)
 
     def _integers_left(self, restriction: Restriction) -> float:
         parts = self._parts
@@ -161,17 +160,10 @@ class Diver:
         """The root, with each piece of the best solution taken by this chance."""
         point, restriction = self._board.board.values, self._root
         assert point is not None
-        for column in self._columns_of(point):
-            if column.values.any() and random.random() < share:
+        for column in self._parts.columns_of(point):
+            if column.values.any() and restriction.admits(column) and random.random() < share:
                 restriction = self._propagator.taking(restriction, column)
         return self._propagator.narrowed(restriction)
-
-    def _columns_of(self, point: Floats) -> list[Column]:
-        return [
-            Column(number, point[columns])
-            for number, subproblem in enumerate(self._parts.subproblems)
-            for columns in subproblem.members
-        ]
 
     def _finish(self, path: list[Restriction]) -> None:
         """Solve the rest as a MIP. While that has nothing better, give it about twice as much."""
@@ -199,28 +191,5 @@ class Diver:
         cutoff = board.cutoff if board.cutoff < math.inf else None
         found = solve_for(solver, _REST_SECONDS, self._context, cutoff=cutoff)
         if found.values is not None:
-            board.board.post_solution(rest.completed(found.values))
+            board.post_solution(rest.completed(found.values))
         return found.outcome
-
-    def _remember(self, columns: list[Column]) -> None:
-        for column in columns:
-            self._pool.pop(column.key, None)
-            self._pool[column.key] = column
-        for key in list(self._pool)[:-_POOL_SIZE]:
-            del self._pool[key]
-
-    def solve_master(self, seconds: float) -> None:
-        """The master as a MIP, over the points that dives have used and the best solution's."""
-        board, parts, point = self._board, self._parts, self._board.board.values
-        self._remember(self._generation.master.columns)
-        own = [] if point is None else self._columns_of(point)
-        self._remember(own)
-        columns, start = list(self._pool.values()), None
-        if point is not None:
-            times = Counter(column.key for column in own)
-            start = np.r_[point[parts.own_columns], [times[column.key] for column in columns]]
-        solver = self._context.backend().load(self._generation.master.as_mip(columns))
-        found = solve_for(solver, seconds, self._context, start=start, gap=board.board.gap)
-        if found.values is not None:
-            values, weights = np.split(found.values, [len(parts.own_columns)])
-            board.board.post_solution(parts.point_of(Mixture(values, columns, weights.round(6))))

@@ -1,4 +1,4 @@
-"""The bounds that follow from what a dive has taken, so that pricing gives proper columns."""
+"""The bounds that follow from a restriction, so that pricing gives proper columns."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from decomp_toolkit.arrays import entry_rows
+from decomp_toolkit.arrays import ROUNDING, entry_rows
 
 from ..engine.reformulation import Column, Reformulation
 from ..engine.restriction import Restriction
@@ -26,15 +26,16 @@ class Propagator:
         self._rows = entry_rows(self._a)
         self._sides = parts.master.row_lower[border], parts.master.row_upper[border]
         self._integer = np.r_[parts.master.integer, parts.stacked.integer]
-        self._tied_to = np.searchsorted(parts.own_columns, parts.origin[parts.tied])
+        self._tied = np.flatnonzero(np.isin(parts.first_copies, parts.tied))
+        self._tied_to = np.searchsorted(parts.own_columns, parts.origin[self._tied])
 
     def taking(self, restriction: Restriction, column: Column, times: int = 1) -> Restriction:
         """With the point taken, and the linking columns fixed at its values."""
         parts, restriction = self._parts, restriction.taking(column, times)
-        ties = parts.owner[parts.tied] == column.subproblem
+        ties = parts.owner[self._tied] == column.subproblem
         if not ties.any():
             return restriction
-        values = column.values[parts.tied[ties] - parts.subproblems[column.subproblem].copies.start]
+        values = column.values[self._tied[ties] - parts.subproblems[column.subproblem].copies.start]
         lower, upper = restriction.own_lower.copy(), restriction.own_upper.copy()
         lower[self._tied_to[ties]] = upper[self._tied_to[ties]] = values
         return replace(restriction, own_lower=lower, own_upper=upper)
@@ -52,7 +53,8 @@ class Propagator:
                 entries = sign * a.data
                 ends = np.where(entries > 0, lower[a.indices], upper[a.indices])
                 ends = np.where(counts > 0, ends, 0.0)
-                least = np.bincount(rows, counts * entries * ends, len(side))
+                terms = counts * entries * ends
+                least = np.bincount(rows, terms - ROUNDING * abs(terms), len(side))
                 room = sign * (side - used) - least + _TOLERANCE
                 if (room < 0).any():
                     return None
@@ -65,10 +67,11 @@ class Propagator:
                 np.maximum.at(lower, columns[~rises], (ends[at] - reach)[~rises])
             if np.array_equal(before[0], lower) and np.array_equal(before[1], upper):
                 break
-        tied = own + parts.tied
+        tied = own + self._tied
         lower[tied] = np.maximum(lower[tied], lower[self._tied_to])
         upper[tied] = np.minimum(upper[tied], upper[self._tied_to])
-        if (lower[:own] > upper[:own]).any():
+        is_in_use = np.append(np.ones(own), restriction.left[parts.owner]) > 0
+        if (lower > upper + _TOLERANCE)[is_in_use].any():
             return None
         return replace(
             restriction,

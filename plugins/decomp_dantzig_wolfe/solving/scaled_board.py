@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from decomp_framework import Board
+import math
+
+from decomp_framework import Board, Context
+from decomp_toolkit.arrays import Floats
 
 from ..engine.relaxation import Relaxation
 
 
 class ScaledBoard:
-    def __init__(self, board: Board, relaxation: Relaxation) -> None:
-        self.board, self.factor = board, relaxation.factor
+    def __init__(self, board: Board, relaxation: Relaxation, context: Context) -> None:
+        self.board, self.factor, self._context = board, relaxation.factor, context
+        self._relaxation = relaxation
+        self.solutions_found = 0
+        """By this strategy, and better than all before."""
 
     @property
     def objective(self) -> float:
@@ -21,11 +27,21 @@ class ScaledBoard:
 
     @property
     def cutoff(self) -> float:
-        return self.board.cutoff / self.factor
+        """Lower than the board's, where only the relaxation knows the optimum's step."""
+        cutoff, step = self.board.cutoff / self.factor, self._relaxation.step
+        if not (step and math.isfinite(cutoff)):
+            return cutoff
+        below = self._relaxation.rounded(cutoff) - step
+        return min(cutoff, below + 1e-4 * step + 1e-7 * abs(below - self._relaxation.model.offset))
 
-    @property
-    def is_closed(self) -> bool:
-        return self.bound >= self.cutoff
+    def is_over(self) -> bool:
+        return self._context.stopped or self.bound >= self.cutoff
+
+    def post_solution(self, point: Floats) -> bool:
+        before = self.board.objective
+        is_feasible = self.board.post_solution(point)
+        self.solutions_found += self.board.objective < before
+        return is_feasible
 
     def post_bound(self, bound: float) -> None:
-        self.board.post_bound(self.factor * bound)
+        self.board.post_bound(self.factor * self._relaxation.rounded(bound))

@@ -25,14 +25,17 @@ class Cut(NamedTuple):
     side: float
 
 
-def strongest(cut: Cut, block: Model, binary: Mask, work: float, context: Context) -> Cut | None:
+def strongest(
+    cut: Cut, like: BlockPricer, binary: Mask, work: float, context: Context
+) -> Cut | None:
     """The cut tidied and lifted, with about `work` done. None if it says nothing or is not safe.
 
     `binary` goes by the model's own bounds, as the LP lacks those that the block implies.
     """
+    block = like.block.model
     if not (plain := tidied(cut, block)):
         return None
-    pricer = BlockPricer(block, smallest_size(plain.coefficients), context)
+    pricer = _pricer(plain, like, context)
     priced = pricer.minimise(plain.coefficients, work / 4)
     if not (priced.is_exact and priced.points and math.isfinite(priced.bound)):
         # Only the trial's proof is left, which a point must not refute.
@@ -46,11 +49,18 @@ def strongest(cut: Cut, block: Model, binary: Mask, work: float, context: Contex
     if abs(lifted.coefficients).max() * RANGE < abs(plain.coefficients).max():
         return None  # the columns' bounds imply it
     if stronger := tidied(lifted, block):
-        pricer = BlockPricer(block, smallest_size(stronger.coefficients), context)
+        pricer = _pricer(stronger, like, context)
         priced = pricer.minimise(stronger.coefficients, work / 4)
     if stronger and priced.is_exact and math.isfinite(priced.bound):
         return tidied(Cut(stronger.coefficients, priced.bound), block)
     return tidied(plain, block)
+
+
+def _pricer(cut: Cut, like: BlockPricer, context: Context) -> BlockPricer:
+    pricer = BlockPricer.of(like.block.model, smallest_size(cut.coefficients), context)
+    if like.diagram:
+        pricer.use(like.diagram)
+    return pricer
 
 
 def _lifted(

@@ -42,7 +42,9 @@ def rows_for(bounding: Bounding, work: float, context: Context) -> Rows:
         block, copies, members, *_ = parts.subproblems[number]
         cut = Cut(costs[copies], float(proof.block_bounds[number]))
         share = max(work * block.coefficients.nnz / nonzeros, _LEAST_WORK)
-        return strongest(cut, block, binary[members[0]], share, context)
+        return strongest(
+            cut, generation.pricing.pricers[number], binary[members[0]], share, context
+        )
 
     cuts = context.map(cut_of, range(len(parts.subproblems)))
     placed = [

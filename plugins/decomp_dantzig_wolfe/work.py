@@ -5,6 +5,11 @@ from decomp_toolkit.arrays import Ints
 
 PER_ENTRY = 0.9e-9
 """For each entry that compiled code touches."""
+PER_ARC = 1e-9
+"""For each arc of a diagram, in a shortest path."""
+PER_NEW_ARC = 5e-8
+PER_FORM = 1e-3
+"""For restating a block, or for laying out its states."""
 PER_CALL = 4e-5
 PER_ROUND = 6e-4
 PER_PRICER = 3e-4
