@@ -8,6 +8,8 @@ PER_ENTRY = 0.9e-9
 PER_ARC = 1e-9
 """For each arc of a diagram, in a shortest path."""
 PER_NEW_ARC = 5e-8
+PER_STATE_WORD = 2e-8
+"""For each new arc too."""
 PER_FORM = 1e-3
 """For restating a block, or for laying out its states."""
 PER_CALL = 4e-5

@@ -40,7 +40,8 @@ def checked_answer(solver: BlockSolver, task: BlockTask) -> BlockAnswer | None:
 def _vetted(answer: object, task: BlockTask) -> BlockAnswer:
     if not isinstance(answer, BlockAnswer):
         raise TypeError(f"it must return a BlockAnswer or None, not a {type(answer).__name__}")
-    points = [_feasible(_as_array(point, task.block), task.block) for point in answer.points]
+    checker, block = Checker(task.block.model), task.block
+    points = [_feasible(_as_array(point, block), block, checker) for point in answer.points]
     points.sort(key=lambda point: -task.costs @ point)
     bound = float(answer.bound)
     if math.isnan(bound):
@@ -72,8 +73,7 @@ def _as_array(given: object, block: Block) -> Floats:
     return point
 
 
-def _feasible(point: Floats, block: Block) -> Floats:
-    checker = Checker(block.model)
+def _feasible(point: Floats, block: Block, checker: Checker) -> Floats:
     if (misses := checker.column_violations(point)).max() > TOLERANCE:
         name, value = block.column_names[misses.argmax()], point[misses.argmax()]
         raise ValueError(f"the column {name!r} cannot be {value:g}")

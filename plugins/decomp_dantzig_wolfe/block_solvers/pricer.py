@@ -40,6 +40,7 @@ class _Link:
     solver: BlockSolver
     prepared: object = None
     failures: int = 0
+    was_exact: bool = False
 
 
 class BlockPricer:
@@ -67,9 +68,18 @@ class BlockPricer:
         """With our own solvers."""
         return cls(Block(model), unit, block_solvers(only_ours=True), context)
 
+    @property
+    def has_outside_solver(self) -> bool:
+        """Whether one that is not ours has solved it, at the last time of asking."""
+        outside = (link for link in self._chain if not isinstance(link.solver, BuiltIn))
+        return any(link.was_exact for link in outside)
+
     def take_after(self, other: BlockPricer) -> None:
         """Start with what another pricer of the same block has compiled and measured."""
         self.calls, self.work, self._back_end_work = other.calls, other.work, other._back_end_work
+        exact = {link.solver for link in other._chain if link.was_exact}
+        for link in self._chain:
+            link.was_exact = link.solver in exact
         if other.diagram:
             self.use(other.diagram)
 
@@ -108,6 +118,7 @@ class BlockPricer:
             if not (answer := self._ask(link, task, most_work)):
                 continue
             known = _joined(known, answer)
+            link.was_exact = answer.is_exact
             link.failures = 0 if answer.is_exact else link.failures + 1
             is_guess = not task.wants_proof and not isinstance(link.solver, BuiltIn)
             if answer.is_exact or (is_guess and answer.points):

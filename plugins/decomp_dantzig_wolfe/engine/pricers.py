@@ -27,13 +27,14 @@ _TOLERATED = 3
 class Pricers:
     """Blocks with names are the model's or the user's own. Only those go to others' solvers.
 
-    They also get diagrams at once. Any other block first has to spend as much work without one.
+    If there are none, they get diagrams at once. Any other block first has to spend as much work.
     """
 
     def __init__(self, parts: Reformulation, context: Context, like: Pricers | None = None) -> None:
         self._parts, self._next_look = parts, 0.0
         solvers = block_solvers(only_ours=parts.names is None)
         has_outsiders = not all(isinstance(each, BuiltIn) for each in solvers)
+        self._compiles_at_once = parts.names is not None and not has_outsiders
         unit = smallest_size(parts.model.objective)
         self._pricers = [
             BlockPricer(_block(parts, number, named=has_outsiders), unit, solvers, context)
@@ -59,7 +60,7 @@ class Pricers:
             pricer, block = self._pricers[number], self._parts.subproblems[number].model
             if pricer.calls:
                 each, allowance = pricer.work / pricer.calls, pricer.work
-            elif self._parts.names is not None and block.shape[0] > 1:
+            elif self._compiles_at_once and block.shape[0] > 1:
                 each = work.guess_of_pricing(np.array([block.coefficients.nnz]))
                 allowance = min(_FIRST_ANSWERS * each, _MOST_FIRST_WORK)
             else:
@@ -74,6 +75,7 @@ class Pricers:
         self._compile(dict.fromkeys(lacking, allowance), context)
 
     def _compile(self, allowances: dict[int, float], context: Context) -> None:
+        allowances = {n: each for n, each in allowances.items() if not self[n].has_outside_solver}
         self.library.compile(allowances, context)
         for pricer, group in zip(self._pricers, self._parts.groups.tolist(), strict=True):
             if group in allowances and (diagram := self.library.get(group)):

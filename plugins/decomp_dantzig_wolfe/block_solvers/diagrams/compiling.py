@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from decomp_toolkit.arrays import Ints
 from decomp_toolkit.compiling import in_place, inlined
 
+from ... import work
 from .integer_form import IntegerForm
 
 Nodes = NDArray[np.uint32]
@@ -24,6 +25,8 @@ DEAD = 0
 TERMINAL = 1
 _WORD_BITS = 63
 _MOST_WORDS = 24
+_MOST_ARCS = 10_000_000
+"""Before equal nodes are merged. Each takes 4 bytes, and the states a few times that."""
 _AHEAD = 0.2
 """A layer is expected to stay as wide for this share of the rest. Higher, it gives up sooner."""
 _MIXER = 0x2545F4914F6CDD1D
@@ -67,20 +70,23 @@ class _Steps(NamedTuple):
     """Between those two, the row can no longer bind, and its activity becomes this."""
 
 
-def compiled(form: IntegerForm, order: Ints, most_arcs: int) -> tuple[Diagram | None, int]:
-    """The diagram with the columns in this order, unless it needs more arcs; and the arcs made."""
+def compiled(form: IntegerForm, order: Ints, allowed: float) -> tuple[Diagram | None, float]:
+    """The diagram with the columns in this order, unless it needs more work; and the work done."""
+    steps, words = _steps(form, order)
+    if words > _MOST_WORDS:
+        return None, 0.0
+    per_arc = work.PER_NEW_ARC + work.PER_STATE_WORD * words
+    most_arcs = int(min(allowed / per_arc, _MOST_ARCS))
     sizes = (form.upper - form.lower + 1)[order]
     widths, first_node, first_arc = np.zeros((3, len(order)), np.int64)
     raw = Diagram(sizes, widths, first_node, first_arc, np.empty(most_arcs, np.uint32))
-    steps, words = _steps(form, order)
     if steps is None:
-        return reduced(raw), 0
-    if words > _MOST_WORDS:
-        return None, 0
+        return reduced(raw), 0.0
     most_width = most_arcs // 8 + 8
-    states = np.zeros((2, most_width, words), np.int64)
+    states = np.empty((2, most_width, words), np.int64)
+    states[0, 0] = 0
     made = _expand(steps, raw, states, np.empty(4 * most_width + 4, np.int64))
-    return (reduced(raw), made) if made >= 0 else (None, -made)
+    return reduced(raw) if made >= 0 else None, per_arc * abs(made)
 
 
 def reduced(diagram: Diagram) -> Diagram:

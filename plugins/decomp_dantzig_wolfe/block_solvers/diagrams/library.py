@@ -17,8 +17,6 @@ from .integer_form import IntegerForm, integer_form
 from .orders import orders
 from .paths import DiagramBlock
 
-_MOST_ARCS = 20_000_000
-"""While one block is compiled. Each takes 4 bytes, and its states a few times that."""
 _MOST_KEPT_ARCS = 40_000_000
 _NARROW = 50_000
 """A diagram with so few arcs is not worth trying another order."""
@@ -100,12 +98,11 @@ def compiled_alone(block: Model, allowance: float = 1.0) -> DiagramBlock | None:
 def _narrowest(form: IntegerForm, allowance: float) -> tuple[_Compiled | None, float]:
     """The smallest diagram that any order gives with so much work each, and the work done."""
     best, spent = None, 0.0
-    most_arcs = int(min(allowance / work.PER_NEW_ARC, _MOST_ARCS))
     for order in orders(form.a):
-        diagram, made = compiled(form, order, most_arcs)
-        spent += work.PER_FORM + work.PER_NEW_ARC * made
+        diagram, used = compiled(form, order, allowance)
+        spent += work.PER_FORM + used
         if diagram and (not best or len(diagram.heads) < len(best.diagram.heads)):
-            best, most_arcs = _Compiled(diagram, order), made
+            best, allowance = _Compiled(diagram, order), used
             if len(diagram.heads) < _NARROW:
                 break
     return best, spent
