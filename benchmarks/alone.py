@@ -1,5 +1,6 @@
 """What a user gets from one solver by itself, in a process of its own, with the reading counted."""
 
+import gzip
 import json
 import math
 import sys
@@ -43,6 +44,8 @@ def ending_of(run: Run) -> Ending:
 def alone(python: str, solver: str, model: Path, seconds: float, *, is_mip: bool = True) -> Ending:
     """A solver that overruns its limit twice is ended."""
     methods = ["simplex", "ipm"] if solver == "HiGHS" and not is_mip else ["choose"]
+    if solver == "CP-SAT" and not is_mip:
+        return Ending(None, None, 0.0, 0.0)
 
     def run(method: str) -> Ending:
         words = python, __file__, solver, model, seconds, method
@@ -81,9 +84,28 @@ def _scip(name: str, model: str, deadline: float) -> tuple[float, float]:
     return solver.getPrimalbound(), solver.getDualbound()
 
 
+def _cp_sat(model: str, deadline: float) -> tuple[float, float]:
+    """It scales continuous columns to integers, so its answer may be a little off."""
+    from ortools.linear_solver.python import model_builder
+
+    problem, path = model_builder.Model(), Path(model)
+    text = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    problem.import_from_mps_string(text.decode())
+    solver = model_builder.Solver("sat")
+    solver.set_time_limit_in_seconds(max(deadline - time.monotonic(), 0.01))
+    # With fewer than eight workers it leaves out most of its neighbourhood searches.
+    solver.set_solver_specific_parameters("num_workers:8 relative_gap_limit:1e-4")
+    if solver.solve(problem).name not in ("OPTIMAL", "FEASIBLE"):
+        return math.inf, math.inf
+    return solver.objective_value, solver.best_objective_bound
+
+
 if __name__ == "__main__":
     name, model, seconds, method = sys.argv[1:]
     deadline = time.monotonic() + float(seconds)
-    found = _highs(model, deadline, method) if name == "HiGHS" else _scip(name, model, deadline)
+    if name == "HiGHS":
+        found = _highs(model, deadline, method)
+    else:
+        found = _cp_sat(model, deadline) if name == "CP-SAT" else _scip(name, model, deadline)
     known = [value if abs(value) < _SCIP_INFINITY else None for value in found]
     print("\n" + json.dumps(dict(zip(("objective", "bound"), known, strict=True))))

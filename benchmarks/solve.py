@@ -1,6 +1,7 @@
-"""`decomp solve` beside HiGHS alone, and perhaps SCIP and GCG: wall time from start to exit.
+"""`decomp solve` beside HiGHS alone, and perhaps others: wall time from start to exit.
 
-    python benchmarks/solve.py MODEL... [--seconds 60] [--scip] [--gcg-python PYTHON] [-- FLAGS]
+    python benchmarks/solve.py MODEL... [--seconds 60] [--scip] [--gcg-python PYTHON]
+        [--cp-sat-python PYTHON] [-- FLAGS]
 
 The others get an SMPS program as one MPS file, and then so does decomp. HiGHS runs its parallel
 search on a MIP. On an LP, its simplex and interior-point methods run side by side, and the better
@@ -47,12 +48,14 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--scip", action="store_true", help="needs PySCIPOpt")
     parser.add_argument("--gcg-python", help="a Python with PyGCGOpt")
+    parser.add_argument("--cp-sat-python", help="a Python with OR-Tools, which has its own HiGHS")
     parser.add_argument("--no-highs", action="store_true")
     asked = parser.parse_args(sys.argv[1:split])
     pythons = {
         "HiGHS": not asked.no_highs and sys.executable,
         "SCIP": asked.scip and sys.executable,
         "GCG": asked.gcg_python,
+        "CP-SAT": asked.cp_sat_python,
     }
     pairs: dict[str, list[tuple[Ending, Ending]]] = {
         n: [] for n, python in pythons.items() if python

@@ -31,6 +31,8 @@ class Lines:
         self._last: Step | None = None
 
     def __call__(self, step: Step) -> None:
+        if step.bound == math.inf:  # the ending says that the model is infeasible
+            return
         if self._last is None:
             self._show(_line("seconds", "solution", "bound", "gap", "found by"))
         elif self._can_wait(step, self._last):

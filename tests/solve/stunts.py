@@ -46,18 +46,16 @@ class Waits(Strategy):
             time.sleep(1)
 
 
-class Late(Strategy):
-    """Solves the model, but only once the strategies before it have ended."""
+class Finds(Strategy):
+    """Finds the optimum. It posts no bound, so the run also waits for the others to end."""
 
-    name = "late"
+    name = "finds"
 
     def solve(self, matrix, board, context):
-        time.sleep(0.3)
         found = context.backend().load(matrix.model).solve()
         board.post_solution(found.values)
-        board.post_bound(found.bound)
 
 
 @hookimpl
 def decomp_components():
-    return [Raises, Dies, Lies, Waits, Late]
+    return [Raises, Dies, Lies, Waits, Finds]

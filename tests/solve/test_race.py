@@ -41,7 +41,7 @@ def strategies(*names):
 
 def test_a_strategy_that_crashes_costs_a_note(stunts):
     done = decomp(
-        "solve", "cover.mps", "--json", "--threads=2", *strategies("raises", "dies", "late")
+        "solve", "cover.mps", "--json", "--threads=2", *strategies("raises", "dies", "finds")
     )
     assert (done.returncode, json.loads(done.stdout)["objective"]) == (0, 3)
     assert "'raises' (from stunts) failed: ValueError: a slip. The others went on." in done.stderr

@@ -5,6 +5,8 @@ from __future__ import annotations
 import itertools
 import math
 import pickle
+import threading
+from collections.abc import Callable
 from contextlib import suppress
 
 import cloudpickle
@@ -32,7 +34,7 @@ from .suites import Suite
 _SECONDS = 0.5
 """For a strategy that cannot close the gap, and so goes on until it is stopped."""
 _PATIENCE = 60.0
-"""For the first post, which ends the test. No machine needs so long."""
+"""For the first post, and for the return after a stop. No machine needs so long."""
 
 
 def _blocked_model(seed: int, *, linked_by: str) -> Decomposition:
@@ -125,6 +127,24 @@ class _StrictBoard(Board):
             self.faults.append("blocks of another matrix")
 
 
+def _returns_within(seconds: float, function: Callable[[], None]) -> bool:
+    """It runs on a thread that can be left behind. Its error is raised here."""
+    errors: list[BaseException] = []
+
+    def work() -> None:
+        try:
+            function()
+        except BaseException as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    thread.join(seconds)
+    if errors:
+        raise errors[0]
+    return not thread.is_alive()
+
+
 class StrategySuite(Suite[Strategy]):
     """It posts something and nothing false, leaves the model as it is, and returns when stopped."""
 
@@ -147,14 +167,13 @@ class StrategySuite(Suite[Strategy]):
                 board.post_solution(board.solutions[0])
             board.stops_at_first_post = until_first_post
 
-            def solve(context: object) -> bool:
+            def solve() -> None:
                 with suppress(Stopped):
                     board.remark = strategy.unsuitable(matrix)
                     board.remark = board.remark or strategy.solve(matrix, board, run.context)
                     assert isinstance(board.remark, str | None), "it must return a clause or None"
-                return True
 
-            assert run.supervise(solve, instead=lambda: False), "it goes on after the stop"
+            assert _returns_within(seconds + _PATIENCE, solve), "it goes on after the stop"
         assert pickle.dumps(model) == before, "the model was changed"
         return board
 
