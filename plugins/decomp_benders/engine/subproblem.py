@@ -11,10 +11,11 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from decomp_framework import Backend, Model, Outcome, Solution, Solver
+from decomp_framework import BORDER, Backend, Model, Outcome, Solution, Solver
 from decomp_toolkit.arrays import Floats, box_minimum
 from decomp_toolkit.numerics.scaling import cost_scale
 
@@ -26,6 +27,10 @@ from .recourse import integer_recourse
 from .row_bounds import ImpliedBounds, RowBounds
 from .two_stage import Group
 
+if TYPE_CHECKING:
+    from .small_lps import SmallLps
+
+_MOST_SMALL_FAILURES = 3
 _SLACK = 3e-7
 """A larger slack breaks its row. The board allows three times as much."""
 _UNUSED = 1e-8
@@ -60,7 +65,8 @@ class Subproblem:
         self._penalty, self._costs, self._capped = 0.0, own.objective, np.zeros(0, np.int64)
         self._solver: Solver | None = None
         self._phase_one: Solver | None = None
-        self._longest = 0.0
+        self._small: SmallLps | None = None
+        self._longest, self._small_failures = 0.0, 0
         self._last: tuple[Floats, Floats] | None = None
         """The last first stage that had a solution, and that solution."""
 
@@ -141,12 +147,20 @@ class Subproblem:
             found = self._solve(x, bounds)
         return found
 
-    def _fix(self, solver: Solver, x: Floats, bounds: ImpliedBounds) -> None:
+    def _moved_bounds(self, x: Floats, bounds: ImpliedBounds) -> tuple[Floats, Floats]:
         fixed, lower = x[self._linking], np.minimum(bounds.lower, bounds.upper)
-        sides = np.concatenate([lower, fixed]), np.concatenate([bounds.upper, fixed])
-        solver.set_bounds(self._moved, *sides)
+        return np.concatenate([lower, fixed]), np.concatenate([bounds.upper, fixed])
+
+    def _fix(self, solver: Solver, x: Floats, bounds: ImpliedBounds) -> None:
+        solver.set_bounds(self._moved, *self._moved_bounds(x, bounds))
 
     def _solve(self, x: Floats, bounds: ImpliedBounds) -> Solution:
+        if self._small_failures < _MOST_SMALL_FAILURES and self.group.has_small_blocks:
+            found = self._solve_by_blocks(x, bounds)
+            may_be_infeasible = found.outcome is Outcome.INFEASIBLE and not len(self._slack_costs)
+            if found.outcome is Outcome.OPTIMAL or may_be_infeasible:
+                return found
+            self._small_failures += 1
         patience = max(_LEAST_PATIENCE, _PATIENCE * self._longest) if self._longest else math.inf
         self._solver, began = self._solver or self._loaded(self._model), time.thread_time()
         self._fix(self._solver, x, bounds)
@@ -155,6 +169,19 @@ class Subproblem:
             found = self._solve_afresh(x, bounds, 1.0)
         self._longest = max(self._longest, time.thread_time() - began)
         return found
+
+    def _solve_by_blocks(self, x: Floats, bounds: ImpliedBounds) -> Solution:
+        model = self._model
+        if not self._small:
+            from .small_lps import SmallLps  # Numba is slow to load
+
+            rows, columns = self.group.labels()
+            slacks = model.coefficients[:, self._first_slack :].tocsc().indices
+            columns = np.r_[columns, np.full(len(self._linking), BORDER), rows[self._rows][slacks]]
+            self._small = SmallLps(model, rows[self._rows], columns)
+        lower, upper = model.column_lower.copy(), model.column_upper.copy()
+        lower[self._moved], upper[self._moved] = self._moved_bounds(x, bounds)
+        return self._small.solve(model.objective, lower, upper)
 
     def _solve_afresh(self, x: Floats, bounds: ImpliedBounds, factor: float) -> Solution:
         """With presolve, and the costs times this factor."""
@@ -206,6 +233,7 @@ class Subproblem:
         self._model, zeros = with_columns(self._model, slacks, 0.0, np.inf), 0 * self._slack_costs
         if self._solver:
             self._solver.add_columns(slacks, zeros, zeros, zeros + np.inf)
+        self._small = None
         self._set_penalty(self._penalty)
 
     def _set_penalty(self, penalty: float) -> None:

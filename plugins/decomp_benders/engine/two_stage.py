@@ -25,6 +25,10 @@ _LEAST_NONZEROS = 400
 """A smaller group costs more in overhead than in its solve."""
 _FEW_BLOCKS = 20
 """So many blocks are never grouped."""
+_TALLEST_SMALL_LP = 200
+"""With more rows, the back end's sparse factors beat a dense inverse."""
+_SMALL_LPS_FROM = 50_000
+"""With fewer nonzeros, the back end is done before Numba is loaded."""
 
 
 class Group(NamedTuple):
@@ -36,6 +40,13 @@ class Group(NamedTuple):
     row_starts: Ints
     column_starts: Ints
     """Where each block begins within the group, and the last ends."""
+    has_small_blocks: bool
+    """Whether our own simplex method should solve them, and not the back end."""
+
+    def labels(self) -> tuple[Ints, Ints]:
+        """The block of each row and column, within the group."""
+        numbers = np.arange(len(self.row_starts) - 1)
+        return numbers.repeat(np.diff(self.row_starts)), numbers.repeat(np.diff(self.column_starts))
 
 
 class TwoStage:
@@ -55,6 +66,10 @@ class TwoStage:
         """The first stage. Its last columns are the budgets."""
         self.blocks = len(numbers) - 1
         self.block_nonzeros = np.diff(self._sorted.coefficients.indptr[self._row_starts])
+        is_long = np.diff(self._sorted.coefficients.indptr) > 1
+        heights = np.diff(np.append(0, is_long.cumsum())[self._row_starts])
+        is_worth_numba = self.blocks > _FEW_BLOCKS and self.block_nonzeros.sum() >= _SMALL_LPS_FROM
+        self._has_small_blocks = bool(is_worth_numba and heights.max() <= _TALLEST_SMALL_LP)
         self.groups = [self._group(*ends) for ends in pairwise(self._group_starts())]
 
     def _group_starts(self) -> list[int]:
@@ -85,7 +100,7 @@ class TwoStage:
             coefficients=band[:, columns],
         )
         starts = row_starts - row_starts[0], column_starts - column_starts[0]
-        return Group(own, links[:, touched], touched, *starts)
+        return Group(own, links[:, touched], touched, *starts, self._has_small_blocks)
 
     def sample(self, blocks: Ints) -> Model:
         """The first stage with only these blocks, whose costs stand for those of all."""
