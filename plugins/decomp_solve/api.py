@@ -36,6 +36,7 @@ from .live_models import warn_of_own_limits
 from .minimisation import Minimisation
 from .plain.strategy import Plain
 from .race.ledger import Ledger
+from .race.messages import FAILED
 from .race.race import Race
 from .race.worker import start_spares
 from .reporting import Reporter
@@ -185,7 +186,7 @@ def _unsuitable(strategy: Strategy, matrix: Matrix) -> str | None:
     except Exception as error:
         note = f"The strategy {strategy.name!r} failed: {error!r}. The others went on."
         warnings.warn(note, DecompWarning, stacklevel=1)
-        return "it failed"
+        return FAILED
 
 
 def _read(source: object, run: Run) -> Matrix:

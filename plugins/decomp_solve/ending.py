@@ -19,6 +19,7 @@ from .display import number, percent
 from .gaps import relative_gap
 from .minimisation import Minimisation
 from .race.ledger import Candidate, Ledger
+from .race.messages import FAILED
 
 if TYPE_CHECKING:
     from .finishing import Finishing
@@ -160,19 +161,23 @@ class Ending:
             if gifts.keys() & ledger.labels.keys():
                 return f"{blocks}Decomposing helped: {given}."
             return f"No blocks were needed: {given}."
+        others = self._cpu_seconds.keys() - self._baselines
+        failed = sorted(name for name in others if self._remarks.get(name) == FAILED)
+        if failed and len(failed) == len(others):
+            return f"Decomposing was cut short: {joined(failed)} failed."
         if found:
-            others = self._cpu_seconds.keys() - self._baselines
             if any(step.strategy in others for step in ledger.steps):
                 return f"{blocks}Decomposing helped only on the way: {solver} had the last word."
             return f"{blocks}Decomposing did not help."
-        remarks = {n: text for n, text in self._remarks.items() if n not in self._baselines}
         if answer.status == "infeasible":
             return "No small set of conflicting rows was found in the time allowed."
         if ledger.is_solved and ledger.bound_by in self._baselines | {""}:
             return f"Decomposing was not needed: {solver} finished before any blocks were in use."
-        if remarks:
-            reasons = "; ".join(dict.fromkeys(remarks.values()))
-            return f"Decomposing did not help: {reasons}."
+        if answer.stopped and others - self._remarks.keys():
+            return "The run ended before any blocks were in use."
+        ended = others or self._remarks.keys() - self._baselines
+        if reasons := dict.fromkeys(text for name, text in self._remarks.items() if name in ended):
+            return f"Decomposing did not help: {'; '.join(reasons)}."
         return "No blocks were used."
 
     def _caveats(self, answer: Answer, stopped: str | None) -> list[str]:

@@ -14,6 +14,7 @@ from decomp_framework import (
     Refiner,
     Result,
     Status,
+    Strategy,
     register,
 )
 from decomp_framework import testing as kit
@@ -75,3 +76,14 @@ def test_a_refiner_that_makes_things_worse():
 
     register(faulty, Refiner)
     failing(kit.RefinerSuite, "test_is_no_worse_than_a_feasible_start")
+
+
+def test_a_strategy_that_posts_nothing():
+    @register
+    class Faulty(Strategy):
+        name = "faulty"
+
+        def solve(self, matrix, board, context):
+            return None
+
+    failing(kit.StrategySuite, "test_posts_a_solution_or_a_bound_or_says_why_not")

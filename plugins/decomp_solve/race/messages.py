@@ -12,6 +12,9 @@ from ..gaps import Gap
 Topic = Literal["shared_blocks", "root"]
 """What is computed once for all strategies, by its name in the news."""
 
+FAILED = "it failed"
+"""The remark of a strategy that has crashed or raised an error."""
+
 News = dict[str, Any]
 """What has changed on the board, by the name of each attribute."""
 

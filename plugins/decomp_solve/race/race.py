@@ -20,7 +20,7 @@ from ..minimisation import Minimisation
 from .lane import Lane
 from .ledger import Ledger
 from .merit import Merit
-from .messages import Assignment, Done, Finding, Forecast, Labels, Post, Topic, Wanted
+from .messages import FAILED, Assignment, Done, Finding, Forecast, Labels, Post, Topic, Wanted
 from .turns import Turns
 
 _TURN = 0.1
@@ -205,7 +205,7 @@ class Race:
             if not cause.startswith("The strategy"):
                 cause = f"The strategy {strategy.name!r} failed: {cause}"
             self.notes.append(f"{cause.removesuffix('.')}. The others went on.")
-            self.remarks[strategy.name] = "it failed"
+            self.remarks[strategy.name] = FAILED
         elif ending.remark:
             self.remarks[strategy.name] = ending.remark
 
