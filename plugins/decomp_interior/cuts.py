@@ -71,7 +71,9 @@ def _number_levels(starts: Any, nodes: Any, levels: Any, queue: Any) -> None:
             count = _search(starts, nodes, levels, queue, root, first)
             for at in range(count):
                 levels[queue[at]] = _UNSEEN
-            _search(starts, nodes, levels, queue, np.int64(queue[count - 1]), first)
+            _search(
+                starts, nodes, levels, queue, queue[count - 1] + 0, first
+            )  # one type, one compilation
             first = levels[queue[count - 1]] + 2
 
 

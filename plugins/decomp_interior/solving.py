@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from contextlib import ExitStack
 from dataclasses import replace
@@ -55,6 +56,7 @@ def solve_by_interior_point(
         cost = splitting.cost(1)
         board.post_forecast(expected_seconds(cost))
         job.post_blocks(splitting)
+        del job.form.matrix  # the blocks have its entries now
         return job.run(Method(System(job.form, splitting, job.weights(), hire), cost), context)
 
 
@@ -66,8 +68,9 @@ class _Job:
         self._matrix, self._model, self._board = matrix, matrix.model, board
         self._is_root = bool(self._model.integer.any())
         self._gap = _ROOT_GAP if self._is_root else max(board.gap, _LEAST_GAP)
-        relaxed = replace(self._model, integer=np.zeros_like(self._model.integer))
-        self._presolved, self._checker = Presolved(relaxed), Checker(relaxed)
+        self._presolved = Presolved(
+            replace(self._model, integer=np.zeros_like(self._model.integer))
+        )
         model = self._presolved.model
         lower = np.concatenate([model.row_lower, model.column_lower])
         upper = np.concatenate([model.row_upper, model.column_upper])
@@ -111,6 +114,8 @@ class _Job:
                 board.post_forecast(left * (time.process_time() - began) / count)
         else:
             if not self._post(method.system.values(), is_last=True):
+                if math.isfinite(board.objective - board.bound):
+                    return "rounding keeps it from closing the gap"
                 return "it does not converge, as on an infeasible or unbounded LP"
         return "it has solved the root LP" if self._is_root else None
 
@@ -130,14 +135,15 @@ class _Job:
         board, (point, duals) = self._board, self.form.restored(values)
         duals = self._presolved.restored_duals(duals, point)
         point = self._presolved.restored(point)
-        feasible = self._checker.accepted(point)
+        checker = Checker(self._presolved.original)
+        feasible = checker.accepted(point)
         if self._is_root:
-            value, bound = self._checker.value(point), dual_bound(self._model, duals, point)
+            value, bound = checker.value(point), dual_bound(self._model, duals, point)
             is_optimal = value - bound <= _NEAR * _ROOT_GAP * max(abs(value), 1)
             board.post_duals(duals, feasible if is_optimal else None)
             return is_optimal and feasible is not None
         # The board would repair a near miss by a solver, which takes longer than an iteration.
-        if feasible is not None or (is_last and self._checker.is_near(point)):
+        if feasible is not None or (is_last and checker.is_near(point)):
             board.post_solution(point, duals)
         else:
             board.post_duals(duals)

@@ -40,7 +40,8 @@ def warm_method() -> None:
     from .method.system import System
     from .threads import Threads
 
-    model = Model([1, 2], [1], [np.inf], [0, 0], [1, 1], [False, False], coefficients=[[1, 1]])
+    ones, side = np.ones(2), np.ones(1)
+    model = Model(ones, side, np.inf * side, 0 * ones, ones, ones < 0, coefficients=[ones])
     form, threads = StandardForm(model), Threads(1)
     splitting = Splitting(form.matrix, cut_by_levels(form.matrix, 2), threads.map)
     cut_by_subtrees(Analysis(form.matrix, form.kinds.nodes), 2)

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from decomp_toolkit.arrays import Floats, Ints, entry_rows
+from decomp_toolkit.arrays import Floats, Ints, Mask, entry_rows
 from decomp_toolkit.compiling import in_place, subroutine
 from decomp_toolkit.compiling.pointers import as_pointers
 
@@ -96,10 +96,12 @@ class Analysis:
         starts_panel = np.ones(self.size + 1, np.uint8)
         _join_columns(short, own, self.parent, lengths, starts_panel)
         self._short, self._first = short, np.flatnonzero(starts_panel).astype(np.int32)
-        widths = np.diff(self._first).astype(float)
+        widths = np.diff(self._first)
         self._heights = lengths[self._first[1:] - 1] + widths - 1
         self._eliminated = int(np.searchsorted(self._first, own))
-        self.cost = _cost(widths, self._heights, short, self._eliminated)
+        self.cost = _cost(
+            widths.astype(float), self._heights.astype(float), short, self._eliminated
+        )
         if self.cost.entries > _MOST_PLACES:
             raise TooCostly
 
@@ -155,10 +157,10 @@ class Analysis:
         return found
 
     @cached_property
-    def entries(self) -> tuple[Ints, Ints]:
-        """The pattern's entries in one triangle, without the diagonal, and their places."""
+    def entries(self) -> tuple[Mask, Ints]:
+        """A mask of the pattern's entries on one side of the diagonal, and their places."""
         rows, columns = entry_rows(self.pattern), self.pattern.indices
-        chosen = np.flatnonzero(self.position[rows] < self.position[columns])
+        chosen = self.position[rows] < self.position[columns]
         return chosen, self.places(rows[chosen], columns[chosen])
 
     @cached_property

@@ -24,6 +24,8 @@ _MOST_WORDS = 16
 _EXACT_SCORES = 256
 """Larger fills are told apart only by their square root, which keeps the buckets few."""
 _NONE = -1
+_wide: Any = np.int64
+"""A helper is compiled once for each type of its arguments, so nodes are widened when read."""
 _DONE, _OUT_OF_ROOM, _TOO_COSTLY = range(3)
 
 
@@ -97,7 +99,7 @@ def _order(arrays: _Graph, starts: Any, nodes: Any, bits: Any, words: int, most:
     while placed < left:
         while graph.bucket[least] == _NONE:
             least += 1
-        pivot = np.int64(graph.bucket[least])
+        pivot = _wide(graph.bucket[least])
         if used + size > len(arrays.lists):
             return _OUT_OF_ROOM
         _form_element(graph, pivot, used)
@@ -152,7 +154,7 @@ def _form_element(graph: _Graph, pivot: int, used: int) -> None:
             begin, stop = graph.start[element], graph.start[element] + graph.length[element]
             graph.stamp[element] = 0
         for at in range(begin, stop):
-            node = np.int64(graph.lists[at])
+            node = _wide(graph.lists[at])
             if graph.weight[node] > 0:
                 total += graph.weight[node]
                 graph.weight[node] *= -1
@@ -179,7 +181,7 @@ def _update_lists(graph: _Graph, pivot: int, clock: int, words: int, size: int) 
     """Drop what the new element covers, and bound each member's degree outside it."""
     lists = graph.lists
     for member in range(graph.start[pivot], graph.start[pivot] + graph.length[pivot]):
-        node = np.int64(lists[member])
+        node = _wide(lists[member])
         first = end = graph.start[node]
         outside, checksum = 0, 0
         for at in range(first, first + graph.elements[node]):
@@ -219,12 +221,12 @@ def _merge_twins(graph: _Graph, pivot: int, clock: int, words: int) -> int:
         if not graph.weight[graph.lists[member]]:
             continue
         slot = graph.score[graph.lists[member]]
-        node, graph.twins[slot] = np.int64(graph.twins[slot]), _NONE
+        node, graph.twins[slot] = _wide(graph.twins[slot]), _NONE
         while node != _NONE and graph.following[node] != _NONE:
             if graph.weight[node]:
                 for at in range(graph.start[node], graph.start[node] + graph.length[node]):
                     graph.stamp[graph.lists[at]] = clock
-                other = np.int64(graph.following[node])
+                other = _wide(graph.following[node])
                 while other != _NONE:
                     if graph.weight[other] and _is_twin(graph, node, other, clock, words):
                         graph.weight[node] += graph.weight[other]
@@ -253,7 +255,7 @@ def _rescore(graph: _Graph, pivot: int, left: int, least: int) -> int:
     """Queue the element's members again. Returns the least score."""
     first = end = graph.start[pivot]
     for member in range(first, first + graph.length[pivot]):
-        node = np.int64(graph.lists[member])
+        node = _wide(graph.lists[member])
         weight = -graph.weight[node]
         if weight > 0:
             inside = graph.degree[pivot] - weight

@@ -52,7 +52,8 @@ class Splitting:
     ) -> None:
         self.labels = labels
         order = np.argsort(labels.astype(np.min_scalar_type(-len(labels) - 1)), kind="stable")
-        border, *groups = np.split(order, np.cumsum(np.bincount(labels + 1, minlength=1))[:-1])
+        ends = np.cumsum(np.bincount(labels + 1, minlength=1))
+        border, *groups = np.split(order.astype(np.int32), ends[:-1])
         groups = [nodes for nodes in groups if len(nodes)]
         local = np.empty(len(labels), np.int32)
         local[border] = BORDER - np.arange(len(border))
@@ -69,7 +70,9 @@ class Splitting:
         """The border's matrix, with a stored zero wherever a Schur complement adds to it."""
         jobs = [(block.matrix, len(block.nodes)) for block in distinct.values()]
         jobs.append((self.coupled, len(border)))
-        *found, self.border_analysis = mapper(lambda job: Analysis(*job, limits.flops), jobs)
+        *found, self.border_analysis = mapper(
+            lambda job: Analysis(job[0], job[1], limits.flops), jobs
+        )
         by_key = dict(zip(distinct, found, strict=True))
         self.analyses: list[Analysis] = [by_key[key] for key in keys]
         """One for each block. Blocks of one pattern have the same."""

@@ -68,13 +68,10 @@ class Method:
         """The figures of each point, for as long as the points get better."""
         self._start()
         measures = self.system.move(Steps(0.0, 0.0))
-        first = [max(size, 1.0) for size in _errors(measures)]
-        best, idle = math.inf, 0
+        progress = _Progress(measures)
         for _ in range(_MOST_ITERATIONS):
             yield measures
-            error = max(size / start for size, start in zip(_errors(measures), first, strict=True))
-            best, idle = (error, 0) if error < _PROGRESS * best else (best, idle + 1)
-            if idle >= _PATIENCE or not (steps := self._find_step(measures)):
+            if progress.has_stalled(measures) or not (steps := self._find_step(measures)):
                 return
             measures = self.system.move(steps)
 
@@ -148,8 +145,27 @@ class Method:
         return reach, error
 
 
-def _errors(measures: Measures) -> tuple[float, float, float]:
-    return measures.primal.residual, measures.dual.residual, measures.products
+class _Progress:
+    """On an infeasible or unbounded LP, one of the residuals stops falling."""
+
+    def __init__(self, first: Measures) -> None:
+        self._units = [max(size, 1.0) for size in self._sizes(first)]
+        self._best, self._idle = [math.inf, math.inf], 0
+
+    @staticmethod
+    def _sizes(measures: Measures) -> tuple[float, float, float]:
+        return measures.primal.residual, measures.dual.residual, measures.products
+
+    def has_stalled(self, measures: Measures) -> bool:
+        """The products may grow for a long while, as long as the residuals fall."""
+        shares = [
+            size / unit for size, unit in zip(self._sizes(measures), self._units, strict=True)
+        ]
+        self._idle += 1
+        for at, error in enumerate((max(shares[:2]), max(shares))):
+            if error < _PROGRESS * self._best[at]:
+                self._best[at], self._idle = error, 0
+        return self._idle >= _PATIENCE
 
 
 def _allowed(side: Side) -> float:

@@ -66,11 +66,12 @@ class StandardForm:
 
         free, bounded = np.flatnonzero(is_free), np.flatnonzero(~is_free & ~is_fixed)
         inequalities = np.flatnonzero(~is_equation & np.isfinite(sides))
-        self._columns = columns = np.concatenate([free, bounded])
-        self._rows = rows = np.concatenate([inequalities, np.flatnonzero(is_equation)])
+        equations = np.flatnonzero(is_equation)
+        self._columns = columns = np.concatenate([free, bounded], dtype=np.int32)
+        self._rows = rows = np.concatenate([inequalities, equations], dtype=np.int32)
         count = len(columns)
         self.kinds = Kinds(len(free), count, count + len(inequalities), count + len(rows))
-        self.lines: Ints = np.concatenate([column_lines[columns], row_lines[rows]])
+        self.lines: Ints = np.concatenate([column_lines[columns], row_lines[rows]], dtype=np.int32)
         """For each node, the model's row or column that it comes from. Rows count first."""
         self.matrix = _symmetric(a[rows][:, columns])
         scales = np.concatenate([column_signs[columns], row_signs[rows]])
