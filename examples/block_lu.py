@@ -3,6 +3,8 @@
 Each block eliminates its own unknowns. That leaves a small dense system for those of the border,
 the Schur complement (section 2.2.1 of the thesis). Pivots stay within a block, so the blocks must
 be regular, as they are in a definite or diagonally dominant matrix.
+
+For a symmetric matrix, `BlockFactor` does the same in compiled code, and keeps the factors.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +14,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import splu, spsolve
 
 from decomp_framework import BORDER, decompose
+from decomp_interior import BlockFactor
 
 
 def block_solve(matrix, b, blocks):
@@ -48,3 +51,11 @@ if __name__ == "__main__":
     assert residuals[0] <= 10 * residuals[1]
     np.testing.assert_allclose(ours, scipys)
     print("The solution agrees with SciPy's. Residuals: {:.0e} and {:.0e}.".format(*residuals))
+
+    # Diffusion alone is symmetric and definite.
+    diffusion = (matrix + matrix.T) / 2
+    found = decompose(diffusion, 4, symmetric=True).decomposition
+    factor = BlockFactor(diffusion, found, threads=2)
+    for b in rng.random((3, 400)):
+        np.testing.assert_allclose(factor.solve(b), spsolve(diffusion, b))
+    print("BlockFactor has solved for three right sides with one factorisation.")
