@@ -16,7 +16,8 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 Node = TypeVar("Node")
 
-DOWN, UP = 0, 1
+DOWN = 0
+UP = 1
 
 _RELIABLE = 2
 """A pseudo-cost is trusted after so many observations on each side. More cost more probes."""

@@ -30,13 +30,14 @@ class Claims(NamedTuple):
     boldest_bound: float
     """The best bound that was posted, even if the ledger has dropped it since."""
     remark: str | None
+    lacks_duals: bool = False
 
 
 class WatchedLedger(Ledger):
     """It stops the run once it is settled, and remembers a bound that it drops later."""
 
     def __init__(self, task, run):
-        super().__init__(task, Gap(1e-6 if task.is_lp else 1e-4))
+        super().__init__(task, Gap(1e-6 if task.is_lp else 1e-4), wants_duals=True)
         self._run, self._lock, self.boldest_bound = run, threading.RLock(), -math.inf
 
     def take(self, strategy, finding):
@@ -89,4 +90,6 @@ def run_alone(strategy, case, cpu_seconds, **settings):
             remark = strategy.solve(task.matrix, board, run.context)
     answer = answer_so_far(case.blocks.matrix, task, ledger, 0.0)
     values = (task.factor * value for value in (ledger.bound, ledger.boldest_bound))
-    return Claims(answer.status, task.factor * ledger.objective, answer.values, *values, remark)
+    lacks_duals = task.is_lp and answer.status == "optimal" and not ledger.is_settled
+    objective = task.factor * ledger.objective
+    return Claims(answer.status, objective, answer.values, *values, remark, lacks_duals)

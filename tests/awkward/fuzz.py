@@ -52,7 +52,8 @@ def trials_of(seed, names, cpu_seconds=CPU_SECONDS, **settings):
             trials.append(Trial(seed, name, False, [fault], None, time.process_time() - began))
             continue
         if claims:
-            seconds, is_proved = time.process_time() - began, claims.status == case.truth.status
+            seconds = time.process_time() - began
+            is_proved = claims.status == case.truth.status and not claims.lacks_duals
             faults = faults_in(claims, case)
             trials.append(Trial(seed, name, is_proved, faults, claims.remark, seconds))
     return trials

@@ -10,6 +10,7 @@ from decomp_framework import Matrix
 from decomp_generate.families import planted_model
 from decomp_solve import solve
 from decomp_toolkit.reductions.presolving import Presolved
+from formats.smps_samples import CORE, PROFIT, SCENARIOS, TIME
 from solve.models import (
     assert_optimal,
     assert_true,
@@ -29,13 +30,28 @@ def by_benders(found, **options):
     )
 
 
+def assert_priced(answer, model):
+    """The duals' own objective meets the solution's, by a sum that the product has no part in."""
+    sign = -1 if model.maximize else 1
+    duals = sign * answer.duals
+    reduced = sign * model.objective - duals @ model.coefficients
+    total = sign * model.offset
+    for prices, lower, upper in (
+        (duals, model.row_lower, model.row_upper),
+        (reduced, model.column_lower, model.column_upper),
+    ):
+        counted = abs(prices) > 1e-9
+        total += prices[counted] @ np.where(prices > 0, lower, upper)[counted]
+    assert sign * total == pytest.approx(answer.objective, rel=2e-6, abs=2e-6)
+
+
 @settings(max_examples=30)
 @given(seeds, st.booleans())
 def test_an_lp_is_solved_without_complete_recourse_and_with_budgets(seed, linking_row):
     found = two_stage(seed, linking_row=linking_row)
     answer = by_benders(found)
     assert_optimal(answer, found.matrix.model)
-    assert (answer.duals, "There are no duals" in answer.message) == (None, True)
+    assert_priced(answer, found.matrix.model)
 
 
 @settings(max_examples=24)
@@ -92,6 +108,18 @@ def test_many_small_scenarios_are_found_and_grouped():
 def test_structure_that_a_file_hides_is_solved_on_the_user_s_columns(name):
     answer = solve(instance(f"linked/{name}.lp"), strategies="benders")
     assert_optimal(answer, answer.matrix.model)
+    if not answer.matrix.model.integer.any():
+        assert_priced(answer, answer.matrix.model)
+
+
+def test_the_stages_of_an_smps_file_serve_a_master_with_general_integers(tmp_path):
+    bounds = "".join(f" UI quota     sow_{crop}     1000\n" for crop in "wcb")
+    core = CORE.replace("land      500 ", "land      500.5").replace("ENDATA", f"{bounds}ENDATA")
+    for suffix, text in (("cor", core), ("tim", TIME), ("sto", SCENARIOS)):
+        (tmp_path / f"farm.{suffix}").write_text(text)
+    answer = solve(tmp_path / "farm.cor", strategies="benders", threads=1)
+    assert_optimal(answer, answer.matrix.model, -PROFIT)
+    assert answer.decomposition.blocks == 3
 
 
 def test_an_energy_model_is_solved_by_level_steps(monkeypatch):

@@ -42,7 +42,7 @@ class Measurement(NamedTuple):
 
 
 class _Record:
-    wants_duals = False
+    wants_duals, relaxed_point = False, None
 
     def __init__(self, model: Model, context: Context) -> None:
         effort, self._context, self._checker = context.settings.effort, context, Checker(model)

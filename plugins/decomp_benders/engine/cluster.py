@@ -1,4 +1,4 @@
-"""Subproblems on the workers of a Dask cluster. Only the first stage and the cuts travel.
+"""Subproblems on the workers of a Dask cluster. Only the first stage and the replies travel.
 
 A batch of loaded subproblems is the result of a task, so it stays on its worker. If that is lost,
 Dask runs the task again on another: the batch is loaded anew, and only its bases are gone.
@@ -15,6 +15,7 @@ from typing import Any
 
 from decomp_framework import Backend, DecompError
 from decomp_framework.toolkit.text import one_line
+from decomp_toolkit.dask_cluster import wait_for_a_worker
 
 from .subproblem import Subproblem
 from .two_stage import Group
@@ -26,7 +27,7 @@ class ClusterWorkers:
         import cloudpickle
 
         self._client = client
-        client.wait_for_workers(1)
+        wait_for_a_worker(client)
         homes = [home for home, threads in client.nthreads().items() for _ in range(threads)]
         self._batches = batches(len(groups), len(homes))
         self.width = len(groups)

@@ -41,11 +41,11 @@ class Convergence:
         self._last, self._repeats = b"", 0
 
     def run(
-        self, x: Floats, gap: float, watch: Callable[[float], None] = lambda gap: None
+        self, x: Floats, gap: float, watch: Callable[[float], object] = lambda gap: None
     ) -> MasterPoint | None:
         """From this first stage, to the master's optimum; None if the master is infeasible.
 
-        `watch` is told the gap after each round.
+        `watch` is told the gap after each round, and ends the rounds by a true answer.
         """
         rounds, master, scores = self._rounds, self._master, self._scores
         point, stalls = None, 0
@@ -61,12 +61,12 @@ class Convergence:
                 scores.add_bound(point.bound if point else math.inf)
             if point is None:
                 return None
-            watch(left := self._gap(point.value))
+            left = self._gap(point.value)
             stalls = 0 if cuts_off or is_better or point.value == -math.inf else stalls + 1
             is_stuck = (was_masters and not cuts_off) or self._is_repeated(point)
             is_closed = left <= gap or (is_stuck and left < math.inf)
             rounds.post(best if is_closed else found, may_wait=not is_closed)
-            if point.bound >= scores.cutoff or scores.is_over():
+            if point.bound >= scores.cutoff or scores.is_over() or watch(left):
                 rounds.post(best)
                 return point
             if is_closed and best.is_exact:

@@ -16,8 +16,16 @@ from numpy.typing import NDArray
 from decomp_toolkit.arrays import Floats, Ints
 from decomp_toolkit.compiling import in_place, subroutine
 
-AT_LOWER, AT_UPPER, AT_ZERO, BASIC = range(4)
-OPTIMAL, INFEASIBLE, FAILED = range(3)
+# A variable's status.
+AT_LOWER = 0
+AT_UPPER = 1
+AT_ZERO = 2
+BASIC = 3
+
+# How a solve ends.
+OPTIMAL = 0
+INFEASIBLE = 1
+FAILED = 2
 
 _PRIMAL_TOLERANCE = 1e-8
 _DUAL_TOLERANCE = 1e-9

@@ -11,10 +11,11 @@ from decomp_framework import Backend, Capability, InputError, Model
 from decomp_toolkit.arrays import Floats
 
 from .convergence import Convergence
-from .cuts import MasterPoint
+from .cuts import FEASIBILITY
 from .forecast import Forecast
 from .integer_master import IntegerMaster
 from .planes import Unsolved
+from .rounding import rounded_first_stage
 from .rounds import Rounds
 from .separation import Separator
 from .tree import MasterTree
@@ -27,6 +28,8 @@ _LEVELS_FROM = 500
 """With so many nonzeros in a group for each entry of its cut, rounds cost more than level steps."""
 _LP_PHASE_GAP = 1e-3
 _GAP_SHARE = 0.9
+_ROUNDING_PENALTIES = 3
+"""So often the penalty is raised for a rounded first stage whose subproblems still pay it."""
 _MOST_TREE_INTEGERS = 100
 """With more, the back end's own cuts and presolve outweigh keeping one tree."""
 
@@ -34,39 +37,75 @@ _MOST_TREE_INTEGERS = 100
 def run_benders(rounds: Rounds, backend: Backend, search: str = "auto") -> None:
     """`search` says how an integer master is solved: "tree", "repeated" or "lazy"."""
     stages, scores = rounds.stages, rounds.scores
+    if search == "lazy" and Capability.LAZY_ROWS not in backend.capabilities:
+        raise InputError(f"{backend.label} has no lazy rows.")
     if (start := _first_point(rounds, backend)) is None:
         scores.add_bound(math.inf)
         return
     by_levels = Capability.INTERIOR_POINT in backend.capabilities and _has_costly_rounds(stages)
-    phase, aim = Convergence(rounds, by_levels=by_levels), _GAP_SHARE * scores.gap
-    if not stages.model.integer.any():
-        point = phase.run(start, aim, Forecast(stages, aim, scores.add_forecast).note)
-        if scores.wants_duals and point and point.duals:
-            rounds.post_duals(point.duals)
+    if stages.model.integer.any():
+        _solve_mip(rounds, start, backend, search, by_levels)
         return
-    try:
-        point = phase.run(start, _LP_PHASE_GAP)
-    except Unsolved:  # with its integer columns fixed, a model's numbers are often milder
-        point = MasterPoint(start, rounds.lower_bounds)
-    if point is None or scores.is_over():
+    aim = _GAP_SHARE * scores.gap
+    forecast = Forecast(stages, aim, scores.add_forecast)
+    point = Convergence(rounds, by_levels=by_levels).run(start, aim, forecast.note)
+    if scores.wants_duals and point and point.duals:
+        rounds.post_duals(point.duals)
+
+
+def _solve_mip(rounds: Rounds, x: Floats, backend: Backend, search: str, by_levels: bool) -> None:
+    stages, scores, separator = rounds.stages, rounds.scores, Separator(rounds)
+    phase, bound = Convergence(rounds, by_levels=by_levels), -math.inf
+
+    def is_overtaken(gap: float = math.inf) -> bool:
+        return by_levels and scores.relaxed_point is not None
+
+    if not is_overtaken():
+        with suppress(Unsolved):  # with its integer columns fixed, a model's numbers are milder
+            if (point := phase.run(x, _LP_PHASE_GAP, is_overtaken)) is None:
+                return
+            bound = point.bound
+    x = phase.best.x if phase.best else x
+    if is_overtaken() and (relaxed := scores.relaxed_point) is not None:
+        _try_rounding(rounds, separator, x := stages.first_stage_of(relaxed), backend)
+        if not separator.is_exact:  # so the cuts would prove little more than the LP has
+            return
+        with suppress(Unsolved):
+            phase.run(x, _LP_PHASE_GAP)
+    elif (by_levels or not stages.master.integer.any()) and not scores.is_over():
+        _try_rounding(rounds, separator, x, backend)
+    rounds.wants_feasibility_cuts = True
+    if scores.is_over():
         return
-    rounds.wants_feasibility_cuts, separator = True, Separator(rounds)
     if not stages.master.integer.any():
-        if phase.best:
-            separator.solve_integer_recourse(phase.best)
-        Convergence(rounds, by_levels=by_levels).run(phase.best.x if phase.best else start, aim)
+        Convergence(rounds, by_levels=by_levels).run(x, _GAP_SHARE * scores.gap)
         return
     if search == "auto":
         search = _search_for(stages.master, by_levels, backend)
-    if search == "lazy" and Capability.LAZY_ROWS not in backend.capabilities:
-        raise InputError(f"{backend.label} has no lazy rows.")
     with suppress(Unsolved):
         if search == "repeated":
             IntegerMaster(rounds, separator, backend).solve_repeatedly(by_levels=by_levels)
         elif search == "lazy":
             IntegerMaster(rounds, separator, backend).solve_lazily()
     if search == "tree" or separator.is_exact:  # it also proves what the back end has left open
-        MasterTree(rounds, separator).run(point.bound)
+        MasterTree(rounds, separator).run(bound)
+
+
+def _try_rounding(rounds: Rounds, separator: Separator, relaxed: Floats, backend: Backend) -> None:
+    """Fix the master near its relaxed optimum, and solve the blocks."""
+    if (x := rounded_first_stage(rounds.stages, relaxed, backend)) is None:
+        return
+    with suppress(Unsolved):
+        found = rounds.evaluate(x)
+        for _ in range(_ROUNDING_PENALTIES):
+            if found.is_exact or any(cut.group == FEASIBILITY for cut in found.cuts):
+                break
+            rounds.raise_penalty()
+            found = rounds.evaluate(x)
+        rounds.master.add(found.cuts)
+        rounds.post(found)
+        if rounds.has_integer_recourse:
+            rounds.master.add(separator.solve_integer_recourse(found).cuts)
 
 
 def _search_for(first_stage: Model, has_costly_rounds: bool, backend: Backend) -> str:

@@ -76,13 +76,13 @@ class CutProver:
         self._width, self.sides = group.own.shape[1], RowSides(group.own)
         by_column = sp.hstack([group.own.coefficients, group.links], format="csr").T.tocsr()
         sizes = abs(by_column.data), by_column.indices, by_column.indptr
-        self._entries, self._sizes = by_column, sp.csr_array(sizes, by_column.shape)
+        self.by_column, self._sizes = by_column, sp.csr_array(sizes, by_column.shape)
 
     def plane(
         self, signed: Floats, costs: Floats, near: Floats, x: Floats, tolerance: float
     ) -> Plane | None:
         """None if they prove nothing. `near` and `x` are the point at which they were found."""
-        width, sums, sizes = self._width, self._entries @ signed, self._sizes @ abs(signed)
+        width, sums, sizes = self._width, self.by_column @ signed, self._sizes @ abs(signed)
         own_sizes = sizes[:width] + abs(costs)
         least = least_cost(costs - sums[:width], own_sizes, self._box, near, tolerance)
         if least == -math.inf:

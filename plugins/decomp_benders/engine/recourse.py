@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import math
 import time
+from collections.abc import Callable
 from itertools import pairwise
+from typing import NamedTuple
 
-from decomp_framework import Backend, Model, Outcome, Solution
+from decomp_framework import Backend, Model, Outcome
 from decomp_toolkit.arrays import Floats
 from decomp_toolkit.numerics.scaling import cost_scale, is_well_scaled
 
-from .planes import IntegerCost
 from .two_stage import Group
 
 _INTEGRALITY = 1e-12
@@ -18,18 +18,23 @@ _INTEGRALITY = 1e-12
 _GAP = 1e-5
 
 
-def integer_recourse(
-    group: Group, x: Floats, relaxed: Floats, proved: float, seconds: float, backend: Backend
-) -> tuple[IntegerCost, Floats]:
-    """The cost, and the solution if `at_most` is finite.
+class Recourse(NamedTuple):
+    surplus: float
+    """The MIPs cost at least so much more than their LPs."""
+    values: Floats | None
+    needs_time: bool
 
-    `relaxed` is the LP's optimum, which serves where it is integral, and `proved` the LP's bound.
+
+def integer_recourse(
+    group: Group, x: Floats, relaxed: Floats, start: Floats | None, seconds: float, backend: Backend
+) -> Recourse:
+    """With so many CPU seconds for each block. Where the LP's optimum is integral, it serves.
+
     A MIP's bound has no multipliers to check, so it counts only on numbers that suit a solver.
     """
     own, used, values = group.own, group.links @ x, relaxed.copy()
     is_fractional = own.integer & (abs(relaxed - relaxed.round()) > _INTEGRALITY)
-    at_least, at_most, unit = proved, float(own.objective @ relaxed), min(cost_scale(own), 1.0)
-    needs_time = False
+    surplus, needs_time, unit = 0.0, False, min(cost_scale(own), 1.0)
     for height, width in zip(
         pairwise(group.row_starts), pairwise(group.column_starts), strict=True
     ):
@@ -46,19 +51,18 @@ def integer_recourse(
             coefficients=own.coefficients[rows, columns],
         )
         is_trusted = is_well_scaled(block)
-        found = _solved(block, seconds, backend, precise=not is_trusted)
-        of_lp = float(own.objective[columns] @ relaxed[columns])
-        if is_trusted:
-            at_least += max(unit * found.bound - of_lp, 0.0)
-        if found.values is None or found.objective is None:
-            return IntegerCost(at_least, math.inf, found.outcome is Outcome.LIMIT), values
+        found = backend.load(block, precise=not is_trusted).solve(
+            gap=_GAP, start=None if start is None else start[columns], stopped=_after(seconds)
+        )
         needs_time |= found.outcome is Outcome.LIMIT
-        at_most += unit * found.objective - of_lp
+        if is_trusted:
+            surplus += max(unit * found.bound - own.objective[columns] @ relaxed[columns], 0.0)
+        if found.values is None:
+            return Recourse(surplus, None, needs_time)
         values[columns] = found.values
-    return IntegerCost(at_least, at_most, needs_time), values
+    return Recourse(surplus, values, needs_time)
 
 
-def _solved(block: Model, cpu_seconds: float, backend: Backend, *, precise: bool) -> Solution:
+def _after(cpu_seconds: float) -> Callable[[], bool]:
     end = time.thread_time() + cpu_seconds
-    solver = backend.load(block, precise=precise)
-    return solver.solve(gap=_GAP, stopped=lambda: time.thread_time() > end)
+    return lambda: time.thread_time() > end

@@ -44,6 +44,10 @@ class Scores(Protocol):
     def cutoff(self) -> float:
         """A bound from which on nothing better is sought."""
 
+    @property
+    def relaxed_point(self) -> Floats | None:
+        """The optimum of the model's LP, if someone else has found it."""
+
     def is_over(self) -> bool:
         """Whether to stop."""
 

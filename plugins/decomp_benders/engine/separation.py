@@ -20,10 +20,9 @@ from .rounds import Evaluation, Rounds
 
 _GROUPS_PER_THREAD = 4
 """So many groups are solved as MIPs between two looks at whether the point can still win."""
-_BLOCK_SECONDS = 3.0
-_LONGER = 4.0
-"""A block that is not solved in time is tried again, for so many times as long."""
-_MOST_BLOCK_SECONDS = 3600.0
+_MOST_ATTEMPTS = 8
+_MOST_INEXACT_ATTEMPTS = 3
+"""Where no cut can be exact, another first stage gains more than a longer search of the blocks."""
 
 
 class Separation(NamedTuple):
@@ -67,21 +66,21 @@ class Separator:
         lows, highs = np.full(count, -np.inf), np.full(count, np.inf)
         needs_time, request = np.ones(count, bool), Request(found.x, rounds.penalty.value)
         own_cost = found.value - found.costs.sum()
-        allowed = self._scores.gap * abs(found.value) / count if self.is_exact else np.inf
-        waiting, seconds = list(range(count)), _BLOCK_SECONDS
+        allowed, waiting = self._scores.gap * abs(found.value) / count, list(range(count))
+        attempt, attempts = 0, _MOST_ATTEMPTS if self.is_exact else _MOST_INEXACT_ATTEMPTS
         while waiting and own_cost + np.maximum(lows, found.costs).sum() < self._scores.cutoff:
             step = _GROUPS_PER_THREAD * rounds.workers.width
             numbers, waiting = waiting[:step], waiting[step:]
             answers: list[IntegerCost] = rounds.workers.ask(
-                "evaluate_integer", numbers, request, seconds
+                "evaluate_integer", numbers, request, attempt
             )
             lows[numbers] = np.maximum(lows[numbers], [each.at_least for each in answers])
             highs[numbers] = [each.at_most for each in answers]
             needs_time[numbers] = [each.needs_time for each in answers]
-            if not waiting and seconds < _MOST_BLOCK_SECONDS:
-                rounds.post_values(found.x, own_cost + highs.sum())
+            rounds.post_values(found.x, own_cost + highs.sum())
+            if not waiting and (attempt := attempt + 1) < attempts:
                 is_open = needs_time & ((highs == np.inf) | (highs > lows + allowed))
-                waiting, seconds = np.flatnonzero(is_open).tolist(), _LONGER * seconds
+                waiting = np.flatnonzero(is_open).tolist()
         return lows
 
     def _integer_cut(self, number: int, x: Floats, cost: float) -> Cut | None:

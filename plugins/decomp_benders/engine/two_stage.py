@@ -126,6 +126,14 @@ class TwoStage:
             coefficients=sp.vstack([model.coefficients, equal], format="csr"),
         )
 
+    def first_stage_of(self, point: Floats) -> Floats:
+        """From a point of the model. Each budget is what its block uses."""
+        height, count = self.model.shape[0], len(self.budget_rows)
+        padded = np.r_[point, np.zeros(count)][self._columns]
+        first, budgeting = padded[: self.master.shape[1]], np.argsort(self._rows)[height:]
+        first[len(first) - count :] = self._sorted.coefficients[budgeting] @ padded
+        return np.clip(first, self.master.column_lower, self.master.column_upper)
+
     def point_of(self, first_stage: Floats, groups: list[Floats]) -> Floats:
         """The model's own point."""
         point = np.empty(len(self._columns))

@@ -14,7 +14,7 @@ from decomp_toolkit.numerics.certificates import is_ray
 from decomp_toolkit.reductions.chain import Reduction
 
 from ..choosing.presolved import PresolvedMatrix
-from ..choosing.ranking import is_promising
+from ..choosing.ranking import has_scenarios, is_promising
 from ..choosing.search import MasterSearch
 from ..choosing.stages import Stages, Traits, stages_of
 from ..engine.cluster import ClusterWorkers
@@ -28,6 +28,9 @@ from .scores import BoardScores, FeasibilityScores
 
 _SLOW_PRESOLVE = 1_000_000
 """From so many nonzeros on, scenarios that show without a presolve are taken as they are."""
+_SMALL_SCENARIO = 10_000
+_SECONDS_PER_NONZERO = 7e-6
+"""What an LP of scenarios with at most so many nonzeros usually takes, until its rounds tell."""
 
 
 def solve_by_benders(matrix: Matrix, board: Board, context: Context) -> str | None:
@@ -36,6 +39,9 @@ def solve_by_benders(matrix: Matrix, board: Board, context: Context) -> str | No
     presolved, stages = _presolved_and_stages(matrix, board, context)
     if not stages:
         return "no small master was found for Benders' method"
+    is_lp, blocks = not stages.traits.complicating.any(), len(stages.shares)
+    if is_lp and has_scenarios(stages) and matrix.nonzeros <= _SMALL_SCENARIO * blocks:
+        board.post_forecast(_SECONDS_PER_NONZERO * matrix.nonzeros)
     board.post_blocks(board.given_blocks or presolved.restored(stages.decomposition))
     reduction = presolved.reduction or Reduction(matrix.model)
     try:

@@ -27,6 +27,11 @@ class BoardScores:
             return objective - _GAP_SHARE * (objective - cutoff)
         return cutoff
 
+    @property
+    def relaxed_point(self) -> Floats | None:
+        found = self._board.relaxation
+        return None if not found or found.values is None else found.values[self._reduction.columns]
+
     def is_over(self) -> bool:
         is_closed = self._board.bound >= self._board.cutoff
         return self._context.stopped or (is_closed and not self.wants_duals)
