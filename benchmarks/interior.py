@@ -108,7 +108,7 @@ def growth() -> None:
         print_row(hours, scenarios, f"{model.coefficients.nnz:,}", run.answer["status"], *figures)
 
 
-def system_of(model: Model, workers: int, hire):
+def system_of(model: Model, workers: int, load):
     """The Newton system at the starting point, in blocks for that many workers."""
     from decomp_interior.choosing import Chooser
     from decomp_interior.method.iteration import Method
@@ -120,7 +120,7 @@ def system_of(model: Model, workers: int, hire):
     form = StandardForm(model := Presolved(model).model)
     with Run(threads=2) as run:
         splitting = Chooser(form, Threads(2), workers).own(model, run.context)
-    system = System(form, splitting, form.units, hire)
+    system = System(form, splitting, form.units, load)
     list(islice(Method(system, splitting.cost(1)).iterates(), 1))
     return system, splitting
 
@@ -135,14 +135,14 @@ def milliseconds(action) -> float:
 
 
 def threads(paths: list[Path]) -> None:
-    from decomp_interior.method.crew import local_crew
+    from decomp_interior.method.workers import on_threads
     from decomp_interior.threads import Threads
 
     print_head("Model", "Blocks", "Border", "One thread, ms", "Two threads, ms", "Ratio")
     granted = [1]
     for path in paths or [None]:
         model = read_matrix(path).model if path else power_system(13440, 1)
-        system, splitting = system_of(model, 2, local_crew(Threads(2, lambda: granted[0])))
+        system, splitting = system_of(model, 2, on_threads(Threads(2, lambda: granted[0])))
         times = []
         for granted[0] in (1, 2):
             times.append(milliseconds(partial(system.factor, 1e-8)))
@@ -155,13 +155,15 @@ def cluster() -> None:
     """Blocks so small that only the round itself is left."""
     from distributed import Client, LocalCluster
 
-    from decomp_interior.method.cluster import ClusterCrew
+    from decomp_interior.method.cluster import ClusterWorkers
 
     print_head("Workers", "Milliseconds a round")
     for workers in (2, 4, 8):
         how = {"threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
         with LocalCluster(n_workers=workers, **how) as local, Client(local) as client:
-            system, _ = system_of(power_system(96, workers), workers, partial(ClusterCrew, client))
+            system, _ = system_of(
+                power_system(96, workers), workers, partial(ClusterWorkers, client)
+            )
             print_row(workers, f"{milliseconds(partial(system.lift, 0.0, 0.0)):.0f}")
 
 

@@ -20,11 +20,11 @@ from decomp_toolkit.reductions.presolving import Presolved
 
 from .choosing import Chooser
 from .factoring.splitting import Splitting
-from .method.cluster import ClusterCrew, homes_of
-from .method.crew import local_crew
+from .method.cluster import ClusterWorkers, homes_of
 from .method.iteration import USUAL_ITERATIONS, Method, expected_seconds
 from .method.standard_form import StandardForm
 from .method.system import Measures, System
+from .method.workers import on_threads
 from .threads import Threads
 
 _ROOT_GAP = 1e-6
@@ -46,10 +46,10 @@ def solve_by_interior_point(
         return "the bounds of a row or column cross"
     threads = Threads(context.settings.threads, lambda: context.threads)
     with ExitStack() as stack:
-        hire, workers = local_crew(threads), threads.most
+        load, workers = on_threads(threads), threads.most
         if scheduler:
             client = stack.enter_context(connect(scheduler))
-            hire, workers = partial(ClusterCrew, client), len(homes_of(client))
+            load, workers = partial(ClusterWorkers, client), len(homes_of(client))
         splitting = job.choose(Chooser(job.form, threads, workers), context)
         if not splitting:
             return "the factor of its Newton system would be too large"
@@ -57,7 +57,7 @@ def solve_by_interior_point(
         board.post_forecast(expected_seconds(cost))
         job.post_blocks(splitting)
         del job.form.matrix  # the blocks have its entries now
-        return job.run(Method(System(job.form, splitting, job.weights(), hire), cost), context)
+        return job.run(Method(System(job.form, splitting, job.weights(), load), cost), context)
 
 
 class _Job:

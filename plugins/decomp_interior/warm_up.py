@@ -33,11 +33,11 @@ def warm_method() -> None:
     from .cuts import cut_by_levels, cut_by_subtrees
     from .factoring.analysis import Analysis
     from .factoring.splitting import Splitting
-    from .method.crew import local_crew
     from .method.iteration import Method
     from .method.part import Aim, Steps
     from .method.standard_form import StandardForm
     from .method.system import System
+    from .method.workers import on_threads
     from .threads import Threads
 
     ones, side = np.ones(2), np.ones(1)
@@ -45,7 +45,7 @@ def warm_method() -> None:
     form, threads = StandardForm(model), Threads(1)
     splitting = Splitting(form.matrix, cut_by_levels(form.matrix, 2), threads.map)
     cut_by_subtrees(Analysis(form.matrix, form.kinds.nodes), 2)
-    system = System(form, splitting, form.units, local_crew(threads))
+    system = System(form, splitting, form.units, on_threads(threads))
     list(islice(Method(system, splitting.cost(1)).iterates(), 2))
     system.solve(Aim(1.0, trial=Steps(1.0, 1.0)))
 

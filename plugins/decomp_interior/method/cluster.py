@@ -32,7 +32,7 @@ def homes_of(client: Any) -> list[str]:
     return [home for home, threads in client.nthreads().items() for _ in range(threads)]
 
 
-class ClusterCrew:
+class ClusterWorkers:
     def __init__(self, client: Any, shares: Sequence[Share], analyses: Sequence[Analysis]) -> None:
         self._client, homes = client, homes_of(client)
         groups = np.array_split(np.arange(len(shares)), len(homes))

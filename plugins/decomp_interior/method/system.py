@@ -10,9 +10,9 @@ import numpy as np
 from decomp_toolkit.arrays import Floats
 
 from ..factoring.splitting import Piece, Splitting
-from .crew import Hire
 from .part import Aim, Part, Share, Steps
 from .standard_form import StandardForm
+from .workers import Loader
 
 _NO_HALO = np.zeros(0)
 
@@ -55,7 +55,7 @@ class System:
         form: StandardForm,
         splitting: Splitting,
         weights: Floats,
-        hire: Hire,
+        load: Loader,
     ) -> None:
         def share(piece: Piece) -> Share:
             nodes = piece.nodes
@@ -64,7 +64,7 @@ class System:
         self.pairs = form.kinds.bounded - form.kinds.free_columns
         """The number of bounded nodes."""
         self._splitting, self._size = splitting, form.kinds.nodes
-        self._crew = hire([share(block) for block in splitting.blocks], splitting.analyses)
+        self._workers = load([share(block) for block in splitting.blocks], splitting.analyses)
         border = splitting.border._replace(matrix=splitting.coupled)
         self._border = Part(share(border), splitting.border_analysis)
         self._share_places = splitting.share_places()
@@ -73,8 +73,8 @@ class System:
         """Each block's last argument is its halo's part of `spread`, a vector over the border."""
         blocks = self._splitting.blocks
         if spread is None:
-            return self._crew.ask(method, [arguments] * len(blocks))
-        return self._crew.ask(method, [(*arguments, spread[block.halo]) for block in blocks])
+            return self._workers.ask(method, [arguments] * len(blocks))
+        return self._workers.ask(method, [(*arguments, spread[block.halo]) for block in blocks])
 
     def _forward(self, method: str, *arguments: Any) -> None:
         inflow = self._splitting.summed(self._ask(method, *arguments))
@@ -88,7 +88,7 @@ class System:
         return values
 
     def reset(self) -> None:
-        self._crew.tell("reset")
+        self._workers.tell("reset")
         self._border.reset()
 
     def shortest(self, is_primal: bool) -> float:
@@ -127,7 +127,7 @@ class System:
         return _reach([own, *self._ask("backward", spread=self._border.candidate())])
 
     def accept(self) -> None:
-        self._crew.tell("accept")
+        self._workers.tell("accept")
         self._border.accept()
 
     def errors(self, weight: float) -> tuple[float, float]:

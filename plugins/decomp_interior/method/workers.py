@@ -10,7 +10,7 @@ from ..threads import Threads
 from .part import Part, Share
 
 
-class Crew(Protocol):
+class Workers(Protocol):
     def ask(self, method: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
         """Call a method of each part, with its own arguments."""
 
@@ -18,14 +18,14 @@ class Crew(Protocol):
         """Call a method that has no arguments and no answer. It may wait for the next `ask`."""
 
 
-Hire = Callable[[Sequence[Share], Sequence[Analysis]], Crew]
+Loader = Callable[[Sequence[Share], Sequence[Analysis]], Workers]
 
 
-def local_crew(threads: Threads) -> Hire:
-    return lambda shares, analyses: LocalCrew(shares, analyses, threads)
+def on_threads(threads: Threads) -> Loader:
+    return lambda shares, analyses: ThreadWorkers(shares, analyses, threads)
 
 
-class LocalCrew:
+class ThreadWorkers:
     def __init__(
         self, shares: Sequence[Share], analyses: Sequence[Analysis], threads: Threads
     ) -> None:
