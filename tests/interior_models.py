@@ -50,7 +50,7 @@ def lp_optimum(model):
     return milp(model.objective, constraints=rows, bounds=bounds).fun + model.offset
 
 
-def run_interior(model, given=None, **settings):
+def run_interior(model, given=None, memo=None, **settings):
     """The ledger, whose values times its `factor` are the model's, and the strategy's remark."""
     with Run(**{"threads": 1, **settings}) as run:
         matrix = given.matrix if given else Matrix(model.coefficients, model=model)
@@ -59,4 +59,5 @@ def run_interior(model, given=None, **settings):
         ledger.factor = task.factor
         board = local_board("interior", task, ledger, run.context)
         board.given_blocks = given and task.extended(given)
+        board.memo = memo
         return ledger, Interior().solve(task.matrix, board, run.context)

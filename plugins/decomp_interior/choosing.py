@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from decomp_toolkit.arrays import Ints
 
 from .cuts import cut_by_levels, cut_by_subtrees, thinned
 from .factoring.ordering import TooCostly
-from .factoring.splitting import Limits, Splitting
+from .factoring.splitting import Limits, Splitting, pattern_digest
 from .method.iteration import expected_seconds
 from .method.standard_form import StandardForm
 from .threads import Threads
@@ -36,6 +37,14 @@ _SEARCH_SHARE = 0.25
 """Of the predicted time, the most that a search for better blocks may take."""
 
 
+class Memo(NamedTuple):
+    """The blocks of one solve, for the next on the same pattern."""
+
+    pattern: bytes
+    workers: int
+    labels: Ints
+
+
 class Chooser:
     """`workers` is how many blocks can be factored at a time."""
 
@@ -49,6 +58,15 @@ class Chooser:
         sizes = np.bincount(labels + 1, minlength=1)[1:]
         joined = (np.cumsum(sizes) - sizes) * self._block_count() // max(sizes.sum(), 1)
         self._try(np.append(joined, BORDER)[labels])
+        return self._best
+
+    def memo(self, splitting: Splitting) -> Memo:
+        return Memo(pattern_digest(self._form.matrix), self._workers, splitting.labels)
+
+    def remembered(self, memo: Memo | None) -> Splitting | None:
+        """Other numbers may have led the presolve to another pattern, and then there are none."""
+        if memo and memo[:2] == (pattern_digest(self._form.matrix), self._workers):
+            self._try(memo.labels)
         return self._best
 
     def own(self, model: Model, context: Context) -> Splitting | None:

@@ -84,7 +84,10 @@ class _Job:
         if given := self._board.given_blocks:
             labels = self._presolved.reduced_labels(given.row_blocks, given.column_blocks)
             return chooser.given(np.concatenate(labels))
-        return chooser.own(self._presolved.model, context)
+        found = chooser.remembered(self._board.memo) or chooser.own(self._presolved.model, context)
+        if found:
+            self._board.post_memo(chooser.memo(found))
+        return found
 
     def post_blocks(self, splitting: Splitting) -> None:
         if given := self._board.given_blocks:

@@ -1,5 +1,6 @@
 """The strategy alone, against SciPy's solver."""
 
+import pickle
 import threading
 from dataclasses import replace
 
@@ -97,6 +98,18 @@ def test_the_search_is_asked_where_it_pays(monkeypatch):
     monkeypatch.setattr(choosing, "_LIGHT_BORDER", 0)
     monkeypatch.setattr(choosing, "_SEARCH_SECONDS", 0)
     assert assert_proved(storage(200), threads=2).labels["interior"][2] == 4
+
+
+def test_solving_again_keeps_the_blocks_only_of_the_same_pattern(monkeypatch):
+    monkeypatch.setattr(choosing, "_FEWEST_NODES", 100)
+    model, cuts, cut = storage(100), [], choosing.cut_by_levels
+    memo = pickle.loads(assert_proved(model, threads=2).memos["interior"])
+    monkeypatch.setattr(choosing, "cut_by_levels", lambda *given: cuts.append(1) or cut(*given))
+    assert_proved(replace(model, objective=model.objective + 1), memo=memo, threads=2)
+    assert not cuts
+    model.column_upper[5] = 0  # which the presolve removes
+    assert_proved(model, memo=memo, threads=2)
+    assert cuts
 
 
 def test_a_hopeless_factor_is_not_begun(monkeypatch):

@@ -64,7 +64,7 @@ class Splitting:
         if self._shared > limits.shared:
             raise TooCostly
         self.border = Piece(border, border[:0], _narrow(matrix[border][:, border]))
-        keys = mapper(pattern_key, self.blocks)
+        keys = mapper(lambda block: (len(block.nodes), pattern_digest(block.matrix)), self.blocks)
         distinct = dict(zip(keys, self.blocks, strict=True))
         self.coupled = _with_cliques(self.border.matrix, [block.halo for block in self.blocks])
         """The border's matrix, with a stored zero wherever a Schur complement adds to it."""
@@ -106,11 +106,11 @@ class Splitting:
         return total
 
 
-def pattern_key(block: Piece) -> tuple[int, bytes]:
-    """Equal for blocks that can share an analysis."""
-    digest = hashlib.sha256(block.matrix.indptr)
-    digest.update(block.matrix.indices)
-    return len(block.nodes), digest.digest()
+def pattern_digest(matrix: sp.csr_array) -> bytes:
+    """Equal for matrices whose entries are stored in the same places."""
+    digest = hashlib.sha256(matrix.indptr)
+    digest.update(matrix.indices)
+    return digest.digest()
 
 
 def _block(matrix: sp.csr_array, nodes: Ints, local: Ints) -> Piece:

@@ -18,6 +18,7 @@ import numpy as np
 
 from decomp_framework import DecompError
 from decomp_framework.toolkit.text import one_line
+from decomp_toolkit.dask_cluster import wait_for_a_worker
 
 from ..factoring.analysis import Analysis
 from .part import Part, Share
@@ -28,7 +29,7 @@ Request = list[tuple[str, Sequence[tuple[Any, ...]] | None]]
 
 def homes_of(client: Any) -> list[str]:
     """The address of a worker for each of the cluster's threads."""
-    client.wait_for_workers(1)
+    wait_for_a_worker(client)
     return [home for home, threads in client.nthreads().items() for _ in range(threads)]
 
 
