@@ -104,6 +104,10 @@ class BlockPricer:
         self.calls, self.work = self.calls + 1, self.work + answer.work
         return answer
 
+    def best_known(self, costs: Floats) -> Floats | None:
+        """Among the last few points that a search has found."""
+        return self._points[(np.array(self._points) @ costs).argmin()] if self._points else None
+
     @cached_property
     def _is_well_scaled(self) -> bool:
         return is_well_scaled(self.block.model)
@@ -149,8 +153,7 @@ class BlockPricer:
         if link is not self._back_end and self._can_rely_on_back_end(most_work):
             # With as much work as the back end takes, a failure only doubles that.
             task.seconds = self._back_end_work * (1 if link.failures < _PATIENCE else 0.1)
-        if self._points:
-            task.start = self._points[(np.array(self._points) @ task.costs).argmin()]
+        task.start = self.best_known(task.costs)
         is_ours = isinstance(solver, BuiltIn)
         answer = solver.minimise(task) if is_ours else checked_answer(solver, task)
         if answer:

@@ -17,6 +17,8 @@ from .restriction import Restriction
 from .stabilisation import Stabilisation
 
 _CONVERGED = 1e-7
+_QUICK_PER_ROW = 2e-5
+"""Pricing with less work than this for each of the master's rows is quicker than the master."""
 
 
 class ColumnGeneration:
@@ -72,7 +74,6 @@ class ColumnGeneration:
         self.pricing.is_guessing = guess
         self.pricing.restrict(restriction)
         self.master.restrict(restriction)
-        self._stabilisation.reset()
         self._begin(self.best.prices if prices is None else prices)
 
     def estimate(self) -> float:
@@ -107,7 +108,10 @@ class ColumnGeneration:
 
     def _start(self, allowed: float, context: Context) -> None:
         """The master needs a point of every subproblem."""
+        before = self.pricing.work
         trial, columns = self.pricing.evaluate(self.best.prices, allowed, context)
+        is_quick = self.pricing.work - before < _QUICK_PER_ROW * len(trial.prices)
+        self._stabilisation.reset(is_pricing_quick=is_quick)
         self.master.add(columns)
         self._consider(trial)
         having = {column.subproblem for column in columns if not column.is_ray}
@@ -117,14 +121,20 @@ class ColumnGeneration:
 
     def _price_towards(self, optimum: Optimum, allowed: float, context: Context) -> float:
         """Add columns, and return the bound's change for each unit of the step."""
-        centre = self.best
+        centre, costs = self.best, self.parts.costs_at(optimum.prices)
         for step in self._stabilisation.steps:
             prices = centre.prices + step * (optimum.prices - centre.prices)
             trial, columns = self.pricing.evaluate(prices, allowed, context)
             self._consider(trial)
-            cuts_off = self._cuts_off(columns, optimum)
+            spans = [self.parts.subproblems[column.subproblem].copies for column in columns]
+            proposed = [
+                costs[span] @ each.values for span, each in zip(spans, columns, strict=True)
+            ]
+            if step < 1:
+                is_rising = self._value_at(optimum.prices, columns, proposed) > trial.bound
+                self._stabilisation.adjust_step(is_rising=is_rising)
             added = self.master.add(columns)
-            if (added and cuts_off) or self.ending or context.stopped:
+            if (added and _cuts_off(optimum, columns, proposed)) or self.ending or context.stopped:
                 break
         else:
             if self.best is centre:  # a block's solve was cut short, and nothing else is left
@@ -146,15 +156,15 @@ class ColumnGeneration:
             proof.prices, proof.block_bounds, self.restriction
         )
 
-    def _cuts_off(self, columns: list[Column], optimum: Optimum) -> bool:
-        """Whether any of them would improve the master's solution."""
-        costs = self.parts.costs_at(optimum.prices)
-        for column in columns:
-            cost = costs[self.parts.subproblems[column.subproblem].copies] @ column.values
-            least = optimum.convexity_duals[column.subproblem]
-            if cost < (0.0 if column.is_ray else least) - 1e-9 * (1 + abs(least)):
-                return True
-        return False
+    def _value_at(self, prices: Floats, columns: list[Column], costs: list[float]) -> float:
+        """The Lagrangian at these prices, if each subproblem kept its last point."""
+        values = np.zeros(len(self.parts.counts))
+        for column, cost in zip(columns, costs, strict=True):
+            if not column.is_ray:
+                values[column.subproblem] = cost
+        return self.pricing.lagrangian.bound(
+            self.parts.signed(prices), values, self.restriction, 1.0
+        )
 
     def _consider(self, trial: Evaluation) -> None:
         if (trial.block_bounds == math.inf).any():
@@ -162,3 +172,12 @@ class ColumnGeneration:
         elif trial.bound > self.best.bound:
             self.best = trial
             self.progress.append((self.rounds, trial.bound))
+
+
+def _cuts_off(optimum: Optimum, columns: list[Column], costs: list[float]) -> bool:
+    """Whether any of them, with these costs at the master's prices, would improve its solution."""
+    for column, cost in zip(columns, costs, strict=True):
+        least = optimum.convexity_duals[column.subproblem]
+        if cost < (0.0 if column.is_ray else least) - 1e-9 * (1 + abs(least)):
+            return True
+    return False

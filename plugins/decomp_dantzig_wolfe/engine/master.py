@@ -67,7 +67,7 @@ class RestrictedMaster:
         self._solver.add_columns(units[:, self._rows :], *np.zeros((3, count)))
         self._fillers = self._own + 2 * self._rows + np.arange(count)
         self._first = self._own + 2 * self._rows + count
-        self._coupling = sp.block_diag([parts.coupling, sp.eye_array(count)], format="csc")
+        self._coupling = parts.coupling.tocsc()
         self.columns: list[Column] = []
         self._keys: set[bytes] = set()
         self._nonzeros = self._nonzeros_of([])
@@ -101,24 +101,31 @@ class RestrictedMaster:
         firsts = [self._parts.subproblems[column.subproblem].copies.start for column in columns]
         copies = joined(column.places for column in columns)
         copies += np.repeat(np.array(firsts, np.int64), lengths)
-        values = [column.values[column.places] for column in columns]
+        values = [column.nonzeros for column in columns]
         return _Nonzeros(lengths, copies, np.concatenate([np.zeros(0), *values]))
 
     def _entries(self, columns: Sequence[Column], points: _Nonzeros) -> tuple[sp.csc_array, Floats]:
         """The columns' entries in the master's rows, and their costs."""
-        ends, count = points.lengths.cumsum(), len(columns)
-        convexity_rows = [len(self._parts.owner) + column.subproblem for column in columns]
-        arrays = (
-            np.insert(points.values, ends, [not column.is_ray for column in columns]),
-            np.insert(points.copies, ends, convexity_rows),
-            np.append(0, ends) + np.arange(count + 1),
+        a, count, height = self._coupling, len(columns), self._rows + len(self._parts.counts)
+        # Each nonzero of a point brings the entries of its copy. Those in one place are summed.
+        firsts, column_of = a.indptr[points.copies], points.column_of
+        lengths = a.indptr[points.copies + 1] - firsts
+        at = np.arange(lengths.sum()) + (firsts - lengths.cumsum() + lengths).repeat(lengths)
+        convexity = [
+            number * height + self._rows + column.subproblem
+            for number, column in enumerate(columns)
+            if not column.is_ray
+        ]
+        places = joined(
+            [column_of.repeat(lengths) * height + a.indices[at], np.array(convexity, int)]
         )
-        entries = self._coupling @ sp.csc_array(arrays, (self._coupling.shape[1], count))
-        entries.data[abs(entries.data) < 1e-10] = 0
-        entries.eliminate_zeros()
-        entries.sort_indices()
-        terms = points.values * self._parts.copy_costs[points.copies]
-        return entries, np.bincount(points.column_of, terms, count).astype(float)
+        terms = np.append(points.values.repeat(lengths) * a.data[at], np.ones(len(convexity)))
+        places, same = np.unique(places, return_inverse=True)
+        sums = np.bincount(same, terms, len(places))
+        places, sums = places[abs(sums) >= 1e-10], sums[abs(sums) >= 1e-10]
+        starts = places.searchsorted(height * np.arange(count + 1))
+        costs = np.bincount(column_of, points.values * self._parts.copy_costs[points.copies], count)
+        return sp.csc_array((sums, places % height, starts), (height, count)), costs.astype(float)
 
     def entries_of(self, columns: Sequence[Column]) -> sp.csc_array:
         """In the border rows and ties."""

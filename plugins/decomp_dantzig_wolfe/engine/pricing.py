@@ -18,6 +18,9 @@ from .restriction import Restriction
 
 _WORTH_THREADS = 0.01
 """Below this work in a round, starting threads costs more than it saves."""
+_WORTH_SKIPPING = 1e-3
+"""From this work for each block on, a guess may price only some of them."""
+_TURNS = 3
 
 
 class Evaluation(NamedTuple):
@@ -37,7 +40,7 @@ class Pricing:
             3 * sizes / max(sizes @ (parts.counts > 0), 1), 1
         )  # few use theirs
         self.restriction = Restriction.none(parts)
-        self.calls, self.work, self._last_work = 0, 0.0, math.inf
+        self.calls, self.work, self._block_work = 0, 0.0, math.inf
         self.is_exact = True
         """Whether the last call solved every block. If not, more work may end a stall."""
         self.is_guessing = False
@@ -70,19 +73,39 @@ class Pricing:
         return Evaluation(prices, bound, block_bounds), points + rays
 
     def _answers(self, costs: Floats, allowed: float, context: Context) -> dict[int, BlockAnswer]:
+        def own(number: int) -> Floats:
+            return costs[self._parts.subproblems[number].copies]
+
         def price(number: int) -> BlockAnswer:
             if context.stopped:
                 return BlockAnswer([])
-            own = costs[self._parts.subproblems[number].copies]
-            return self.pricers[number].minimise(
-                own, allowed * self._shares[number], guess=self.is_guessing
-            )
+            most_work = allowed * self._shares[number]
+            return self.pricers[number].minimise(own(number), most_work, guess=self.is_guessing)
+
+        def priced(numbers: list[int]) -> dict[int, BlockAnswer]:
+            is_slow = self._block_work > 5e-4 and self._block_work * len(numbers) > _WORTH_THREADS
+            is_shared = is_slow and len(numbers) > 1
+            answers = context.map(price, numbers) if is_shared else map(price, numbers)
+            return dict(zip(numbers, answers, strict=True))
 
         self.pricers.compile_slow_blocks(self.work, context)
-        numbers = np.flatnonzero(self.restriction.left).tolist()
-        is_slow = self._last_work > max(_WORTH_THREADS, 5e-4 * len(numbers)) and len(numbers) > 1
-        answers = context.map(price, numbers) if is_slow else list(map(price, numbers))
-        self._last_work = sum(answer.work for answer in answers)
-        self.work, self.calls = self.work + self._last_work, self.calls + 1
-        self.is_exact = all(answer.is_exact for answer in answers)
-        return dict(zip(numbers, answers, strict=True))
+        numbers, answers = np.flatnonzero(self.restriction.left).tolist(), {}
+        if self.is_guessing and self._block_work > _WORTH_SKIPPING and len(numbers) >= 2 * _TURNS:
+            # Only some blocks are priced, while that finds better points than those known.
+            known = {number: self.pricers[number].best_known(own(number)) for number in numbers}
+            answers = priced(numbers[self.calls % _TURNS :: _TURNS])
+            if any(_beats(answers[n], known[n], own(n)) for n in answers):
+                recalled = {n: BlockAnswer([p]) for n, p in known.items() if p is not None}
+                answers = recalled | answers
+        answers |= priced([number for number in numbers if number not in answers])
+        spent = [answer.work for answer in answers.values() if answer.work]
+        self._block_work = sum(spent) / max(len(spent), 1)
+        self.work, self.calls = self.work + sum(spent), self.calls + 1
+        self.is_exact = all(answer.is_exact for answer in answers.values())
+        return answers
+
+
+def _beats(answer: BlockAnswer, known: Floats | None, costs: Floats) -> bool:
+    if known is None or not answer.points:
+        return False
+    return bool(costs @ (known - answer.points[-1]) > 1e-6 * abs(costs) @ abs(known))

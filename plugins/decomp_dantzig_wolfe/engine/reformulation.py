@@ -17,9 +17,7 @@ Any prices y on the border rows and ties prove the Lagrangian bound
 from __future__ import annotations
 
 import copy
-import hashlib
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -38,25 +36,21 @@ _INTEGRAL = 1e-7
 """A weight within this of an integral number is one."""
 
 
-@dataclass(frozen=True, eq=False)
 class Column:
     """A point of a subproblem, or a ray."""
 
-    subproblem: int
-    values: Floats
-    is_ray: bool = False
+    __slots__ = ("is_ray", "key", "nonzeros", "places", "subproblem", "values")
 
-    @cached_property
-    def places(self) -> Ints:
-        """Of its nonzeros."""
-        return self.values.nonzero()[0]
-
-    @cached_property
-    def key(self) -> bytes:
+    def __init__(self, subproblem: int, values: Floats, is_ray: bool = False) -> None:
+        self.subproblem, self.values, self.is_ray = subproblem, values, is_ray
+        self.places = values.nonzero()[0]
+        self.nonzeros = values[self.places]
+        rounded = np.rint(1e9 * self.nonzeros)
+        self.key = b"%d %d %b%b" % (subproblem, is_ray, self.places.tobytes(), rounded.tobytes())
         """The same for columns that differ only by rounding."""
-        numbers = b"%d %d " % (self.subproblem, self.is_ray) + self.places.tobytes()
-        numbers += self.values[self.places].round(9).tobytes()
-        return hashlib.blake2b(numbers, digest_size=16).digest()
+
+    def given_to(self, subproblem: int) -> Column:
+        return Column(subproblem, self.values, self.is_ray)
 
 
 class Mixture(NamedTuple):

@@ -1,10 +1,13 @@
 """Keeps the prices from swinging between rounds. The best prices so far are the centre.
 
 The master proposes prices in a box around the centre (Marsten, Hogan and Blankenship, 1975). The
-blocks are priced at centre + step × (proposal − centre) (Wentges, 1997).
+blocks are priced at centre + step × (proposal − centre) (Wentges, 1997). The step grows while the
+bound still rises that way, and else shrinks (Pessoa, Sadykov, Uchoa and Vanderbeck, 2018).
 """
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,24 +15,36 @@ from decomp_toolkit.arrays import Floats
 
 from .reformulation import Reformulation
 
-_STEP = 0.4
+_FIRST_STEP = 0.4
 """How far to go towards the master's prices. A short step is steadier, but may find no column."""
-_FIRST_RADIUS = 0.2
-"""Of the box, in units of each price's scale. A small box is steadier, but has to grow."""
-_LEAST_RADIUS = 1e-3
+_STEP_CHANGE = 0.1
+_LEAST_STEP = 0.1
+_MOST_STEP = 0.8
+_LEAST_RADIUS = 1e-4
 _SUSPECT_RADIUS = 1e3
 """A box that still binds at this radius suggests that the master is infeasible."""
 _WIDEST = 1e9
-_SHRINK = 0.8
+
+
+class _Box(NamedTuple):
+    first_radius: float
+    """In units of each price's scale."""
+    shrink: float
+
+
+_WIDE_BOX = _Box(0.2, 0.8)
+_TIGHT_BOX = _Box(0.02, 0.5)
+"""It takes more rounds, but the master far fewer pivots."""
 
 
 class Stabilisation:
     def __init__(self, parts: Reformulation, prices: Floats) -> None:
         self._scale = _price_scale(parts, prices)
-        self.reset()
+        self.reset(is_pricing_quick=False)
 
-    def reset(self) -> None:
-        self._radius = _FIRST_RADIUS
+    def reset(self, *, is_pricing_quick: bool) -> None:
+        self._box = _TIGHT_BOX if is_pricing_quick else _WIDE_BOX
+        self._radius, self._step = self._box.first_radius, _FIRST_STEP
 
     @property
     def box(self) -> Floats:
@@ -39,7 +54,7 @@ class Stabilisation:
     @property
     def steps(self) -> tuple[float, ...]:
         """To be tried in turn, until one gives a column that the master can use."""
-        return _STEP, 1.0
+        return self._step, 1.0
 
     @property
     def suggests_infeasible(self) -> bool:
@@ -49,11 +64,15 @@ class Stabilisation:
     def is_exhausted(self) -> bool:
         return self._radius > _WIDEST
 
+    def adjust_step(self, *, is_rising: bool) -> None:
+        step = self._step + _STEP_CHANGE if is_rising else self._step * (1 - _STEP_CHANGE)
+        self._step = min(max(step, _LEAST_STEP), _MOST_STEP)
+
     def widen(self) -> None:
         self._radius *= 2
 
     def narrow(self) -> None:
-        self._radius = max(self._radius * _SHRINK, _LEAST_RADIUS)
+        self._radius = max(self._radius * self._box.shrink, _LEAST_RADIUS)
 
 
 def _price_scale(parts: Reformulation, prices: Floats) -> Floats:

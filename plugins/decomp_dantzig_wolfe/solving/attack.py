@@ -23,6 +23,9 @@ _BOUND_WORK = 3.0
 """For the root's bound before the first dive. A turn that goes on with it gets more each time."""
 _BOUND_GROWTH = 1.6
 _LEAST_ROUNDS = 8
+_SETTLED_SHARE = 0.1
+"""The tree begins once the root's bound can rise by at most this share of the gap."""
+_WIDE_GAP = 0.02
 _WORK_STEP = 0.05
 """Between two looks at the board."""
 _LIFTING_WORK = 0.5
@@ -71,7 +74,9 @@ class Attack:
     def prove(self) -> bool:
         """Go on with the root's bound while that can rise, and then with the tree."""
         bounding, others = self._bounding, self._board.bound
-        if not self._tree and self._could_raise():
+        gap = min(self._board.cutoff - bounding.bound, _WIDE_GAP * abs(bounding.bound))
+        is_settled = bounding.attainable - bounding.bound < _SETTLED_SHARE * gap
+        if not (self._tree or is_settled) and self._could_raise():
             self._bound_work *= _BOUND_GROWTH
             was_stuck = not bounding.is_open()
             bounding.resume()

@@ -41,7 +41,9 @@ _SETTLED_SHARE = 0.03
 _WIDE_GAP = 0.01
 _SMALL_REST = 400
 """With so few integer columns left, the MIP solver is quicker than further steps."""
-_REST_SECONDS = 1.0
+_REST_SHARE = 0.25
+"""Of a dive's seconds, for the MIP at its end."""
+_MOST_REST_SECONDS = 1.0
 _MOST_RETREATS = 3
 
 
@@ -96,7 +98,7 @@ class Diver:
             is_used = [column.values.any() for column in mixture.columns]
             pace = pace or math.ceil((mixture.weights % 1)[is_used].sum() / steps)
             restriction = self._deeper(restriction, mixture, max(pace, 1), noise, random)
-        self._finish(path)
+        self._finish(path, min(_REST_SHARE * seconds, _MOST_REST_SECONDS))
 
     def _settle(self, seconds: float) -> bool:
         """Whether the master has a solution from which a better one of the model may follow."""
@@ -165,19 +167,19 @@ class Diver:
                 restriction = self._propagator.taking(restriction, column)
         return self._propagator.narrowed(restriction)
 
-    def _finish(self, path: list[Restriction]) -> None:
+    def _finish(self, path: list[Restriction], seconds: float) -> None:
         """Solve the rest as a MIP. While that has nothing better, give it about twice as much."""
         for _ in range(_MOST_RETREATS):
             if not path or not path[-1].taken or self._context.stopped:
                 return
             restriction = path.pop()
-            if self._solve_rest(restriction) is not Outcome.INFEASIBLE:
+            if self._solve_rest(restriction, seconds) is not Outcome.INFEASIBLE:
                 return
             wanted = 2 * self._integers_left(restriction)
             while len(path) > 2 and self._integers_left(path[-1]) < wanted:
                 path.pop()
 
-    def _solve_rest(self, restriction: Restriction) -> Outcome:
+    def _solve_rest(self, restriction: Restriction, seconds: float) -> Outcome:
         parts, board = self._parts, self._board
         point, free = np.zeros(parts.model.shape[1]), np.ones(parts.model.shape[1], bool)
         used: Counter[int] = Counter()
@@ -189,7 +191,7 @@ class Diver:
         rest = self._fixer.rest(free, point)
         solver = self._context.backend().load(rest.model, repeated=True)
         cutoff = board.cutoff if board.cutoff < math.inf else None
-        found = solve_for(solver, _REST_SECONDS, self._context, cutoff=cutoff)
+        found = solve_for(solver, seconds, self._context, cutoff=cutoff)
         if found.values is not None:
             board.post_solution(rest.completed(found.values))
         return found.outcome

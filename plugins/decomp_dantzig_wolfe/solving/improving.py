@@ -57,7 +57,7 @@ class Improver:
             if not is_free and column.values.any() and restriction.admits(column):
                 restriction = nodes.propagator.taking(restriction, column)
         first, found = Node(None, self._root.proof.prices, columns), self._board.solutions_found
-        search = TreeSearch(nodes.below(restriction), first, most_probes=0)
+        search = TreeSearch(nodes.improving(restriction), first, most_probes=0)
         search.run(_MOST_NODES)
         if not search.is_exhausted:
             self._pieces = max(self._pieces / _GROWTH, _LEAST_PIECES)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -45,19 +44,20 @@ class NodeSolver:
         self._pool, self._board, self._context = pool, board, context
         self._solved = root
         """The restriction of the node last solved."""
+        self._is_improving = False
         self.valid_below = math.inf
         """Solutions from this value on may have been ruled out."""
 
-    def below(self, root: Restriction) -> NodeSolver:
-        """For another search in the same column generation."""
+    def improving(self, root: Restriction) -> NodeSolver:
+        """For a search in the same column generation, to which any better solution is welcome."""
         shared = self._pool, self._board, self._context
-        return NodeSolver(self.generation, self.propagator, root, *shared)
+        other = NodeSolver(self.generation, self.propagator, root, *shared)
+        other._is_improving = True
+        return other
 
     @property
     def cutoff(self) -> float:
-        """A little above the board's, so that rounding cannot leave the gap open."""
-        cutoff, objective = self._board.cutoff, self._board.objective
-        return cutoff + 1e-3 * (objective - cutoff) if cutoff < objective else cutoff
+        return self._board.to_beat if self._is_improving else self._board.cutoff
 
     def is_over(self) -> bool:
         return self._board.is_over()
@@ -133,7 +133,7 @@ def _inherited(columns: list[Column], restriction: Restriction) -> list[Column]:
     if not newest:
         return columns
     copies = (
-        replace(column, subproblem=newest[groups[column.subproblem]])
+        column.given_to(newest[groups[column.subproblem]])
         for column in columns
         if groups[column.subproblem] in newest
     )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -29,7 +28,7 @@ class ColumnPool:
         """The oldest make room."""
         for column in columns:
             if (group := self._groups[column.subproblem]) != column.subproblem:
-                column = replace(column, subproblem=group)
+                column = column.given_to(group)
             self._columns.pop(column.key, None)
             self._columns[column.key] = column
         while len(self._columns) > _SIZE:

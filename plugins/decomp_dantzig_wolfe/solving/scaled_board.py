@@ -27,15 +27,26 @@ class ScaledBoard:
 
     @property
     def cutoff(self) -> float:
-        """Lower than the board's, where only the relaxation knows the optimum's step."""
+        """A bound that reaches this closes the gap."""
+        return self._below(1 - 1e-3)  # so that rounding cannot leave the gap open
+
+    @property
+    def to_beat(self) -> float:
+        """A solution below this is better, though maybe by less than the gap."""
+        return self._below(0.1)
+
+    def _below(self, share: float) -> float:
+        """The objective less this share of the gap, down to just above the optimum's next step."""
         cutoff, step = self.board.cutoff / self.factor, self._relaxation.step
+        if cutoff < self.objective:
+            cutoff = self.objective - share * (self.objective - cutoff)
         if not (step and math.isfinite(cutoff)):
             return cutoff
         below = self._relaxation.rounded(cutoff) - step
         return min(cutoff, below + 1e-4 * step + 1e-7 * abs(below - self._relaxation.model.offset))
 
     def is_over(self) -> bool:
-        return self._context.stopped or self.bound >= self.cutoff
+        return self._context.stopped or self.board.bound >= self.board.cutoff
 
     def post_solution(self, point: Floats) -> bool:
         before = self.board.objective

@@ -37,7 +37,7 @@ class SolvedRoot(NamedTuple):
 
 
 class BranchAndPrice:
-    """It has a column generation of its own, whose blocks lose what cannot beat the cutoff."""
+    """It has a column generation of its own, whose blocks lose what cannot beat the best solution."""
 
     def __init__(
         self, root: SolvedRoot, pool: ColumnPool, board: ScaledBoard, context: Context
@@ -66,7 +66,7 @@ class BranchAndPrice:
 
     def fix_at_root(self) -> None:
         """Remove arcs and narrow bounds for the whole tree, and tell the other strategies."""
-        nodes, proof, cutoff = self.nodes, self._proof, self.nodes.cutoff
+        nodes, proof, cutoff = self.nodes, self._proof, self._board.to_beat
         if not 0 < cutoff - proof.bound < _WORTH_FIXING * self._fixed_gap:
             return
         self._fixed_gap, nodes.valid_below = cutoff - proof.bound, min(nodes.valid_below, cutoff)
