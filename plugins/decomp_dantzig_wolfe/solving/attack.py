@@ -37,7 +37,6 @@ _NOISE = 0.3
 _KEPT_SHARES = 0.3, 0.8
 """A dive near the best solution keeps a share of it, between these."""
 _TURN_SECONDS = 1.0
-_POOL_SECONDS = 1.0
 
 
 class Attack:
@@ -114,7 +113,15 @@ class Attack:
         return True
 
     def combine_columns(self) -> bool:
-        self._pool.solve(_POOL_SECONDS, self._board, self._context)
+        self._pool.solve(_TURN_SECONDS, self._board, self._context)
+        return True
+
+    def round_master(self) -> bool:
+        """Fix the integers that the master's last solution leaves integral, and solve the rest."""
+        generation = self._tree.nodes.generation if self._tree else self._bounding.generation
+        if generation and generation.optimum:
+            point = generation.parts.point_of(generation.optimum.mixture)
+            self._diver.complete(point, abs(point - point.round()) > 1e-6, _TURN_SECONDS)
         return True
 
     def _raise_bound(self) -> None:

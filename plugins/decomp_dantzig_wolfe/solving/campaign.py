@@ -84,9 +84,10 @@ class Campaign:
             job.least_weight *= _OLDER_WEIGHT
         now = min((job.clock for job in self._jobs), default=0.0)
         self._jobs += [
-            _Job(attack.prove, weight=2.0, least_weight=1.0, clock=now),
-            _Job(attack.improve, weight=1.0, least_weight=0.5, clock=now),
+            _Job(attack.prove, weight=4.0, least_weight=1.0, clock=now),
+            _Job(attack.improve, weight=1.0, least_weight=0.5, clock=now + 0.4),
             _Job(attack.dive, weight=0.5, least_weight=0.15, clock=now + 1),
+            _Job(attack.round_master, weight=0.5, least_weight=0.1, clock=now + 0.2),
             _Job(attack.combine_columns, weight=0.3, least_weight=0.1, clock=now + 2),
         ]
 

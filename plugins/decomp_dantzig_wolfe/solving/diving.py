@@ -14,7 +14,7 @@ import numpy as np
 from numpy.random import Generator
 
 from decomp_framework import Context, Outcome
-from decomp_toolkit.arrays import Floats
+from decomp_toolkit.arrays import Floats, Mask
 from decomp_toolkit.engines.timing import solve_for
 from decomp_toolkit.reductions.fixing import Fixer
 
@@ -180,15 +180,19 @@ class Diver:
                 path.pop()
 
     def _solve_rest(self, restriction: Restriction, seconds: float) -> Outcome:
-        parts, board = self._parts, self._board
+        parts = self._parts
         point, free = np.zeros(parts.model.shape[1]), np.ones(parts.model.shape[1], bool)
         used: Counter[int] = Counter()
         for column in restriction.taken:
             columns = parts.subproblems[column.subproblem].members[used[column.subproblem]]
             used[column.subproblem] += 1
             point[columns], free[columns] = column.values, False
-        free |= ~parts.model.integer
-        rest = self._fixer.rest(free, point)
+        return self.complete(point, free, seconds)
+
+    def complete(self, point: Floats, free: Mask, seconds: float) -> Outcome:
+        """By the MIP solver, with the point's integers fixed unless they are `free`."""
+        board = self._board
+        rest = self._fixer.rest(free | ~self._parts.model.integer, point.round())
         solver = self._context.backend().load(rest.model, repeated=True)
         cutoff = board.cutoff if board.cutoff < math.inf else None
         found = solve_for(solver, seconds, self._context, cutoff=cutoff)

@@ -37,7 +37,7 @@ class SolvedRoot(NamedTuple):
 
 
 class BranchAndPrice:
-    """It has a column generation of its own, whose blocks lose what cannot beat the best solution."""
+    """It has a column generation of its own, whose blocks lose what cannot improve a solution."""
 
     def __init__(
         self, root: SolvedRoot, pool: ColumnPool, board: ScaledBoard, context: Context
