@@ -37,7 +37,7 @@ class BlockSolverSuite(Suite[BlockSolver]):
         for seed in range(12):
             random, rows = np.random.default_rng(seed), 1 + seed % 3
             a = random.integers(1, 9, (rows, 5)) * random.choice([1, 1, -1], (rows, 5))
-            lower, upper = -random.integers(0, 2, 5), random.integers(1, 3, 5)
+            lower, upper = random.choice([-1.0, 0.0], 5), random.choice([1.0, 2.0], 5)
             middle = a @ random.integers(0, 2, 5)
             sides = middle - random.choice([0, 3, math.inf], rows), middle + seed % 4
             model = Model(np.zeros(5), *sides, lower, upper, np.ones(5, bool), coefficients=a)

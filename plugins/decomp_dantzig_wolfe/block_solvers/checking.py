@@ -75,9 +75,9 @@ def _as_array(given: object, block: Block) -> Floats:
 
 def _feasible(point: Floats, block: Block, checker: Checker) -> Floats:
     if (misses := checker.column_violations(point)).max() > TOLERANCE:
-        name, value = block.column_names[misses.argmax()], point[misses.argmax()]
+        name, value = block.column_names[int(misses.argmax())], point[misses.argmax()]
         raise ValueError(f"the column {name!r} cannot be {value:g}")
     point = np.where(block.model.integer, point.round(), point)
     if (misses := checker.row_violations(point)).max() > TOLERANCE:
-        raise ValueError(f"a point breaks the row {block.row_names[misses.argmax()]!r}")
+        raise ValueError(f"a point breaks the row {block.row_names[int(misses.argmax())]!r}")
     return point

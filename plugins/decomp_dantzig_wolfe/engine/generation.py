@@ -32,7 +32,7 @@ class ColumnGeneration:
         like: ColumnGeneration | None = None,
     ) -> None:
         self.parts, self.master = parts, RestrictedMaster(parts, context)
-        self.pricing = Pricing(parts, context, like.pricing if like else None)
+        self.pricing: Pricing = Pricing(parts, context, like.pricing if like else None)
         self.progress: list[tuple[int, float]] = []
         self.rounds = 0
         self._begin(prices)
@@ -128,7 +128,7 @@ class ColumnGeneration:
             self._consider(trial)
             spans = [self.parts.subproblems[column.subproblem].copies for column in columns]
             proposed = [
-                costs[span] @ each.values for span, each in zip(spans, columns, strict=True)
+                float(costs[span] @ each.values) for span, each in zip(spans, columns, strict=True)
             ]
             if step < 1:
                 is_rising = self._value_at(optimum.prices, columns, proposed) > trial.bound

@@ -90,7 +90,7 @@ class RestrictedMaster:
         entries, costs = self._entries(fresh, nonzeros)
         self._append(entries, costs)
         self.columns += fresh
-        self._nonzeros = _Nonzeros(*map(np.append, self._nonzeros, nonzeros))
+        self._nonzeros = _Nonzeros._make(map(np.append, self._nonzeros, nonzeros))
         self._costs = np.append(self._costs, costs)
         self._sizes = np.append(self._sizes, np.diff(entries.indptr))
         self._ages = np.append(self._ages, np.zeros(len(fresh)))
@@ -198,7 +198,9 @@ class RestrictedMaster:
     def _retire(self, weights: Floats) -> None:
         """Drop the columns that have long been idle, once they slow the LP down."""
         self._ages = np.where(weights > 0, 0, self._ages + 1)
-        room = max(_LEAST_KEPT, _KEPT_PER_ROW * (self._rows + np.count_nonzero(self._parts.counts)))
+        room = max(
+            _LEAST_KEPT, _KEPT_PER_ROW * (self._rows + int(np.count_nonzero(self._parts.counts)))
+        )
         if len(weights) <= 1.5 * room:
             return
         kept = (self._ages < _OLD) | (self._ages <= np.partition(self._ages, room)[room])

@@ -44,7 +44,7 @@ class Pricers:
         models = [each.model for each in parts.subproblems]
         self.library: Library = like.library if like else Library(models, places)
         if like:
-            for pricer, group in zip(self._pricers, parts.groups, strict=True):
+            for pricer, group in zip(self._pricers, parts.groups.tolist(), strict=True):
                 pricer.take_after(like[group])
 
     def __getitem__(self, number: int) -> BlockPricer:

@@ -34,7 +34,7 @@ class Evaluation(NamedTuple):
 class Pricing:
     def __init__(self, parts: Reformulation, context: Context, like: Pricing | None) -> None:
         self._parts, self.lagrangian = parts, Lagrangian(parts)
-        self.pricers = Pricers(parts, context, like.pricers if like else None)
+        self.pricers: Pricers = Pricers(parts, context, like.pricers if like else None)
         sizes = np.array([each.model.coefficients.nnz for each in parts.subproblems], float)
         self._shares = np.minimum(
             3 * sizes / max(sizes @ (parts.counts > 0), 1), 1

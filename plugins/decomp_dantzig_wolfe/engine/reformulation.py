@@ -88,7 +88,8 @@ class Reformulation:
         widths = [each.model.shape[1] for each in self.subproblems]
         self.owner = np.repeat(np.arange(len(widths)), widths)
         """The subproblem of each copy."""
-        self.groups, self.first_copies = np.arange(len(widths)), np.arange(len(self.owner))
+        self.groups: Ints = np.arange(len(widths))
+        self.first_copies: Ints = np.arange(len(self.owner))
         """For each subproblem and copy, itself; for a spare one, the one that it repeats."""
 
         reach = column_copies(model.coefficients, self.pieces).reach

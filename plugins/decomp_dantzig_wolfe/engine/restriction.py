@@ -39,7 +39,7 @@ class Restriction:
     def untaken(self, mixture: Mixture) -> Floats:
         """The weights of a master's solution, less those of the taken points."""
         times = Counter(column.key for column in self.taken)
-        return mixture.weights - np.array([times[column.key] for column in mixture.columns])
+        return np.subtract(mixture.weights, [times[column.key] for column in mixture.columns])
 
     def admits(self, column: Column) -> bool:
         """Whether a piece that is left can have this point."""

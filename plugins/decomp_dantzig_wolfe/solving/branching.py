@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decomp_toolkit.arrays import Floats
+from decomp_toolkit.arrays import Floats, Mask
 from decomp_toolkit.tree_search import UP, Branching
 
 from ..engine.reformulation import Mixture, Reformulation
@@ -62,7 +62,7 @@ def branchings(restriction: Restriction, mixture: Mixture) -> list[Branching]:
     return found[:_MOST_BRANCHINGS] or splits[:1]
 
 
-def _is_fractional(values: Floats) -> np.ndarray:
+def _is_fractional(values: Floats) -> Mask:
     return np.asarray(abs(values - values.round()) > _INTEGRAL)
 
 
@@ -92,7 +92,7 @@ def _of_alike_pieces(
         key = PiecesFrom(subproblem.copies.start + int(places[at]), float(levels[at]))
         return Branching(key, float(count))
 
-    fractional = [branching(at, counts[at]) for at in np.flatnonzero(_is_fractional(counts))]
+    fractional = [branching(int(at), counts[at]) for at in np.flatnonzero(_is_fractional(counts))]
     # The pieces that are split off should be few, and have fractional points.
     doubt = np.minimum(weights % 1, -weights % 1) @ (points >= levels)
     best = int((doubt / np.maximum(counts, 1)).argmax())

@@ -44,7 +44,7 @@ def remove_arcs(pricing: Pricing, root: Restriction, proof: Evaluation, cutoff: 
     """For good, so the `proof` must be the root's."""
     for number, diagram, task, limit in _limits(pricing, root, proof, cutoff):
         pruned = diagram.pruned(task, limit)
-        for alike in np.flatnonzero(root.parts.groups == number):
+        for alike in np.flatnonzero(root.parts.groups == number).tolist():
             pricing.pricers[alike].use(pruned)
 
 

@@ -36,17 +36,12 @@ class Improver:
         self._root, self._nodes, self._board = root, nodes, board
         self._parts = parts = root.generation.parts
         self._costs = parts.costs_at(root.proof.prices)
-        shares = sp.csr_array(
-            (
-                root.mixture.weights,
-                (
-                    [each.subproblem for each in root.mixture.columns],
-                    range(len(root.mixture.columns)),
-                ),
-            ),
-            (len(parts.counts), len(root.mixture.columns)),
-        )
-        self._wanted = sp.diags_array(1 / parts.counts) @ shares @ self._usage(root.mixture.columns)
+        columns, weights = root.mixture.columns, root.mixture.weights
+        owners = [column.subproblem for column in columns]
+        shape, places = (len(parts.counts), len(columns)), (owners, range(len(columns)))
+        shares = sp.csr_array((weights / parts.counts[owners], places), shape)
+        self._wanted = shares @ self._usage(columns)
+        """For a piece of each subproblem, how much the root's master gives it of each row."""
         self._pieces = _FIRST_PIECES
 
     def search(self, random: Generator) -> None:
@@ -77,7 +72,7 @@ class Improver:
         row_sizes = np.maximum(used.sum(axis=0) + wanted.sum(axis=0), 1e-9)
         is_open = np.array([each.values.any() for each in columns])  # empty pieces are free anyway
         chosen, claims = np.zeros(len(columns), bool), excess
-        for _ in range(min(math.ceil(self._pieces), np.count_nonzero(is_open))):
+        for _ in range(min(math.ceil(self._pieces), int(is_open.sum()))):
             pick = _drawn(claims, is_open, random)
             chosen[pick], is_open[pick] = True, False
             claims = used @ (chosen @ wanted / row_sizes) + wanted @ (chosen @ used / row_sizes)

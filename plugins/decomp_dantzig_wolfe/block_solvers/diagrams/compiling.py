@@ -259,7 +259,7 @@ def _first_twin(heads: Nodes, width: int, node: int, table: Ints, slots: int) ->
     """The first node of the layer with the same arcs as this one; or −1 if it has none."""
     key, is_alive = 0, False
     for arc in range(node, len(heads), width):
-        key = (key ^ (key >> 29) ^ np.int64(heads[arc])) * _MIXER
+        key = (key ^ (key >> 29) ^ np.int64(heads[arc])) * _MIXER  # type: ignore[assignment]
         is_alive |= heads[arc] != DEAD
     if not is_alive:
         return -1

@@ -75,7 +75,11 @@ def integer_form(block: Model) -> IntegerForm | None:
     most = np.floor(sides[1] + room).clip(-2 * _LARGEST_SUM, 2 * _LARGEST_SUM)
     own = block.shape[0] + np.flatnonzero(is_derived[continuous])
     return IntegerForm(
-        *(each.astype(np.int64) for each in (a, least, most, lower, upper)),
+        a.astype(np.int64),
+        least.astype(np.int64),
+        most.astype(np.int64),
+        lower.astype(np.int64),
+        upper.astype(np.int64),
         kept,
         derived,
         slopes=a[own] / rows.scales[own, None],

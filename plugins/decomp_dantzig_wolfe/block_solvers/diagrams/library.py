@@ -79,8 +79,8 @@ class Library:
         if number not in self._keys:
             block = self._blocks[number].part(*map(np.argsort, self._places[number]))
             a = block.coefficients
-            arrays = a.indptr, a.indices, a.data, block.row_lower, block.row_upper
-            arrays += block.column_lower, block.column_upper, block.integer
+            arrays = [a.indptr, a.indices, a.data, block.row_lower, block.row_upper]
+            arrays += [block.column_lower, block.column_upper, block.integer]
             key = hashlib.blake2b(b"".join(array.tobytes() for array in arrays)).digest()
             if key not in self._forms:
                 self._forms[key] = integer_form(block)

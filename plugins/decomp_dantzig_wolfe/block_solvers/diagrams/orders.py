@@ -12,7 +12,7 @@ _MOST_SPECTRAL = 500
 
 def orders(a: Ints) -> list[Ints]:
     """The modeller's order, which often follows time, and one that the rows suggest; best first."""
-    found = [np.arange(a.shape[1])]
+    found: list[Ints] = [np.arange(a.shape[1])]
     if len(a) > 1 and 2 < a.shape[1] <= _MOST_SPECTRAL:
         found.append(_spectral(a))
     return sorted(found, key=lambda order: _openness(a[:, order] != 0))

@@ -88,7 +88,7 @@ class DiagramBlock:
         return DiagramBlock(reduced(self._diagram._replace(heads=heads)), *self._given)
 
     def _within(self, query: _Query, task: BlockTask, limit: float, kept: Ints) -> Ints:
-        limit += self._rounding(task) - task.costs[self._derived] @ self._offsets
+        limit += self._rounding(task) - float(task.costs[self._derived] @ self._offsets)
         values = np.empty((2, len(self._layered)), np.int64)
         _keep_within(self._diagram, query, limit, np.empty((2, self._nodes)), values, kept)
         return values
