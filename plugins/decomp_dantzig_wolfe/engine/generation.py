@@ -111,7 +111,10 @@ class ColumnGeneration:
         before = self.pricing.work
         trial, columns = self.pricing.evaluate(self.best.prices, allowed, context)
         is_quick = self.pricing.work - before < _QUICK_PER_ROW * len(trial.prices)
-        self._stabilisation.reset(is_pricing_quick=is_quick)
+        # A master with many columns z needs its pivots in any box.
+        has_only_slacks = self.parts.master.coefficients.nnz <= 3 * len(trial.prices)
+        is_tight = is_quick and has_only_slacks and not len(self.parts.tied)
+        self._stabilisation.reset(is_tight=is_tight)
         self.master.add(columns)
         self._consider(trial)
         having = {column.subproblem for column in columns if not column.is_ray}

@@ -19,6 +19,8 @@ _SLOW = 5e-4
 _FIRST_ANSWERS = 20
 """Before its first answer, a block may be compiled for the guessed work of so many."""
 _MOST_FIRST_WORK = 0.3
+_RISKED_SHARE = 0.25
+"""Of the work spent on a block so far, what an attempt may cost in each order."""
 _LEAST_ALLOWANCE = 0.01
 _TOLERATED = 3
 """A diagram may be so many times as slow as the other solvers, since it gives more."""
@@ -27,7 +29,7 @@ _TOLERATED = 3
 class Pricers:
     """Blocks with names are the model's or the user's own. Only those go to others' solvers.
 
-    If there are none, they get diagrams at once. Any other block first has to spend as much work.
+    If there are none, they get diagrams at once. Any other block first has to prove slow.
     """
 
     def __init__(self, parts: Reformulation, context: Context, like: Pricers | None = None) -> None:
@@ -59,7 +61,7 @@ class Pricers:
         for number in np.flatnonzero(self._parts.counts).tolist():
             pricer, block = self._pricers[number], self._parts.subproblems[number].model
             if pricer.calls:
-                each, allowance = pricer.work / pricer.calls, pricer.work
+                each, allowance = pricer.work / pricer.calls, _RISKED_SHARE * pricer.work
             elif self._compiles_at_once and block.shape[0] > 1:
                 each = work.guess_of_pricing(np.array([block.coefficients.nnz]))
                 allowance = min(_FIRST_ANSWERS * each, _MOST_FIRST_WORK)

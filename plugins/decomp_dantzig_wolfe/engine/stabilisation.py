@@ -40,10 +40,10 @@ _TIGHT_BOX = _Box(0.02, 0.5)
 class Stabilisation:
     def __init__(self, parts: Reformulation, prices: Floats) -> None:
         self._scale = _price_scale(parts, prices)
-        self.reset(is_pricing_quick=False)
+        self.reset(is_tight=False)
 
-    def reset(self, *, is_pricing_quick: bool) -> None:
-        self._box = _TIGHT_BOX if is_pricing_quick else _WIDE_BOX
+    def reset(self, *, is_tight: bool) -> None:
+        self._box = _TIGHT_BOX if is_tight else _WIDE_BOX
         self._radius, self._step = self._box.first_radius, _FIRST_STEP
 
     @property
