@@ -135,6 +135,7 @@ def milliseconds(action) -> float:
 
 
 def threads(paths: list[Path]) -> None:
+    from decomp_interior.method.part import Weights
     from decomp_interior.method.workers import on_threads
     from decomp_interior.threads import Threads
 
@@ -145,7 +146,7 @@ def threads(paths: list[Path]) -> None:
         system, splitting = system_of(model, 2, on_threads(Threads(2, lambda: granted[0])))
         times = []
         for granted[0] in (1, 2):
-            times.append(milliseconds(partial(system.factor, 1e-8)))
+            times.append(milliseconds(partial(system.factor, Weights(1e-8, 1e-8))))
         sizes = len(splitting.blocks), len(splitting.border.nodes)
         figures = *(f"{each:.1f}" for each in times), f"{times[0] / times[1]:.2f}"
         print_row(name_of(path) if path else "13,440 hours", *sizes, *figures)

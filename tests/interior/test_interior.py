@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from decomp_framework import Matrix, Model
+from decomp_framework import Matrix, Model, read_matrix
 from decomp_generate.families import planted_model
 from decomp_interior import choosing
 from decomp_interior.method.system import System
@@ -19,6 +19,7 @@ from decomp_interior.threads import Threads
 from decomp_interior.warm_up import WARM_UPS
 from decomp_toolkit.testing.strategies import generators
 from interior_models import lp_around, lp_optimum, run_interior, storage
+from support import instance
 
 
 def assert_proved(model, given=None, optimum=None, **settings):
@@ -61,6 +62,13 @@ def test_bounds_that_only_stand_for_infinity_do_no_harm():
     model = lp_around(random_rows(rng := np.random.default_rng(0), 20, 30), rng)
     lower, upper = np.maximum(model.column_lower, -1e10), np.minimum(model.column_upper, 1e30)
     assert_proved(replace(model, column_lower=lower, column_upper=upper), optimum=lp_optimum(model))
+
+
+@pytest.mark.parametrize("name", ["netlib/greenbea.mps.gz", "miplib/dsbmip.mps.gz"])
+def test_the_regularisation_yields_where_it_holds_a_residual_up(name):
+    """The first has a huge solution, and the second huge duals."""
+    model = read_matrix(instance(name)).model
+    assert_proved(replace(model, integer=np.zeros_like(model.integer)))
 
 
 def test_the_duals_are_the_prices():

@@ -11,7 +11,7 @@ import math
 from collections.abc import Iterator
 
 from ..factoring.analysis import Cost
-from .part import Aim, Steps
+from .part import Aim, Steps, Weights
 from .system import Measures, Reach, Side, System
 
 USUAL_ITERATIONS = 60
@@ -28,6 +28,9 @@ _LEAST_START = 0.1
 _LEAST_WEIGHT = 1e-10
 """A smaller ρ makes steps more exact, but 1/ρ in the factor then swamps the other entries."""
 _MOST_WEIGHT = 1e-6
+_TILTING = 4.0
+_MOST_TILT = 1e4
+"""The factor's accuracy depends on the product of the two sides' weights, which a tilt keeps."""
 _ALLOWED_ERROR = 0.1
 """The share of the residual by which a direction may miss its equations without refinement."""
 _ROUNDING = 1e-13
@@ -62,7 +65,11 @@ def expected_seconds(cost: Cost) -> float:
 class Method:
     def __init__(self, system: System, cost: Cost) -> None:
         self.system, self._correctors = system, correctors_for(cost)
-        self._weight = _LEAST_WEIGHT
+        self._weight, self._tilt = _LEAST_WEIGHT, 1.0
+
+    @property
+    def _proximal(self) -> Weights:
+        return Weights(self._weight * self._tilt, self._weight / self._tilt)
 
     def iterates(self) -> Iterator[Measures]:
         """The figures of each point, for as long as the points get better."""
@@ -73,20 +80,28 @@ class Method:
             yield measures
             if progress.has_stalled(measures) or not (steps := self._find_step(measures)):
                 return
-            measures = self.system.move(steps)
+            before, measures = measures, self.system.move(steps)
+            self._rebalance(before, measures, steps)
+
+    def _rebalance(self, before: Measures, after: Measures, steps: Steps) -> None:
+        """Where ρ keeps a residual from falling, lower it, and raise that of the other side."""
+        is_primal_held = _is_held(before.primal, after.primal, steps.primal)
+        if is_primal_held != _is_held(before.dual, after.dual, steps.dual):
+            tilt = self._tilt * _TILTING if is_primal_held else self._tilt / _TILTING
+            self._tilt = min(max(tilt, 1 / _MOST_TILT), _MOST_TILT)
 
     def _start(self) -> None:
         """The shortest primal and dual vectors that keep the equations, moved off their bounds."""
         system = self.system
         system.reset()
-        system.factor(_START_WEIGHT)
+        system.factor(Weights(_START_WEIGHT, _START_WEIGHT))
         primal, dual = (_START_MARGIN * system.shortest(is_primal) for is_primal in (True, False))
         system.lift(max(primal, _LEAST_START), max(dual, _LEAST_START))
 
     def _find_step(self, measures: Measures) -> Steps | None:
         """Leave a direction accepted, and say how far to go along it."""
         while True:
-            self.system.factor(self._weight)
+            self.system.factor(self._proximal)
             reach, centring = self._find_direction(measures)
             error = first_error = self._error(measures)
             if error > 1:
@@ -128,7 +143,7 @@ class Method:
 
     def _error(self, measures: Measures) -> float:
         """That of the accepted direction, as a multiple of what is allowed."""
-        primal, dual = self.system.errors(self._weight)
+        primal, dual = self.system.errors(self._proximal)
         return max(primal / _allowed(measures.primal), dual / _allowed(measures.dual))
 
     def _refine(self, measures: Measures, reach: Reach, error: float) -> tuple[Reach, float]:
@@ -166,6 +181,11 @@ class _Progress:
             if error < _PROGRESS * self._best[at]:
                 self._best[at], self._idle = error, 0
         return self._idle >= _PATIENCE
+
+
+def _is_held(before: Side, after: Side, step: float) -> bool:
+    """Whether a residual that matters has fallen by less than half of what the step should give."""
+    return after.excess > 1 and after.residual > (1 - step / 2) * before.residual
 
 
 def _allowed(side: Side) -> float:

@@ -41,6 +41,13 @@ class Steps(NamedTuple):
     dual: float
 
 
+class Weights(NamedTuple):
+    """The proximal weight ρ. That of the rows leaves ρ Δy of their residual after a full step."""
+
+    columns: float
+    rows: float
+
+
 class Aim(NamedTuple):
     """What a direction should do to the products v p."""
 
@@ -137,9 +144,9 @@ class Part:
         self.advance(steps)
         return self.multiply(halo), self.measure()
 
-    def factor(self, weight: float, shares: Sequence[tuple[Ints, Floats]] = ()) -> Floats:
+    def factor(self, proximal: Weights, shares: Sequence[tuple[Ints, Floats]] = ()) -> Floats:
         """Returns the Schur complement."""
-        vectors.fill_diagonal(self._now, self._kinds, weight)
+        vectors.fill_diagonal(self._now, self._kinds, *proximal)
         return self._factor.factor(self._now.diagonal, _LEAST_PIVOT, _SUBSTITUTE_PIVOT, shares)
 
     def accept(self) -> None:
@@ -181,7 +188,7 @@ class Part:
     # Iterative refinement of the accepted direction
 
     def check(
-        self, weight: float, inflow: Floats | None = None
+        self, proximal: Weights, inflow: Floats | None = None
     ) -> tuple[Floats, tuple[float, float]]:
         """The halo's share of K Δv, and the largest errors of the columns and of the rows."""
         vectors.multiply(self._matrix, self._direction.values, self._side)
@@ -189,8 +196,8 @@ class Part:
             self._side += inflow
         given, columns = (self._now, self._direction), self._kinds.columns
         return self._side[self._own :].copy(), (
-            vectors.find_error(*given, 0, columns, -1.0, weight, self._side),
-            vectors.find_error(*given, columns, self._own, 1.0, weight, self._side),
+            vectors.find_error(*given, 0, columns, -1.0, proximal.columns, self._side),
+            vectors.find_error(*given, columns, self._own, 1.0, proximal.rows, self._side),
         )
 
     def forward_error(self, inflow: Floats | None = None) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from decomp_toolkit.arrays import Floats
 
 from ..factoring.splitting import Piece, Splitting
-from .part import Aim, Part, Share, Steps
+from .part import Aim, Part, Share, Steps, Weights
 from .standard_form import StandardForm
 from .workers import Loader
 
@@ -115,10 +115,9 @@ class System:
             Side(columns[0], *rows[2:]), Side(rows[0], *columns[2:]), columns[1] + rows[1]
         )
 
-    def factor(self, weight: float) -> None:
-        """With this proximal weight."""
-        complements = self._ask("factor", weight)
-        self._border.factor(weight, list(zip(self._share_places, complements, strict=True)))
+    def factor(self, proximal: Weights) -> None:
+        complements = self._ask("factor", proximal)
+        self._border.factor(proximal, list(zip(self._share_places, complements, strict=True)))
 
     def solve(self, aim: Aim) -> Reach:
         """Find a candidate for the direction."""
@@ -130,10 +129,10 @@ class System:
         self._workers.tell("accept")
         self._border.accept()
 
-    def errors(self, weight: float) -> tuple[float, float]:
+    def errors(self, proximal: Weights) -> tuple[float, float]:
         """By how much the accepted direction misses the primal and the dual equations."""
-        answers = self._ask("check", weight)
-        _, own = self._border.check(weight, self._splitting.summed([each for each, _ in answers]))
+        answers = self._ask("check", proximal)
+        _, own = self._border.check(proximal, self._splitting.summed([each for each, _ in answers]))
         columns, rows = np.max([own, *(each for _, each in answers)], axis=0).tolist()
         return rows, columns
 

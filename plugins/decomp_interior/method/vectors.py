@@ -87,11 +87,11 @@ def measure(
 
 
 @in_place
-def fill_diagonal(iterate: Iterate, kinds: Kinds, weight: float) -> None:
+def fill_diagonal(iterate: Iterate, kinds: Kinds, for_columns: float, for_rows: float) -> None:
     now = as_pointers(iterate)
     for node in range(kinds.nodes):
-        ratio = now.partners[node] * now.inverses[node] + weight
-        now.diagonal[node] = -ratio if node < kinds.columns else ratio
+        ratio = now.partners[node] * now.inverses[node]
+        now.diagonal[node] = -ratio - for_columns if node < kinds.columns else ratio + for_rows
 
 
 @in_place
