@@ -66,6 +66,8 @@ class Attack:
             return False
         self._pool = ColumnPool(bounding.parts, generation.master)
         self._diver = Diver(generation, self._relaxation, self._pool, board, self._context)
+        if bounding.work < _DIVE_SECONDS and bounding.bound > others:
+            board.board.post_forecast(_DIVE_SECONDS / 2)  # a dive from a new bound often ends it
         self._diver.dive(_DIVE_SECONDS, self._random, noise=0.0)
         self._post_cuts(others)
         return True

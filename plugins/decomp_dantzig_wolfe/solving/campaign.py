@@ -28,7 +28,7 @@ _LEAST_TURN = 0.1
 _FADING = 0.6
 """What a turn that has not paid leaves of a job's weight. Higher is more patient."""
 _MOST_WEIGHT = 4.0
-_OLDER_WEIGHT = 0.3
+_OLDER_WEIGHT = 0.15
 """What is left of the weights of some blocks, once others have a better bound."""
 
 
@@ -79,10 +79,11 @@ class Campaign:
         if not attack.begin():
             return
         self._attacks.append(attack)
+        now = min((job.clock for job in self._jobs), default=0.0)
         for job in self._jobs:
             job.weight *= _OLDER_WEIGHT
             job.least_weight *= _OLDER_WEIGHT
-        now = min((job.clock for job in self._jobs), default=0.0)
+            job.clock += 1 / job.weight
         self._jobs += [
             _Job(attack.prove, weight=4.0, least_weight=1.0, clock=now),
             _Job(attack.improve, weight=1.0, least_weight=0.5, clock=now + 0.4),

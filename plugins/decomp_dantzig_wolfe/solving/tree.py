@@ -28,6 +28,8 @@ _COMPILING_WORK = 2.0
 _MOST_BLOCK_WORK = 0.3
 _WORTH_FIXING = 0.8
 """The root's fixing is repeated once its gap has fallen to this share."""
+_LONGEST_FORECAST = 10.0
+"""Seconds. A longer one is too unsure to take the threads from the other strategies."""
 
 
 class SolvedRoot(NamedTuple):
@@ -51,18 +53,30 @@ class BranchAndPrice:
         first = Node(None, proof.prices, root.mixture.columns)
         self.search = TreeSearch(self.nodes, first, proof.bound, most_probes=_PROBES)
         self._proof = proof._replace(block_bounds=proof.block_bounds[parts.groups])
-        self._fixed_gap = math.inf
+        self._fixed_gap, self._seconds = math.inf, 0.0
 
     @property
     def bound(self) -> float:
         return min(self.search.bound, self.nodes.valid_below)
 
     def run(self, cpu_seconds: float) -> None:
-        end = time.process_time() + cpu_seconds
-        while time.process_time() < end and not (self.search.is_exhausted or self._board.is_over()):
+        began = time.process_time()
+        while time.process_time() < began + cpu_seconds and not (
+            self.search.is_exhausted or self._board.is_over()
+        ):
             self.fix_at_root()
             self.search.run(1)
             self._board.post_bound(self.bound)
+        self._seconds += time.process_time() - began
+        self._forecast()
+
+    def _forecast(self) -> None:
+        """The board sees only rounded bounds, and so would miss that the tree is about to end."""
+        gain, gap = self.bound - self._proof.bound, self._board.cutoff - self.bound
+        if gain > 0 and 0 < gap < 10 * gain:
+            seconds = self._seconds * ((1 + gap / gain) ** 2 - 1)  # as if the gain grew like √time
+            if seconds < _LONGEST_FORECAST:
+                self._board.board.post_forecast(2 * seconds)  # the other jobs take as long
 
     def fix_at_root(self) -> None:
         """Remove arcs and narrow bounds for the whole tree, and tell the other strategies."""
