@@ -31,6 +31,8 @@ _MOST_WEIGHT = 1e-6
 _TILTING = 4.0
 _MOST_TILT = 1e4
 """The factor's accuracy depends on the product of the two sides' weights, which a tilt keeps."""
+_MOST_STUCK = 8
+"""A residual that no tilt frees in so many iterations shows that there is no optimum."""
 _ALLOWED_ERROR = 0.1
 """The share of the residual by which a direction may miss its equations without refinement."""
 _ROUNDING = 1e-13
@@ -66,6 +68,8 @@ class Method:
     def __init__(self, system: System, cost: Cost) -> None:
         self.system, self._correctors = system, correctors_for(cost)
         self._weight, self._tilt = _LEAST_WEIGHT, 1.0
+        self._stuck = 0
+        """Iterations in a row in which a residual was held up although the tilt was at its most."""
 
     @property
     def _proximal(self) -> Weights:
@@ -78,7 +82,9 @@ class Method:
         progress = _Progress(measures)
         for _ in range(_MOST_ITERATIONS):
             yield measures
-            if progress.has_stalled(measures) or not (steps := self._find_step(measures)):
+            if progress.has_stalled(measures) or self._stuck >= _MOST_STUCK:
+                return
+            if not (steps := self._find_step(measures)):
                 return
             before, measures = measures, self.system.move(steps)
             self._rebalance(before, measures, steps)
@@ -89,6 +95,9 @@ class Method:
         if is_primal_held != _is_held(before.dual, after.dual, steps.dual):
             tilt = self._tilt * _TILTING if is_primal_held else self._tilt / _TILTING
             self._tilt = min(max(tilt, 1 / _MOST_TILT), _MOST_TILT)
+            self._stuck = self._stuck + 1 if self._tilt != tilt else 0
+        else:
+            self._stuck = 0
 
     def _start(self) -> None:
         """The shortest primal and dual vectors that keep the equations, moved off their bounds."""
