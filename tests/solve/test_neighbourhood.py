@@ -17,6 +17,7 @@ from decomp_framework import Matrix, Model, Outcome, Run, Settings, Solution
 from decomp_solve.gaps import Gap
 from decomp_solve.minimisation import Minimisation
 from decomp_solve.neighbourhood import construction, subproblems
+from decomp_solve.neighbourhood.construction import Construction
 from decomp_solve.neighbourhood.diving import Diver, to_nearest, upwards
 from decomp_solve.neighbourhood.periods import Timeline, time_order
 from decomp_solve.neighbourhood.propagation import Domains, Propagator
@@ -264,8 +265,30 @@ def test_a_solution_is_built_along_time(monkeypatch, cut_off_from, has_duals):
         if has_duals:
             space.board.root_lp()
         random = np.random.default_rng(0)
-        construction.construct(space.timeline, space, Workers(space.context), random)
+        Construction(space.timeline, space, Workers(space.context)).run(random)
     assert space.board.objective <= 1.2 * solved(matrix.model)
+
+
+def test_with_the_future_cut_off_the_root_lp_sets_capacities_and_shares_a_cap(monkeypatch):
+    monkeypatch.setattr(construction, "_CUT_OFF_FROM", 0)
+    monkeypatch.setattr(construction, "LONGEST_ROW", 10)
+    # Units, at most as many as are built, or else lost load, meet a demand that grows.
+    hours = 16
+    demand, eye, none = np.linspace(0.5, 4.6, hours), np.eye(hours), np.zeros((hours, hours))
+    meet, built = np.c_[eye, eye, np.zeros(hours)], np.c_[eye, none, -np.ones(hours)]
+    cap = np.r_[np.ones(hours), np.zeros(hours + 1)]
+    lower, upper = np.r_[demand, [-INF] * (hours + 1)], np.r_[[INF] * hours, np.zeros(hours), 36]
+    costs = np.r_[np.ones(hours), 100 + np.arange(hours), 20]
+    integer = np.r_[np.ones(hours), np.zeros(hours), 1]
+    matrix = mip(np.vstack([meet, built, cap]), costs, lower, upper, 9, integer=integer)
+    with workspace_of(matrix) as space:
+        space.board.root_lp()
+        times = np.r_[np.tile(np.arange(hours), 2), np.nan][space.presolved.columns]
+        order = Timeline(times, space.model.integer)
+        Construction(order, space, Workers(space.context)).run(np.random.default_rng(0))
+    assert space.board.values[-1] == 5
+    assert space.board.values[hours - 1] >= 4
+    assert space.board.objective <= 1.5 * solved(matrix.model)
 
 
 def test_building_goes_back_where_a_window_has_no_solution():
@@ -273,7 +296,7 @@ def test_building_goes_back_where_a_window_has_no_solution():
     matrix = mip([[1, 2, 2], [1, 1, -1]], [-5, 1, 2], [2, -1], [2, 2], 1)
     with workspace_of(matrix) as space:
         order = Timeline(np.array([0.0, 1, 1]), space.model.integer)
-        construction.construct(order, space, Workers(space.context), np.random.default_rng(0))
+        Construction(order, space, Workers(space.context)).run(np.random.default_rng(0))
     assert space.board.values.tolist() == [0, 1, 0]
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from decomp_framework import Context, Model, Outcome
+from decomp_framework import Context, Model, Outcome, Solver
 from decomp_toolkit.arrays import Floats, Ints, Mask
 from decomp_toolkit.engines.timing import Stopwatch
 from decomp_toolkit.reductions.presolving import Presolved
@@ -29,15 +29,17 @@ _SURPRISE = 4.0
 """A step may raise the value so many times as much as those before. Less is better, but slower."""
 _LEAST_RISE = 1e-3
 """The share of the root's value that the first step is measured against."""
-_SLOW_STEP = 3.0
-"""An LP that takes so many times the usual is given up. Most are infeasible, and slow to say so."""
-_LEAST_STEP_SECONDS = 0.05
+_CAREFUL_SHARE = 0.2
+"""Only in this share of its time does a dive avoid leaps, which takes further LPs."""
+_LATE = 2.0
+"""After so many times its seconds, a dive hurries, which costs much of its quality."""
 _LATE_PACE = 0.3
-_OVERTIME = 4.0
-"""A dive that is given up is lost. So a late one hurries, and may take so many times as long."""
+_GIVEN_UP = 4.0
+"""After so many, it is given up, and all of its work is lost."""
 _CROSSOVER_SECONDS_PER_NONZERO = 1e-5
+"""A crossover that takes longer gives way to a solve from nothing."""
 _NOISE = 0.1
-"""How much chance blurs the order of the columns, so that dives differ."""
+"""How much chance blurs the order of the columns, so that later dives differ from the first."""
 
 Rule = Callable[[Floats], tuple[Floats, Mask]]
 """From the fractional parts of some columns, to how soon each is rounded and whether it is up."""
@@ -57,7 +59,6 @@ class _Level(NamedTuple):
     point: Floats
     """The LP's optimum within them."""
     value: float
-    basis: object
 
 
 class Diver:
@@ -73,32 +74,33 @@ class Diver:
         self._model, self._context, self._optimum = self._presolved.model, context, optimum
         self._integers = np.flatnonzero(self._model.integer)
         self._propagator = Propagator(self._model)
+        self._solver: Solver
         self._root: _Level | None = None
-        self._step_seconds: list[float] = []
+        self._root_basis: object = None
         self.is_hopeless = False
         """Whether the LP has no optimum."""
 
     def dive(self, rule: Rule, pace: float, seconds: float, random: Generator) -> Floats | None:
-        """Each step rounds the share `pace` of the fractional columns, or more after `seconds`."""
-        self._most_seconds = _OVERTIME * seconds
-        self._watch = Stopwatch(self._most_seconds, self._context)
+        """Each step rounds the share `pace` of the fractional columns. It aims at `seconds`."""
+        self._watch = Stopwatch(_GIVEN_UP * seconds, self._context)
+        noise = _NOISE if self._root else 0.0
         if not (root := self._start()):
             return None
         above: deque[_Level] = deque(maxlen=_LEVELS_KEPT)
-        urgency = _NOISE * random.random(len(root.point))
+        urgency = noise * random.random(len(root.point))
         level, rounded, dead_ends, most = root, 1, 0, math.inf
         while not self._watch.is_up():
             fractions = level.point[self._integers] % 1
             is_fractional = np.minimum(fractions, 1 - fractions) > _INTEGRAL
             if not is_fractional.any():
                 return self._finished(level)
-            columns, is_late = self._integers[is_fractional], self._watch.seconds > seconds
+            columns, used = self._integers[is_fractional], self._watch.seconds / seconds
             priority, is_up = rule(fractions[is_fractional])
-            count = math.ceil(min((_LATE_PACE if is_late else pace) * len(columns), most))
+            count = max(int(min((_LATE_PACE if used > _LATE else pace) * len(columns), most)), 1)
             chosen = np.argsort(-priority - urgency[columns])[:count]
             usual_rise = (level.value - root.value + _LEAST_RISE * abs(root.value)) / rounded
-            ceiling = math.inf if is_late else level.value + _SURPRISE * usual_rise * count
-            if below := self._descend(level, columns[chosen], is_up[chosen], ceiling):
+            leap = _SURPRISE * usual_rise * count if used < _CAREFUL_SHARE else math.inf
+            if below := self._descend(level, columns[chosen], is_up[chosen], level.value + leap):
                 above.append(level)
                 level, most, rounded = below, 2 * count, rounded + count
             elif count > 1:
@@ -114,7 +116,7 @@ class Diver:
 
     def _start(self) -> _Level | None:
         if self._root:
-            self._solver.set_basis(self._root.basis)
+            self._solver.set_basis(self._root_basis)
             return self._root
         if not (self._optimum and self._cross_over(*self._optimum)):
             self._solver = self._context.backend().load(self._model, relaxed=True)
@@ -122,6 +124,7 @@ class Diver:
         self._root = self._solved(
             Domains(self._model.column_lower, self._model.column_upper).copy()
         )
+        self._root_basis = self._solver.basis()
         self.is_hopeless = not self._root and not self._watch.is_up()
         return self._root
 
@@ -136,39 +139,30 @@ class Diver:
 
     def _descend(self, level: _Level, columns: Ints, is_up: Mask, ceiling: float) -> _Level | None:
         """Above the ceiling, several columns have failed, and one takes its better side."""
-        usual = np.median(self._step_seconds) if self._step_seconds else math.inf
-        patience = _LEAST_STEP_SECONDS + _SLOW_STEP * usual
-        below = self._step(level, columns, is_up, patience)
+        below = self._step(level, columns, is_up)
         if below and below.value <= ceiling:
             return below
         if len(columns) > 1:
             return None
-        other = self._step(level, columns, ~is_up, patience if below else math.inf)
+        other = self._step(level, columns, ~is_up)
         return other if not below or (other and other.value < below.value) else below
 
-    def _step(self, level: _Level, columns: Ints, is_up: Mask, seconds: float) -> _Level | None:
+    def _step(self, level: _Level, columns: Ints, is_up: Mask) -> _Level | None:
         domains, values = level.domains.copy(), np.floor(level.point[columns]) + is_up
-        if not self._propagator.decide(domains, columns, values, is_up):
-            return None
-        began = self._watch.seconds
-        if below := self._solved(domains, began + seconds):
-            self._step_seconds.append(self._watch.seconds - began)
-        else:
-            self._solver.set_basis(level.basis)  # the search for a proof has led far away
-        return below
+        is_consistent = self._propagator.decide(domains, columns, values, is_up)
+        return self._solved(domains) if is_consistent else None
 
-    def _solved(self, domains: Domains, until: float = math.inf) -> _Level | None:
+    def _solved(self, domains: Domains) -> _Level | None:
         if not len(domains.lower):
-            return _Level(domains, np.zeros(0), self._model.offset, None)
+            return _Level(domains, np.zeros(0), self._model.offset)
         columns = self._integers
         self._solver.set_bounds(columns, domains.lower[columns], domains.upper[columns])
-        watch = Stopwatch(min(until, self._most_seconds) - self._watch.seconds, self._context)
-        found = self._solver.solve(self._context.remaining, stopped=watch.is_up)
+        found = self._solver.solve(self._context.remaining, stopped=self._watch.is_up)
         if found.outcome is not Outcome.OPTIMAL or found.values is None:
             return None
         point = found.values.copy()
         point[columns] = np.clip(point[columns], domains.lower[columns], domains.upper[columns])
-        return _Level(domains, point, found.bound, self._solver.basis())
+        return _Level(domains, point, found.bound)
 
     def _finished(self, level: _Level) -> Floats:
         """Times a big M even the last rounding counts, so the continuous columns follow it."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from dataclasses import dataclass
 from enum import Enum
@@ -19,7 +20,9 @@ _QUICK = 0.15
 _LEAST_SHARE = 1e-4
 _FADING = 0.97
 """With each try, so much of the record is kept. Less follows a change sooner, but by chance."""
-_CURIOSITY = 0.1
+_HOPE = 0.05
+"""Each kind is credited with this share of a usual gain, so a lucky try does not rule for long."""
+_CURIOSITY = 0.05
 """The share of the time that goes to all kinds alike, whatever they have brought."""
 
 
@@ -47,7 +50,7 @@ class Learner:
 
     def __init__(self) -> None:
         self.kinds: list[Kind] = []
-        self._lock = threading.Lock()
+        self._lock, self._usual_gain = threading.Lock(), 0.0
 
     def add(self, kind: Kind) -> None:
         with self._lock:
@@ -58,11 +61,13 @@ class Learner:
         with self._lock:
             for kind in self.kinds:
                 kind.gain = kind.seconds = 0.0
+            self._usual_gain = 0.0
 
     def next_kind(self, expected_seconds: float) -> Kind:
         """The one that is furthest behind its share of the time."""
         with self._lock:
-            rates = [kind.gain / (kind.seconds + expected_seconds) for kind in self.kinds]
+            hope = _HOPE * self._usual_gain
+            rates = [(kind.gain + hope) / (kind.seconds + expected_seconds) for kind in self.kinds]
             total, least_weight = sum(rates) or 1.0, _CURIOSITY / len(rates)
             lags = [
                 kind.seconds / (least_weight + rate / total)
@@ -79,6 +84,8 @@ class Learner:
         with self._lock:
             kind.seconds = max(kind.seconds - allowed, 0.0) + seconds
             kind.gain, kind.tries = kind.gain + gain, kind.tries + 1
+            if gain:
+                self._usual_gain = math.sqrt(gain * (self._usual_gain or gain))
             fading = _FADING ** (seconds / allowed)
             for each in self.kinds:
                 each.gain, each.seconds = fading**2 * each.gain, fading * each.seconds

@@ -22,7 +22,7 @@ _LEAST_STEP_SHARE = 1 / 3
 """Of the rows that span several periods, so many must link one period to the next."""
 _TIMELESS_LENGTH = 100
 """A column in more rows, such as a capacity, belongs to no period."""
-_LONGEST_ROW = 1000
+LONGEST_ROW = 1000
 """A longer row, such as a yearly cap, says nothing about periods."""
 _SHORT_ROW = 6
 _LEAST_PIECE = 0.02
@@ -57,7 +57,7 @@ def time_order(model: Model, names: Sequence[str]) -> Floats:
     is_timed = np.bincount(model.coefficients.indices, minlength=len(names)) <= _TIMELESS_LENGTH
     pattern = sp.csr_array(model.coefficients[:, np.flatnonzero(is_timed)] != 0, dtype=float)
     lengths = np.diff(pattern.indptr)
-    pattern = pattern[np.flatnonzero((lengths > 1) & (lengths <= _LONGEST_ROW))]
+    pattern = pattern[np.flatnonzero((lengths > 1) & (lengths <= LONGEST_ROW))]
     times = np.full(len(names), np.nan)
     if pattern.nnz:
         named = _named_periods(pattern, [names[at] for at in np.flatnonzero(is_timed).tolist()])
@@ -71,8 +71,8 @@ def _named_periods(pattern: sp.csr_array, names: list[str]) -> Floats | None:
     best, best_share = None, _LEAST_STEP_SHARE
     for place in _PLACES:
         needed = max(place + 1, -place)
-        labels = [each[place].lstrip("0") if len(each) >= needed else None for each in numbers]
-        distinct = sorted(set(labels) - {None}, key=lambda label: (len(label), label))
+        labels = ["0" + each[place].lstrip("0") if len(each) >= needed else "" for each in numbers]
+        distinct = sorted({*labels} - {""}, key=lambda label: (len(label), label))
         if not _LEAST_PERIODS <= len(distinct) <= len(names) / 2:
             continue
         ranks = {label: float(rank) for rank, label in enumerate(distinct)}

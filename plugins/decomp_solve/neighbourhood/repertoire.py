@@ -26,6 +26,8 @@ _FIRST_SHARE = 0.3
 _FIRST_WINDOW_NONZEROS = 20_000
 _LARGE = 50_000
 """With more nonzeros, it pays to fix the continuous columns outside a window too."""
+_HUGE = 400_000
+"""With more, no try can afford the LP of all continuous columns."""
 _SPARSE = 0.3
 """With fewer of the integer columns in use, fixing only those leaves much to choose."""
 _LEAST_PARENTS = 3
@@ -53,7 +55,7 @@ class Repertoire:
 
     def update(self, point: Floats) -> None:
         with self._lock:
-            self._is_sparse = np.mean(point[self._integer] != 0) < _SPARSE and not self._is_large
+            self._is_sparse = np.mean(point[self._integer] != 0) < _SPARSE
             self._awaited = [add for add in self._awaited if not add()]
 
     @cached_property
@@ -61,10 +63,15 @@ class Repertoire:
         return Regions(self._space.model)
 
     def _add(self, name: str, shape: Shape, *ways: Kept, share: float = 0.0) -> None:
+        is_huge = self._space.model.coefficients.nnz > _HUGE and self._space.timeline.periods > 1
+        pays = {
+            Kept.ALL: not self._integer.all(),
+            Kept.INTEGERS: not (is_huge and self._is_large),
+            Kept.NONZEROS: self._is_sparse and not self._is_large,
+        }
         for kept in ways:
-            is_new = {Kept.ALL: not self._integer.all(), Kept.NONZEROS: self._is_sparse}
-            if is_new.get(kept, True):
-                self.learner.add(Kind(name, shape, kept, max(share, self._share)))
+            if pays[kept]:
+                self.learner.add(Kind(name, shape, kept, share or self._share))
 
     def _windows(self) -> Windows | None:
         """Each kind has its own, so that each covers the horizon evenly."""
@@ -89,7 +96,9 @@ class Repertoire:
         self._cores = cores = Cores(relaxed, reduced_costs[space.presolved.columns], self._integer)
         if self._is_large and (windows := self._windows()):
             share = self._window_share / 3
-            self._add("core of a window", cores.core_of(windows.window), Kept.ALL, share=share)
+            self._add(
+                "core of a window", windows.window_of(cores.core_and_used), Kept.ALL, share=share
+            )
         self._add("core", cores.core, Kept.INTEGERS)
         return True
 

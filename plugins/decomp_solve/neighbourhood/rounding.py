@@ -18,15 +18,13 @@ from .workspace import Workspace
 
 _DIVE_SECONDS = 1.0
 _DIVE_SECONDS_PER_NONZERO = 3e-5
-"""After so long, a dive hurries."""
+"""What a dive should take. If it takes longer, no RENS follows."""
 _SERIES_SECONDS = 0.3
 _SERIES_SECONDS_PER_NONZERO = 5e-6
 """After so long, no further dive begins. More dives give better starts, but delay the search."""
 _MOST_DIVES = 12
 _WAYS = ((upwards, 0.1), (upwards, 0.03), (to_nearest, 0.1))
 """Each a rule and a pace. A slower dive is better informed, and solves more LPs."""
-_WIDE_GAP = 0.2
-"""With a wider gap, the first dive asks the race for a thread."""
 _RENS_SECONDS = 0.3
 _RENS_SECONDS_PER_NONZERO = 2.5e-5
 
@@ -41,35 +39,34 @@ class Rounding:
         self._point, self._space, self._workers = space.reduced(point), space, workers
         self._duals = None if duals is None else duals[space.presolved.rows]
         self._free = ~space.model.integer | space.fractional(self._point)
-        self._nonzeros = space.model.coefficients.nnz
+        self._nonzeros: int = space.model.coefficients.nnz
+        self._seconds = _DIVE_SECONDS + _DIVE_SECONDS_PER_NONZERO * self._nonzeros
         self._best: Floats | None = None
 
     def run(self, random: Generator) -> None:
         """If the integral columns soon prove to lead nowhere, the dives take all columns."""
         board, began = self._space.board, time.thread_time()
-        if board.values is None or board.objective - board.bound > _WIDE_GAP * abs(board.objective):
+        if self._space.has_wide_gap:
             board.post_forecast(self._seconds)  # a dive is silent until its end
         self._best = self._dive(self._free, random)
         board.post_forecast(0.0)
-        is_early = time.thread_time() - began < self._seconds
-        if self._best is None and is_early and not self._free.all():
+        if time.thread_time() - began > self._seconds:
+            return  # with so slow an LP, smaller neighbourhoods do more
+        if self._best is None and not self._free.all():
             self._dive(np.ones(len(self._point), bool), random)
         if not self._space.is_over:
             self._solve(random)
 
-    @property
-    def _seconds(self) -> float:
-        return _DIVE_SECONDS + _DIVE_SECONDS_PER_NONZERO * self._nonzeros
-
     def _dive(self, free: Mask, random: Generator) -> Floats | None:
-        space, began, found = self._space, time.thread_time(), []
+        space, began = self._space, time.thread_time()
+        found: list[Floats] = []
         rest, optimum = space.rest(free, space.rounded(self._point)), None
         if self._duals is not None:
             optimum = self._point[free], self._duals[abs(space.model.coefficients) @ free > 0]
         diver = Diver(rest.model, space.context, optimum)
         series = _SERIES_SECONDS + _SERIES_SECONDS_PER_NONZERO * self._nonzeros
         for rule, pace in islice(cycle(_WAYS), _MOST_DIVES):
-            values = diver.dive(rule, pace, self._seconds, random)
+            values = diver.dive(rule, pace, series if found else self._seconds, random)
             if values is not None and space.post_built(point := rest.completed(values)):
                 found.append(space.rounded(point))
             if space.is_over or diver.is_hopeless or time.thread_time() - began > series:

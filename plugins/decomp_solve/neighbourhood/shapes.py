@@ -29,6 +29,10 @@ _MARGIN = 0.25
 _LEAST_MARGIN = 0.02
 _OUTER_POWER = 0.3
 """Of a neighbourhood within another, the outer one has the share to this power."""
+_MOST_OUTER_RATIO = 8.0
+"""But a window is at most so many times the share, since all of its LP has to be solved."""
+_TIMELESS_CHANCE = 0.25
+"""How often a window frees the capacities too, which brings in all of their rows."""
 
 
 def least(order: Floats, integer: Mask, share: float) -> Mask:
@@ -75,13 +79,13 @@ class Windows:
         radius = max(share / 2, distances[self._integer].min())
         margin = max(_MARGIN * share, _LEAST_MARGIN, 1.5 / timeline.periods)
         free = distances <= radius + margin * ~self._integer
-        return np.asarray(free | (timeline.timeless & (random.random() < 0.5)))
+        return np.asarray(free | (timeline.timeless & (random.random() < _TIMELESS_CHANCE)))
 
     def window_of(self, inner: Shape) -> Shape:
         """A longer window, in which only some of the integer columns are free."""
 
         def shape(share: float, point: Floats, random: Generator) -> Mask:
-            part = share**_OUTER_POWER
+            part = min(share**_OUTER_POWER, _MOST_OUTER_RATIO * share)
             chosen = inner(share / part, point, random) | ~self._integer
             return np.asarray(chosen & self.window(part, point, random))
 
@@ -103,12 +107,15 @@ class Cores:
         order += NOISE * share * random.random(len(point))
         return least(order, self._integer, share)
 
+    def core_and_used(self, share: float, point: Floats, random: Generator) -> Mask:
+        return np.asarray(self.core(share, point, random) | (point != 0) | ~self._integer)
+
     def core_of(self, outer: Shape) -> Shape:
-        """Of more blocks or periods than could be solved at once, the core and what is in use."""
+        """Of more blocks than could be solved at once, the core and what is in use."""
 
         def shape(share: float, point: Floats, random: Generator) -> Mask:
             part = share**_OUTER_POWER
-            inner = self.core(share / part, point, random) | (point != 0) | ~self._integer
+            inner = self.core_and_used(share / part, point, random)
             return np.asarray(inner & outer(part, point, random))
 
         return shape

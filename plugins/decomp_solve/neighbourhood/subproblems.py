@@ -81,7 +81,8 @@ def _parts(model: Model, point: Floats) -> list[tuple[Ints, Model]]:
         return [(np.arange(width), model)]
     groups = group_of[pieces]
     row_groups = groups[a.indices[np.minimum(a.indptr[:height], a.nnz - 1)]]
-    costs, parts = model.objective * point, []
+    costs = model.objective * point
+    parts: list[tuple[Ints, Model]] = []
     for group in np.unique(groups):
         columns = np.flatnonzero(groups == group)
         part = model.part(row_groups == group, columns)

@@ -18,6 +18,8 @@ from .periods import Timeline, time_order
 INTEGRAL = 1e-4
 """A relaxed value so near an integer counts as one. An interior point never quite reaches it."""
 _POOL_SIZE = 6
+_WIDE_GAP = 0.2
+"""With a wider gap, a long and silent way to a solution is worth its time."""
 
 
 class Workspace:
@@ -34,6 +36,13 @@ class Workspace:
     @property
     def is_over(self) -> bool:
         return self.context.stopped or self.board.bound >= self.board.cutoff
+
+    @property
+    def has_wide_gap(self) -> bool:
+        board = self.board
+        return board.values is None or board.objective - board.bound > _WIDE_GAP * abs(
+            board.objective
+        )
 
     @cached_property
     def timeline(self) -> Timeline:
