@@ -18,8 +18,8 @@ def warm_ordering() -> None:
 
 def warm_arithmetic() -> None:
     """On a factor without columns, so as not to wait for the analysis to compile."""
-    from .factoring.analysis import Layout, Updates
     from .factoring.numeric import Numbers, eliminate, solve_lower, solve_upper
+    from .factoring.symbolic import Layout, Updates
 
     indices, values = np.zeros(0, np.int32), np.zeros(0)
     layout = Layout(0, 0, 0, indices, indices, indices, indices, indices)

@@ -174,12 +174,12 @@ def test_threads_keep_to_their_grant_and_pass_on_an_error():
 
 
 def test_the_warm_ups_compile_all_that_a_solve_needs():
-    from decomp_interior.factoring import analysis, numeric, ordering
+    from decomp_interior.factoring import numeric, ordering, symbolic
     from decomp_interior.method import vectors
 
     for warm_up in WARM_UPS:
         warm_up()
     run_interior(storage(50))
-    for module in (analysis, numeric, ordering, vectors):
+    for module in (numeric, ordering, symbolic, vectors):
         for name, member in vars(module).items():
             assert len(getattr(member, "signatures", [1])) == 1, name

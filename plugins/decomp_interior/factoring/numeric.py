@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from decomp_toolkit.compiling import in_place, inlined, subroutine
 from decomp_toolkit.compiling.pointers import as_pointers
 
-from .analysis import Layout, Updates
 from .blas import PLAIN, TRANSPOSED, dgemm, dgemv, shifted
+from .symbolic import Layout, Updates
 
 _STRIP = 8
 """So many columns of a panel are eliminated by plain loops, between two calls of BLAS."""

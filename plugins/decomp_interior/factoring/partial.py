@@ -8,8 +8,9 @@ import numpy as np
 
 from decomp_toolkit.arrays import Floats, Ints
 
-from .analysis import WIDEST_PANEL, Analysis
+from .analysis import Analysis
 from .numeric import Numbers, add_at, eliminate, solve_lower, solve_upper
+from .symbolic import WIDEST_PANEL
 
 
 class PartialFactor:
