@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
 from functools import cached_property
 
 import numpy as np
 
-from decomp_framework import Decomposition
 from decomp_toolkit.arrays import Floats
 
 from .block_shapes import BlockShapes
@@ -34,8 +32,8 @@ _LEAST_PARENTS = 3
 
 
 class Repertoire:
-    def __init__(self, space: Workspace, blocks: Future[Decomposition | None]) -> None:
-        self.learner, self._space, self._blocks = Learner(), space, blocks
+    def __init__(self, space: Workspace) -> None:
+        self.learner, self._space = Learner(), space
         self._integer, self._lock = space.model.integer, threading.Lock()
         first = _FIRST_INTEGERS + _FIRST_INTEGERS_PER_NONZERO * space.model.coefficients.nnz
         self._share = min(first / self._integer.sum(), _FIRST_SHARE)
@@ -103,10 +101,10 @@ class Repertoire:
         return True
 
     def _add_blocks(self) -> bool:
-        if not self._blocks.done():
-            return False
         space = self._space
-        if not (found := self._blocks.result()):
+        if not space.blocks.done():
+            return False
+        if not (found := space.blocks.result()):
             if self._windows():
                 self._add("region", self._regions.region, Kept.INTEGERS, Kept.NONZEROS)
             return True

@@ -43,7 +43,7 @@ _LIMITS_STEP = 0.9
 class NeighbourhoodSearch:
     def __init__(self, matrix: Matrix, board: Board, context: Context) -> None:
         self._board, self._context = board, context
-        self._asked_root, self._blocks = in_background(board.root_lp), in_background(board.blocks)
+        self._asked_root = in_background(board.root_lp)
         self._space, self._workers = Workspace(matrix, board, context), Workers(context)
         self._nonzeros: int = self._space.model.coefficients.nnz
         patience = _LP_PATIENCE + _LP_PATIENCE_PER_NONZERO * self._nonzeros
@@ -64,7 +64,7 @@ class NeighbourhoodSearch:
         space = self._space
         if not space.model.integer.any():
             return prove(space, math.inf)
-        self._repertoire = Repertoire(space, self._blocks)
+        self._repertoire = Repertoire(space)
         self._improvement = Improvement(space, self._repertoire, self._workers)
         self._workers.run(self._step, lambda: space.is_over or self._remark is not None)
         return self._remark
@@ -135,7 +135,8 @@ class NeighbourhoodSearch:
         if self._board.values is None:
             if self._fresh_starts:
                 return self._fresh_starts.popleft()
-            self._jobs.append(self._round_root)  # by chance, it goes other ways
+            # Afterwards, the blocks may be known, and RENS goes other ways by chance.
+            self._jobs.extend([self._build_by_blocks, self._round_root])
             return self._prove
         patience = _FRESH_START_AFTER + _FRESH_START_PER_NONZERO * self._nonzeros
         if self._fresh_starts and improvement.stalled > patience and self._space.has_wide_gap:
@@ -155,7 +156,7 @@ class NeighbourhoodSearch:
 
     def _build_by_blocks(self, random: Generator) -> None:
         space = self._space
-        if self._blocks.done() and (found := self._blocks.result()):
+        if space.blocks.done() and (found := space.blocks.result()):
             labels = space.presolved.reduced_labels(found.row_blocks, found.column_blocks)[1]
             order = Timeline(np.where(labels == BORDER, np.nan, labels), space.model.integer)
             Construction(order, space, self._workers, may_cut_off=False).run(random)

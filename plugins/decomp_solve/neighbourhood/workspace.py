@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import threading
+from concurrent.futures import Future
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from decomp_framework import Board, Context, Matrix
+from decomp_framework import Board, Context, Decomposition, Matrix
 from decomp_toolkit.arrays import Floats, Mask
 from decomp_toolkit.reductions.fixing import Fixer, Rest
 from decomp_toolkit.reductions.presolving import Presolved
 
 from .periods import Timeline, time_order
+from .workers import in_background
 
 INTEGRAL = 1e-4
 """A relaxed value so near an integer counts as one. An interior point never quite reaches it."""
@@ -43,6 +45,11 @@ class Workspace:
         return board.values is None or board.objective - board.bound > _WIDE_GAP * abs(
             board.objective
         )
+
+    @cached_property
+    def blocks(self) -> Future[Decomposition | None]:
+        """Asked for as late as may be, since the search for them would delay a first solution."""
+        return in_background(self.board.blocks)
 
     @cached_property
     def timeline(self) -> Timeline:
