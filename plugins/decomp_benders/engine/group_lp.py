@@ -50,8 +50,8 @@ class GroupLp:
         """Probabilities make costs too small for a solver's tolerances, so they are scaled."""
         links, self._width = group.links[rows], own.shape[1]
         self._linking = np.unique(links.indices)
-        sides = {"row_lower": own.row_lower[rows], "row_upper": own.row_upper[rows]}
-        kept = replace(own, **sides, coefficients=own.coefficients[rows])
+        lower, upper = own.row_lower[rows], own.row_upper[rows]
+        kept = replace(own, row_lower=lower, row_upper=upper, coefficients=own.coefficients[rows])
         self._model = with_columns(kept, links[:, self._linking], 0.0, 0.0)
         self._moved = np.r_[bounded, self._width + np.arange(len(self._linking))]
         self._first_slack, self._slack_costs = self._model.shape[1], np.zeros(0)
@@ -117,11 +117,12 @@ class GroupLp:
         return None if values is None or self.breaks_rows(values) else values[: self._width]
 
     def _loaded(self, model: Model) -> Solver:
-        bounds = {
-            "column_lower": model.column_lower.copy(),
-            "column_upper": model.column_upper.copy(),
-        }
-        copy = replace(model, objective=model.objective.copy(), **bounds)  # ours change in place
+        copy = replace(  # since ours change in place
+            model,
+            objective=model.objective.copy(),
+            column_lower=model.column_lower.copy(),
+            column_upper=model.column_upper.copy(),
+        )
         solver = self._backend.load(copy, relaxed=True, repeated=True)
         solver.tune(lp_method="dual")
         return solver

@@ -56,7 +56,9 @@ def integer_recourse(
         )
         needs_time |= found.outcome is Outcome.LIMIT
         if is_trusted:
-            surplus += max(unit * found.bound - own.objective[columns] @ relaxed[columns], 0.0)
+            surplus += max(
+                unit * found.bound - float(own.objective[columns] @ relaxed[columns]), 0.0
+            )
         if found.values is None:
             return Recourse(surplus, None, needs_time)
         values[columns] = found.values

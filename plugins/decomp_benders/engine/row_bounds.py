@@ -58,7 +58,8 @@ class RowBounds:
         crosses = excess > self._tolerances + _ROUNDING * abs(bounds.lower)
         if not crosses.any():
             return None
-        return self.multipliers(bounds, 1.0 * crosses) + self.multipliers(bounds, -1.0 * crosses)
+        ones = crosses.astype(np.float64)
+        return self.multipliers(bounds, ones) + self.multipliers(bounds, -ones)
 
     def multipliers(self, bounds: ImpliedBounds, reduced_costs: Floats) -> Floats:
         """A column's reduced cost passes to one row that sets the bound it presses on."""

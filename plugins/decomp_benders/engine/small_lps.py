@@ -39,10 +39,12 @@ class SmallLps:
             *_arrays(by_column),
             *_arrays(by_row),
             self._logicals.astype(np.int64),
-            *np.zeros((3, len(order))),
-            status,
-            np.zeros(len(order)),
-            np.zeros(height),
+            costs=np.zeros(len(order)),
+            lower=np.zeros(len(order)),
+            upper=np.zeros(len(order)),
+            status=status,
+            values=np.zeros(len(order)),
+            duals=np.zeros(height),
         )
         self._tallest, self._is_first_time = int(np.diff(first_rows).max()), True
 

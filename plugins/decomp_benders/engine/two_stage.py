@@ -132,7 +132,7 @@ class TwoStage:
         padded = np.r_[point, np.zeros(count)][self._columns]
         first, budgeting = padded[: self.master.shape[1]], np.argsort(self._rows)[height:]
         first[len(first) - count :] = self._sorted.coefficients[budgeting] @ padded
-        return np.clip(first, self.master.column_lower, self.master.column_upper)
+        return np.asarray(first.clip(self.master.column_lower, self.master.column_upper))
 
     def point_of(self, first_stage: Floats, groups: list[Floats]) -> Floats:
         """The model's own point."""
