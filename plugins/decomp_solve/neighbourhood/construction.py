@@ -9,6 +9,7 @@ its rounded values, yearly caps leave the future what it used there, and its dua
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -56,12 +57,16 @@ class Construction:
         self._root = space.board.relaxation
 
     def run(self, random: Generator) -> None:
-        """Once the board has a solution, a window that is too hard ends it."""
+        self._build(random)
+        self._space.board.post_forecast(0.0)
+
+    def _build(self, random: Generator) -> None:
+        """A good solution from elsewhere ends it. With any solution, so does too hard a window."""
         space, board, places = self._space, self._space.board, self._places
         reach = _REACH if self._cuts_off else self._count
         point, is_held = self._start()
-        first, end, patience = 0, 1, 1.0
-        while not space.is_over:
+        first, end, patience, began = 0, 1, 1.0, time.thread_time()
+        while space.has_wide_gap and not space.is_over:
             is_future = places >= end + reach
             is_open = places >= np.where(space.model.integer, first, first - reach)
             free = (is_open | self._timeless) & ~is_future & ~is_held
@@ -75,6 +80,8 @@ class Construction:
                     return
                 if not self._cuts_off and space.value(point) >= board.objective:
                     return
+                if self._cuts_off and self._root:  # or the race would starve so long a silence
+                    board.post_forecast((time.thread_time() - began) * (self._count / end - 1))
                 first, end = end, end + 1
             elif found.is_proved and first > 0:
                 first -= 1

@@ -95,8 +95,9 @@ class Diver:
             if not is_fractional.any():
                 return self._finished(level)
             columns, used = self._integers[is_fractional], self._watch.seconds / seconds
+            share = _LATE_PACE if used > _LATE else pace
             priority, is_up = rule(fractions[is_fractional])
-            count = max(int(min((_LATE_PACE if used > _LATE else pace) * len(columns), most)), 1)
+            count = max(int(min(share * len(columns), most)), 1)
             chosen = np.argsort(-priority - urgency[columns])[:count]
             usual_rise = (level.value - root.value + _LEAST_RISE * abs(root.value)) / rounded
             leap = _SURPRISE * usual_rise * count if used < _CAREFUL_SHARE else math.inf
@@ -121,9 +122,8 @@ class Diver:
         if not (self._optimum and self._cross_over(*self._optimum)):
             self._solver = self._context.backend().load(self._model, relaxed=True)
         self._solver.tune(lp_method="dual")
-        self._root = self._solved(
-            Domains(self._model.column_lower, self._model.column_upper).copy()
-        )
+        domains = Domains(self._model.column_lower, self._model.column_upper)
+        self._root = self._solved(domains)
         self._root_basis = self._solver.basis()
         self.is_hopeless = not self._root and not self._watch.is_up()
         return self._root

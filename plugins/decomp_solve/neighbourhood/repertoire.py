@@ -22,6 +22,7 @@ _FIRST_INTEGERS_PER_NONZERO = 8e-4
 _FIRST_SHARE = 0.3
 """But at most this share of the integer columns."""
 _FIRST_WINDOW_NONZEROS = 20_000
+"""The size that windows start from in a large model, where their LP is what takes the time."""
 _LARGE = 50_000
 """With more nonzeros, it pays to fix the continuous columns outside a window too."""
 _HUGE = 400_000
@@ -93,10 +94,8 @@ class Repertoire:
         relaxed = space.reduced(root.values)
         self._cores = cores = Cores(relaxed, reduced_costs[space.presolved.columns], self._integer)
         if self._is_large and (windows := self._windows()):
-            share = self._window_share / 3
-            self._add(
-                "core of a window", windows.window_of(cores.core_and_used), Kept.ALL, share=share
-            )
+            shape = windows.window_of(cores.core_and_used)
+            self._add("core of a window", shape, Kept.ALL, share=self._window_share / 3)
         self._add("core", cores.core, Kept.INTEGERS)
         return True
 

@@ -27,6 +27,7 @@ _WAYS = ((upwards, 0.1), (upwards, 0.03), (to_nearest, 0.1))
 """Each a rule and a pace. A slower dive is better informed, and solves more LPs."""
 _RENS_SECONDS = 0.3
 _RENS_SECONDS_PER_NONZERO = 2.5e-5
+"""Enough for the back end's root and its heuristics. Beyond that, neighbourhoods gain faster."""
 
 
 class Rounding:
