@@ -17,7 +17,7 @@ from decomp_framework import decompose, register
 from decomp_solve import solve
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--customers", type=int, default=14)
+parser.add_argument("--customers", type=int, default=13)
 parser.add_argument("--without", action="store_true")
 asked = parser.parse_args()
 
@@ -102,4 +102,4 @@ if not asked.without:
     register(shortest_route, BlockSolver)
 model = routing_model()
 vans = decompose(model, by_name=r"(?:flow|once|fills)\[(\d+),")
-print(solve(model, vans, time_limit=60).message)
+print(solve(model, vans, time_limit=30).message)

@@ -137,13 +137,13 @@ def test_a_diagram_declines(block):
 
 def test_blocks_with_the_same_rows_are_compiled_once_in_any_order():
     model, order = mip([[2, 3, 4]], [0, 0, 0], 0, 5, 1).model, np.array([2, 0, 1])
-    library = Library([model, model.part([0], order)], [([0], np.arange(3)), ([1], 3 + order)])
-    library.compile({0: 1.0}, CONTEXT)
-    before = library.work
-    library.compile({1: 1.0}, CONTEXT)
+    store = {}
+    Library([model], [([0], np.arange(3))], store).compile({0: 1.0}, CONTEXT)
+    library = Library([model.part([0], order)], [([1], 3 + order)], store)
+    library.compile({0: 0.0}, CONTEXT)
     task = BlockTask(Block(model), -np.ones(3), model.column_lower, model.column_upper)
-    assert library.get(1).minimise(task).points[-1].tolist() == [0, 1, 1]
-    assert library.work - before < before
+    assert library.get(0).minimise(task).points[-1].tolist() == [0, 1, 1]
+    assert len(store) == 1
 
 
 @pytest.fixture

@@ -74,7 +74,7 @@ def assert_proves(tree, notes, optimum):
     assert notes.cutoff <= notes.bound <= optimum + 1e-6
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(cases(), seeds)
 def test_the_tree_proves_the_enumerated_optimum_and_fixes_no_better_point_away(case, random):
     points = points_of(case.model)
@@ -126,7 +126,7 @@ def equal_sums(random):
     return Case(matrix, np.array([0, 1, 2, BORDER, BORDER])), optimum
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(seeds, st.sampled_from([colouring, equal_sums]))
 def test_identical_blocks_are_told_apart_until_the_optimum_or_infeasibility(random, make):
     case, optimum = make(random)

@@ -44,7 +44,7 @@ class Pricers:
         ]
         places = [(each.member_rows[0], each.members[0]) for each in parts.subproblems]
         models = [each.model for each in parts.subproblems]
-        self.library: Library = like.library if like else Library(models, places)
+        self.library: Library = like.library if like else Library(models, places, parts.diagrams)
         if like:
             for pricer, group in zip(self._pricers, parts.groups.tolist(), strict=True):
                 pricer.take_after(like[group])

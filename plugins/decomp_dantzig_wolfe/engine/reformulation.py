@@ -19,7 +19,7 @@ from __future__ import annotations
 import copy
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -76,6 +76,8 @@ class Reformulation:
 
     def __init__(self, model: Model, labels: Ints, names: Matrix | None = None) -> None:
         self.model, self.labels, self.names = model, labels, names
+        self.diagrams: dict[bytes, Any] = {}
+        """Those that are compiled, by a hash of their block. An earlier solve's may be put in."""
         pieces = pieces_of(model.coefficients, labels)
         integral = np.append(plainly_integral(model, pieces), True)
         self.pieces = renumbered(np.where(integral[pieces], BORDER, pieces))

@@ -20,7 +20,7 @@ _FIRST_STEP = 0.4
 _STEP_CHANGE = 0.1
 _LEAST_STEP = 0.1
 _MOST_STEP = 0.8
-_LEAST_RADIUS = 1e-4
+_LEAST_RADIUS = 1e-3
 _SUSPECT_RADIUS = 1e3
 """A box that still binds at this radius suggests that the master is infeasible."""
 _WIDEST = 1e9

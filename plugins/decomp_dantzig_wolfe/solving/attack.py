@@ -23,6 +23,8 @@ _BOUND_WORK = 3.0
 """For the root's bound before the first dive. A turn that goes on with it gets more each time."""
 _BOUND_GROWTH = 1.6
 _LEAST_ROUNDS = 8
+_POLISHING_WORK = 1.2
+"""Up to here it goes on though the rounded bound cannot rise, as better prices rule out more."""
 _SETTLED_SHARE = 0.1
 """The tree begins once the root's bound can rise by at most this share of the gap."""
 _WIDE_GAP = 0.02
@@ -59,8 +61,12 @@ class Attack:
         """The bound, a first dive, and cuts. False if there is nothing to go on with."""
         bounding, board, others = self._bounding, self._board, self._board.bound
         board.board.post_blocks(bounding.found)
+        diagrams = bounding.parts.diagrams
+        diagrams.update(board.board.memo or {})
         bounding.guess(_BOUND_WORK / 2, GUESSING_WORK, self._context)
         self._raise_bound()
+        if diagrams and bounding.parts.names is not None:
+            board.board.post_memo(dict(diagrams))
         generation = bounding.generation
         if board.is_over() or not generation or not generation.master.columns:
             return False
@@ -136,7 +142,8 @@ class Attack:
             board.post_bound(math.inf if bounding.ending == "infeasible" else bounding.proof.bound)
             if (point := bounding.generation.integral_point()) is not None:
                 board.post_solution(point)
-            if bounding.work >= end or not (self._could_raise() and bounding.is_open(allowed)):
+            is_worth_more = self._could_raise() or bounding.work < _POLISHING_WORK
+            if bounding.work >= end or not (is_worth_more and bounding.is_open(allowed)):
                 break
         generation, proof = bounding.generation, bounding.proof
         if generation and proof and math.isfinite(proof.bound) and (optimum := generation.optimum):

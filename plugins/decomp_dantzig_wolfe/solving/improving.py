@@ -7,6 +7,7 @@ frees a piece that costs too much, and with it those that hold what the root's m
 from __future__ import annotations
 
 import math
+import time
 
 import numpy as np
 import scipy.sparse as sp
@@ -23,10 +24,11 @@ from .tree import SolvedRoot
 
 _FIRST_PIECES = 5.0
 _LEAST_PIECES = 2.0
-_GROWTH = 1.1
+_GROWTH = 1.15
 """Of the number of free pieces, after a search that ended with nothing better."""
 _MOST_NODES = 25
 """More suit larger neighbourhoods, of which fewer can be tried."""
+_MOST_SECONDS = 2.0
 _CHANCE = 0.1
 """As a share of the mean, what is added to each piece's claim to be freed."""
 
@@ -53,7 +55,11 @@ class Improver:
                 restriction = nodes.propagator.taking(restriction, column)
         first, found = Node(None, self._root.proof.prices, columns), self._board.solutions_found
         search = TreeSearch(nodes.improving(restriction), first, most_probes=0)
-        search.run(_MOST_NODES)
+        end = time.process_time() + _MOST_SECONDS
+        while search.nodes < _MOST_NODES and time.process_time() < end:
+            search.run(1)
+            if search.is_exhausted or nodes.is_over():
+                break
         if not search.is_exhausted:
             self._pieces = max(self._pieces / _GROWTH, _LEAST_PIECES)
         elif self._board.solutions_found == found:

@@ -25,7 +25,7 @@ _RETRY_GROWTH = 4
 _BATCH = 8
 
 
-class _Compiled(NamedTuple):
+class Compiled(NamedTuple):
     diagram: Diagram
     order: Ints
 
@@ -33,11 +33,15 @@ class _Compiled(NamedTuple):
 class Library:
     """`places` has, for each block, the places of its rows and of its columns in the model."""
 
-    def __init__(self, blocks: Sequence[Model], places: Sequence[tuple[Ints, Ints]]) -> None:
-        self._blocks, self._places = blocks, places
+    def __init__(
+        self,
+        blocks: Sequence[Model],
+        places: Sequence[tuple[Ints, Ints]],
+        store: dict[bytes, Compiled],
+    ) -> None:
+        self._blocks, self._places, self._compiled = blocks, places, store
         self._keys: dict[int, bytes] = {}
         self._forms: dict[bytes, IntegerForm | None] = {}
-        self._compiled: dict[bytes, _Compiled] = {}
         self._tried_with: dict[bytes, float] = {}
         self.work = 0.0
 
@@ -57,7 +61,7 @@ class Library:
         keys = [key for key in wanted if wanted[key] > _RETRY_GROWTH * self._tried_with.get(key, 0)]
         self._tried_with |= {key: wanted[key] for key in keys}
 
-        def attempt(key: bytes) -> tuple[_Compiled | None, float]:
+        def attempt(key: bytes) -> tuple[Compiled | None, float]:
             form = self._forms[key]
             return _narrowest(form, wanted[key]) if form and not context.stopped else (None, 0.0)
 
@@ -95,14 +99,14 @@ def compiled_alone(block: Model, allowance: float = 1.0) -> DiagramBlock | None:
     return DiagramBlock(found.diagram, form, found.order, np.arange(block.shape[1]))
 
 
-def _narrowest(form: IntegerForm, allowance: float) -> tuple[_Compiled | None, float]:
+def _narrowest(form: IntegerForm, allowance: float) -> tuple[Compiled | None, float]:
     """The smallest diagram that any order gives with so much work each, and the work done."""
     best, spent = None, 0.0
     for order in orders(form.a):
         diagram, used = compiled(form, order, allowance)
         spent += work.PER_FORM + used
         if diagram and (not best or len(diagram.heads) < len(best.diagram.heads)):
-            best, allowance = _Compiled(diagram, order), used
+            best, allowance = Compiled(diagram, order), used
             if len(diagram.heads) < _NARROW:
                 break
     return best, spent
