@@ -60,6 +60,8 @@ class Subproblem:
         own, level, unit = self.group.own, np.zeros(len(self.group.touched)), self._lp.unit
         if math.isfinite(least := box_minimum(own.objective, own.column_lower, own.column_upper)):
             return Plane(least, level)
+        if self.group.has_small_blocks and not own.integer.any():  # only integer cuts need it
+            return Plane(-math.inf, level)  # and this LP would cost more than all rounds
         box = lower[self.group.touched], upper[self.group.touched]
         free = with_columns(replace(own, objective=own.objective / unit), self.group.links, *box)
         found = self._backend.load(free, relaxed=True).solve()
