@@ -82,3 +82,9 @@ def test_the_forecast_follows_a_gap_that_halves_each_second(monkeypatch):
         for number in range(1, 6):
             forecast.note(2.0**-number)
     assert posted == pytest.approx([18, 17, 16, 15])
+
+
+@pytest.mark.parametrize(("seed", "search"), [(1164, "tree"), (3136, "repeated")])
+def test_what_integer_cuts_have_added_is_not_counted_again_at_a_leaf(seed, search):
+    [trial] = trials_of(seed, ["benders"], ENOUGH_SECONDS, options={"benders-master": search})
+    assert trial.faults == []

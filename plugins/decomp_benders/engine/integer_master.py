@@ -72,7 +72,7 @@ class IntegerMaster:
         settling = Convergence(rounds, by_levels=True, hold_for_all=False)
         with suppress(Unsolved):
             if settling.run(x, _SETTLING_GAP) and settling.best and rounds.has_integer_recourse:
-                master.add(self._separator.solve_integer_recourse(settling.best).cuts)
+                master.add(self._separator.solve_integer_recourse(settling.best))
         master.set_bounds(*bounds)
 
     def solve_lazily(self) -> None:

@@ -105,7 +105,7 @@ def _try_rounding(rounds: Rounds, separator: Separator, relaxed: Floats, backend
         rounds.master.add(found.cuts)
         rounds.post(found)
         if rounds.has_integer_recourse:
-            rounds.master.add(separator.solve_integer_recourse(found).cuts)
+            rounds.master.add(separator.solve_integer_recourse(found))
 
 
 def _search_for(first_stage: Model, has_costly_rounds: bool, backend: Backend) -> str:

@@ -28,7 +28,7 @@ _MOST_INEXACT_ATTEMPTS = 3
 class Separation(NamedTuple):
     cuts: list[Cut]
     integer_surplus: float = 0.0
-    """At these linking columns, the subproblems cost at least so much more than their LPs."""
+    """At these linking columns, the subproblems cost at least so much more than its θ."""
 
 
 class Separator:
@@ -38,26 +38,31 @@ class Separator:
         self._has_binary_links = bool(stages.master.binary[self.linking].all())
         self.is_exact = not rounds.has_integer_recourse or stages.master.integer[self.linking].all()
         """Whether cuts and branching can close the gap."""
-        self._known: dict[bytes, Separation] = {}
+        self._known: dict[bytes, tuple[Floats, list[Cut]]] = {}
 
     def separate(self, point: MasterPoint) -> Separation:
         """With the cuts against the point; none if it stands."""
         found, cuts = self._rounds.settle(point)
         if cuts or not self._rounds.has_integer_recourse:
             return Separation(cuts)
-        integer = self.solve_integer_recourse(found)
-        return integer._replace(cuts=self._rounds.violated(integer.cuts, point))
+        lows, cuts = self._integer_answer(found)
+        # Integer cuts may have raised θ above the LPs already, and that must not count twice.
+        counted = np.maximum(found.costs, point.costs)
+        surplus = np.maximum(lows - counted, 0).sum() if found.is_exact else 0.0
+        return Separation(self._rounds.violated(cuts, point), float(surplus))
 
-    def solve_integer_recourse(self, found: Evaluation) -> Separation:
-        """Solve the subproblems as MIPs, until the point has lost."""
+    def solve_integer_recourse(self, found: Evaluation) -> list[Cut]:
+        """Solve the subproblems as MIPs, until the point has lost. The cuts that follow."""
+        return self._integer_answer(found)[1]
+
+    def _integer_answer(self, found: Evaluation) -> tuple[Floats, list[Cut]]:
         if not found.is_exact:
-            return Separation([])
+            return found.costs, []
         if (key := (found.x + 0.0).tobytes()) not in self._known:
             lows = self._integer_costs(found)
             raised = np.flatnonzero(lows > found.costs).tolist() if self._has_binary_links else []
             cuts = (self._integer_cut(number, found.x, float(lows[number])) for number in raised)
-            surplus = float(np.maximum(lows - found.costs, 0).sum())
-            self._known[key] = Separation([cut for cut in cuts if cut], surplus)
+            self._known[key] = lows, [cut for cut in cuts if cut]
         return self._known[key]
 
     def _integer_costs(self, found: Evaluation) -> Floats:
