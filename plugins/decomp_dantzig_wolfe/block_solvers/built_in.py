@@ -24,7 +24,7 @@ class KnapsackSolver(BuiltIn):
     """Dynamic programming, for one row with integer columns and coefficients."""
 
     name = "knapsack"
-    priority = 40
+    priority = 30
 
     def prepare(self, block: Block, context: Context) -> object | None:
         from .knapsack import KnapsackBlock
@@ -36,7 +36,7 @@ class DiagramSolver(BuiltIn):
     """Shortest paths in a decision diagram, for bounded integer columns."""
 
     name = "diagram"
-    priority = 30
+    priority = 40
 
     def prepare(self, block: Block, context: Context) -> object | None:
         from .diagrams.library import compiled_alone
