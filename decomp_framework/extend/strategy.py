@@ -124,7 +124,7 @@ class Strategy(Component, ABC):
     is_baseline: bool = False
     """Whether it is what the user would run without decomp. It starts first and is favoured."""
     forecasts: bool = False
-    """Whether it posts a forecast soon after its start. On an LP, the others wait to hear it."""
+    """Whether it solves the (root) LP, and soon posts a forecast. The others wait to hear that."""
 
     def unsuitable(self, matrix: Matrix) -> str | None:
         """Why it cannot serve this model, as a clause, or None. It has to answer at once."""

@@ -27,8 +27,8 @@ _TURN = 0.1
 """Seconds. A shorter turn shares more evenly, but CPU time is counted only in hundredths."""
 _HEAD_START = 0.2
 """Seconds that the baseline runs alone, so that an easy model costs no further process."""
-_STARTING = 1.0
-"""Seconds that a strategy gets to start before the next one does. Many end within that."""
+_STARTING = 0.4
+"""Seconds that a strategy gets to start before the next one does, which may then take its process."""
 _LAST_WORDS = 0.15
 """Seconds to wait for a strategy's last posts, and for its process to be of use again."""
 _MOST_KEPT_NONZEROS = 200_000
@@ -53,7 +53,7 @@ class Race:
         self._lanes: dict[str, Lane] = {}
         self._starts: dict[str, float] = {}
         self._askers: dict[Topic, list[str]] = {}
-        """Who waits for each topic. The first of them computes it."""
+        self._computers: dict[Topic, str] = {}
         threads = context.settings.threads
         self._merit = Merit(threads, task.matrix.nonzeros, is_lp=task.is_lp)
         self._turns = Turns(threads, may_crowd=threads >= Settings().threads)
@@ -73,6 +73,7 @@ class Race:
         try:
             while (self._lanes or self._waiting) and not self._is_over(spare_seconds):
                 self._start_next()
+                self._hand_out_topics()
                 self._take_post(_TURN / 4)
                 if (now := time.monotonic()) - last_turn >= _TURN:
                     self._next_turn(now - last_turn)
@@ -128,11 +129,23 @@ class Race:
         is_early = len(self._lanes) > len(others) and self._elapsed() < _HEAD_START
         starting = sum(self._elapsed() < self._starts[name] + _STARTING for name in others)
         is_crowded = starting >= max(self._context.settings.threads - 1, 1)
-        is_needless = self._task.is_lp and any(
-            self._lanes[name].strategy.forecasts and self._merit.may_end_soon(name)
-            for name in others
-        )
+        is_needless = self._task.is_lp and self._expects_lp_soon()
         return self._blocks.done() and not (is_early or is_crowded or is_needless)
+
+    def _expects_lp_soon(self) -> bool:
+        """Whether a strategy that forecasts is likely to have the LP's optimum before any other."""
+        names = (name for name, lane in self._lanes.items() if lane.strategy.forecasts)
+        return any(map(self._merit.may_end_soon, names))
+
+    def _hand_out_topics(self) -> None:
+        """Each goes to the first that has asked, and to the next if that one ends."""
+        for topic, askers in self._askers.items():
+            is_in_hand = topic in self._ledger.shared or self._computers.get(topic) in self._lanes
+            if is_in_hand or (topic == "root" and self._expects_lp_soon()):
+                continue
+            if name := next((each for each in askers if each in self._lanes), None):
+                self._computers[topic] = name
+                self._lanes[name].tell({f"compute {topic}": True})
 
     def _assignment(self, strategy: Strategy) -> Assignment:
         context, matrix, names, labels = self._context, self._task.matrix, {}, None
@@ -170,8 +183,6 @@ class Race:
                 self._merit.note_forecast(name, cpu_seconds)
             case Wanted(topic):
                 self._askers.setdefault(topic, []).append(name)
-                if len(self._askers[topic]) == 1:
-                    lane.tell({f"compute {topic}": True})
             case _:
                 self._book(name, post)
 
@@ -214,10 +225,6 @@ class Race:
         self.cpu_seconds[name] = lane.cpu_seconds()
         self._merit.remove(name)
         lane.dismiss(reuse=self._task.matrix.nonzeros <= _MOST_KEPT_NONZEROS)
-        for topic, askers in self._askers.items():
-            self._askers[topic] = others = [each for each in askers if each != name]
-            if others and askers[0] == name:
-                self._lanes[others[0]].tell({f"compute {topic}": True})
 
     def _finish(self) -> None:
         for lane in self._lanes.values():
