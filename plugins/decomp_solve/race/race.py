@@ -28,7 +28,7 @@ _TURN = 0.1
 _HEAD_START = 0.2
 """Seconds that the baseline runs alone, so that an easy model costs no further process."""
 _STARTING = 0.4
-"""Seconds that a strategy gets to start before the next one does, which may then take its process."""
+"""Seconds that a strategy gets to start before the next one does. Many end within that."""
 _LAST_WORDS = 0.15
 """Seconds to wait for a strategy's last posts, and for its process to be of use again."""
 _MOST_KEPT_NONZEROS = 200_000
