@@ -17,6 +17,8 @@ from ..extend.settings import Settings
 from .compile_watch import CAN_TAKE_TURNS, compiling
 from .workers import Worker
 
+__all__ = ["Compilers", "WarmUp"]
+
 WarmUp = tuple[str, Callable[[], object]]
 """A plugin's name, and a function that calls some of its compiled code."""
 

@@ -20,7 +20,8 @@ from typing import Any, NamedTuple
 
 from ..data.errors import DecompError, Stopped
 
-__all__ = ["Channel", "Worker", "channel_to_parent"]
+__all__ = ["Channel", "Errand", "Worker", "call_isolated", "channel_to_parent"]
+__all__ += ["give_back", "keep_ready", "take_worker"]
 
 _TICK = 0.02
 # The worker sees the caller's sys.path, so it imports what the caller would. Ctrl-C is the

@@ -1,3 +1,5 @@
 """The released name of `decomp_dantzig_wolfe` begins so. The kernel forwards it."""
 
-import decomp_framework  # noqa: F401
+from importlib import import_module
+
+import_module("decomp_framework")

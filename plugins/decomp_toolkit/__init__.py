@@ -3,4 +3,6 @@
 Promised are the modules that the manual lists, with the names in their `__all__`.
 """
 
-import decomp_framework  # noqa: F401 (it forwards the released names of modules that have moved)
+from importlib import import_module
+
+import_module("decomp_framework")  # it forwards the released names of modules that have moved

@@ -15,10 +15,12 @@ from support import ROOT
 
 KERNEL = decomp_framework.__name__
 SHARED = (KERNEL, decomp_toolkit.__name__)
+RELEASED_TOOLKIT = """arrays bounds budgets communities compiling dask_cluster describing
+    engines extras families fixing integrality lines names pieces pointers points presolving
+    pyomo_arrays relaxing row_blocks scaling solutions testing timing union_find"""
 TOOLKIT = [
-    module.name
-    for package in (toolkit, decomp_toolkit)
-    for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
+    *(module.name for module in pkgutil.iter_modules(toolkit.__path__, f"{toolkit.__name__}.")),
+    *(f"{decomp_toolkit.__name__}.{name}" for name in RELEASED_TOOLKIT.split()),
 ]
 PROMISED = [KERNEL, *TOOLKIT]
 
@@ -45,19 +47,22 @@ def kernel_names_in(text):
             yield modules[node.value.id], node.attr
 
 
-def test_plugins_and_examples_use_only_promised_names():
+@pytest.mark.parametrize(("folder", "packages"), [("plugins", KERNEL), ("examples", SHARED)])
+def test_only_promised_names_are_used(folder, packages):
+    """Built-in plugins also share what is private in `decomp_toolkit`."""
     unpromised = [
         f"{path.relative_to(ROOT)}: {module}.{name}"
-        for path, text in sources("plugins", "examples").items()
+        for path, text in sources(folder).items()
         for module, name in kernel_names_in(text)
-        if module not in PROMISED or name not in import_module(module).__all__
+        if module.startswith(packages)
+        and (module not in PROMISED or name not in import_module(module).__all__)
     ]
     assert unpromised == []
 
 
 def test_the_kernel_names_no_component():
-    """It may name a setting's value, "auto", and a key of the JSON."""
-    names = {part.name for part in registry().all(Component)} - {"auto"}
+    """It may name a setting's value, "auto", an LP method, "interior", and a key of the JSON."""
+    names = {part.name for part in registry().all(Component)} - {"auto", "interior"}
     named = [
         f"{path.name}: {node.value}"
         for path, text in sources(*(f"{KERNEL}/{f}" for f in ("data", "extend", "run"))).items()

@@ -83,6 +83,11 @@ def test_a_real_cost_is_not_taken_for_noise_beside_a_penalty():
     assert dual_bound(model, np.array([1e9, -1])) == pytest.approx(1e9 - 5, abs=1e-3)
 
 
+def test_a_tiny_cost_is_not_left_out_of_an_unbounded_lp():
+    model = mip([[1, 0]], [1e7, -9e-7], 0, INF, INF, integer=False).model
+    assert dual_bound(model, np.zeros(1)) == -INF
+
+
 def test_a_farkas_ray_must_hold_within_the_bounds():
     def model(most):
         return mip([[1, 1], [1, -1]], [0, 0], [4, 0], INF, [most, INF], integer=False).model

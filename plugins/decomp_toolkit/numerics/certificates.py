@@ -14,11 +14,14 @@ import numpy as np
 
 from decomp_framework import Model
 
-from ..arrays import Floats, box_minimum
+from ..arrays import Floats, box_minimum, smallest_size
 from .scaling import cost_scale
 
 _DUAL_TOLERANCE = 1e-6
 """A reduced cost that points at an infinite bound may be so large, if the costs are not tiny."""
+_SHARE_OF_A_COST = 0.1
+_DUST = 0.01
+"""A cost below this share of that tolerance is lost on every solver, and so on us."""
 _CANCELLED = 1e-10
 """And beside that, this share of its terms. With more, real costs would vanish beside penalties."""
 _SOLVED_TO_ZERO = 1e-13
@@ -50,7 +53,7 @@ def dual_bound(model: Model, duals: Floats, point: Floats | None = None) -> floa
     sizes = abs(model.objective) + abs(duals) @ abs(a)
     places = np.where(reduced > 0, model.column_lower, model.column_upper)
     is_open = abs(places) >= _INFINITE
-    tolerance = _DUAL_TOLERANCE * min(cost_scale(model), 1.0) + _CANCELLED * sizes
+    tolerance = _dual_tolerance(model) + _CANCELLED * sizes
     if (is_open & (abs(reduced) > tolerance)).any():
         return -np.inf
     near = np.clip(0.0 if point is None else point, model.column_lower, model.column_upper)
@@ -59,6 +62,12 @@ def dual_bound(model: Model, duals: Floats, point: Floats | None = None) -> floa
     sides = np.select([duals > 0, duals < 0], [model.row_lower, model.row_upper], 0.0)
     terms = np.r_[model.offset, duals * sides, reduced * places]
     return float(terms.sum() - _ROUNDING * (abs(terms).sum() + sizes @ abs(places)))
+
+
+def _dual_tolerance(model: Model) -> float:
+    """It stays below the smallest cost, or that could be left out in full."""
+    usual = _DUAL_TOLERANCE * min(cost_scale(model), 1.0)
+    return min(usual, max(_SHARE_OF_A_COST * smallest_size(model.objective), _DUST * usual))
 
 
 def proves_infeasible(model: Model, multipliers: Floats) -> bool:
