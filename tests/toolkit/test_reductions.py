@@ -77,6 +77,15 @@ def test_no_multipliers_prove_more_than_the_optimum(seed):
         assert not proves_infeasible(model, duals)
 
 
+def test_a_single_row_that_stays_keeps_its_dual():
+    """Its side passes the column's bound by rounding alone, so it cannot become a bound."""
+    rows, lower, upper = [[1, 0], [1, 0], [1, 1]], [0.1 + 0.2, 0, -INF], [INF, INF, INF]
+    model = mip(rows, [2, 0], lower, upper, [0.3, 1], integer=False).model
+    presolved = Presolved(model)
+    duals = presolved.restored_duals(np.array([1.0, 0.5]))
+    assert duals.tolist() == [1, 0.5, 0]
+
+
 def test_a_real_cost_is_not_taken_for_noise_beside_a_penalty():
     model = mip([[1, 0], [0, 1]], [1e9, -1], [1, -INF], [INF, 5], INF, integer=False).model
     assert dual_bound(model, np.array([1e9, 0])) == -INF

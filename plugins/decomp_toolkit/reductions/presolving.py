@@ -142,7 +142,10 @@ class Presolved(Reduction):
         is_idle = (least >= model.row_lower - _TOLERANCE) & (most <= model.row_upper + _TOLERANCE)
         is_idle[singles] = is_sound[columns]
         if is_idle.any():
-            sets = lowers == model.column_lower[columns], uppers == model.column_upper[columns]
+            sets = (
+                is_sound[columns] & (lowers == model.column_lower[columns]),
+                is_sound[columns] & (uppers == model.column_upper[columns]),
+            )
             places = self.rows[singles], self.columns[columns]
             self._records.append(BoundRows(*places, entries, *sets, self._sign))
             self._keep(model, rows=~is_idle)
