@@ -12,7 +12,7 @@ import numpy as np
 
 from decomp_framework import Board, Context, Decomposition, Matrix
 from decomp_toolkit.arrays import Floats
-from decomp_toolkit.dask_cluster import connect
+from decomp_toolkit.dask_cluster import connect, homes_of
 from decomp_toolkit.numerics.certificates import dual_bound
 from decomp_toolkit.numerics.points import TOLERANCE, Checker
 from decomp_toolkit.numerics.scaling import cost_scale
@@ -20,7 +20,7 @@ from decomp_toolkit.reductions.presolving import Presolved
 
 from .choosing import Chooser
 from .factoring.splitting import Splitting
-from .method.cluster import ClusterWorkers, homes_of
+from .method.cluster import ClusterWorkers
 from .method.iteration import USUAL_ITERATIONS, Method, expected_seconds
 from .method.standard_form import StandardForm
 from .method.system import Measures, System

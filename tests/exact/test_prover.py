@@ -46,7 +46,7 @@ def random_request(seed):
 
 def smallest_found(problem, budget, rule, threads):
     context = Context(Settings(threads=threads))
-    tree = search.Search(instance_of(problem, problem.blocks), budget, rule, context)
+    tree = search.BorderSearch(instance_of(problem, problem.blocks), budget, rule, context)
     sizes, rows = [], problem.matrix.rows
     while not tree.exhausted:
         for labels in tree.run_round():

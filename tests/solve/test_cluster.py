@@ -1,14 +1,12 @@
 """Benders' subproblems on a scheduler and workers on loopback, which the test starts."""
 
 import json
-import subprocess
-import sys
-import time
 
 import numpy as np
 import pytest
 
 from block_mips import solved
+from clusters import local_cluster
 from decomp_benders.engine.cluster import ClusterWorkers
 from decomp_benders.engine.planes import Request
 from decomp_benders.engine.two_stage import TwoStage
@@ -20,32 +18,14 @@ from support import decomp
 
 distributed = pytest.importorskip("distributed")
 
-LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 SITES = planted_model("two-stage", 6, 12)
 
 
 @pytest.fixture
 def cluster(tmp_path):
     """The scheduler's address, and its two workers."""
-    processes = []
-
-    def start(module, flags):
-        command = [sys.executable, "-m", f"distributed.cli.{module}", *flags.split()]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        processes.append(subprocess.Popen(command, cwd=tmp_path, **quiet))
-
-    start("dask_scheduler", f"{LOOPBACK} --port 0 --scheduler-file scheduler.json")
-    file = tmp_path / "scheduler.json"
-    while not (file.exists() and file.read_text().endswith("}")):
-        assert processes[0].poll() is None
-        time.sleep(0.05)
-    address = json.loads(file.read_text())["address"]
-    for _ in range(2):
-        start("dask_worker", f"{address} {LOOPBACK} --no-nanny --nthreads 1 --local-directory .")
-    yield address, processes[1:]
-    for process in processes:
-        process.kill()
-        process.wait()
+    with local_cluster(tmp_path) as started:
+        yield started
 
 
 def test_a_lost_worker_costs_a_reload_and_the_command_solves_on_the_other(cluster, tmp_path):

@@ -8,14 +8,12 @@ from __future__ import annotations
 
 import operator
 import pickle
-import pkgutil
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from decomp_framework import Backend, DecompError
 from decomp_framework.toolkit.text import one_line
-from decomp_toolkit.dask_cluster import wait_for_a_worker
+from decomp_toolkit.dask_cluster import homes_of, load_on, on_workers
 
 from .subproblem import Subproblem
 from .two_stage import Group
@@ -26,29 +24,14 @@ class ClusterWorkers:
     def __init__(self, groups: Sequence[Group], backend: Backend, client: Any) -> None:
         import cloudpickle
 
-        self._client = client
-        wait_for_a_worker(client)
-        homes = [home for home, threads in client.nthreads().items() for _ in range(threads)]
+        self._client, homes = client, homes_of(client)
         self._batches = batches(len(groups), len(homes))
         self.width = len(groups)
-        load, self._ask = self._on_workers(load_batch), self._on_workers(ask_batch)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            self._loaded = [
-                client.submit(
-                    operator.call,
-                    load,
-                    cloudpickle.dumps((groups[batch], backend)),
-                    workers=[home],
-                    allow_other_workers=True,
-                    pure=False,
-                )
-                for batch, home in zip(self._batches, homes, strict=False)
-            ]
-
-    def _on_workers(self, function: Callable[..., Any]) -> Any:
-        """Looked up by name there, so that the scheduler need not have decomp."""
-        return self._client.submit(pkgutil.resolve_name, f"{__name__}:{function.__name__}")
+        load, self._ask = on_workers(client, load_batch), on_workers(client, ask_batch)
+        self._loaded = [
+            load_on(client, home, load, cloudpickle.dumps((groups[batch], backend)))
+            for batch, home in zip(self._batches, homes, strict=False)
+        ]
 
     def ask(self, method: str, numbers: Sequence[int], *arguments: Any) -> list[Any]:
         request, futures = pickle.dumps((method, arguments)), []

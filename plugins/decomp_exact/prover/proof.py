@@ -12,7 +12,7 @@ from decomp_framework import Context, Decomposition, Problem
 
 from ..best_known import BestKnown
 from .branching import BORDER_FIRST, BY_BLOCK, BY_LINE
-from .search import Search
+from .search import BorderSearch
 from .state import instance_of
 
 _TELLING_WORK = 20_000_000  # a rung that costs the winner this much decides the race
@@ -30,8 +30,8 @@ class Proof:
         needs_lines = problem.load.min_rows or problem.load.min_columns
         self._contenders = [BY_LINE, BY_BLOCK] if needs_lines else [BY_LINE]
         """The rules that are still in the race, the last winner first."""
-        self._closers: dict[int, Search] = {}
-        self._rung: list[Search] = []
+        self._closers: dict[int, BorderSearch] = {}
+        self._rung: list[BorderSearch] = []
         self._work, self._dived, self._dive_limit = 0, 0, _DIVE_PATIENCE
         self._step, self._last_cost, self._ladder_credit = 1, 0, 0.0
 
@@ -62,20 +62,22 @@ class Proof:
         if self._known.ceiling < ceiling:
             self._dive_limit = 2 * self._dived + _DIVE_PATIENCE
 
-    def _closer(self, rule: int) -> Search:
+    def _closer(self, rule: int) -> BorderSearch:
         if rule not in self._closers:
             budget = self._known.ceiling - 1
-            self._closers[rule] = Search(self._instance, budget, rule, self._context)
+            self._closers[rule] = BorderSearch(self._instance, budget, rule, self._context)
         return self._closers[rule]
 
-    def _next_rung(self) -> list[Search]:
+    def _next_rung(self) -> list[BorderSearch]:
         bound, gap = self._known.bound, self._known.ceiling - self._known.bound
         if gap < 2:
             return []
         budget = bound - 1 + min(self._step, gap // 2)
-        return [Search(self._instance, budget, rule, self._context) for rule in self._contenders]
+        return [
+            BorderSearch(self._instance, budget, rule, self._context) for rule in self._contenders
+        ]
 
-    def _climb(self, winner: Search) -> None:
+    def _climb(self, winner: BorderSearch) -> None:
         """Size the next step so that each rung costs about twice the last."""
         if winner.work < 1.5 * self._last_cost:
             self._step *= 2
@@ -87,7 +89,7 @@ class Proof:
         if winner.work >= _TELLING_WORK:
             del self._contenders[1:]
 
-    def _advance(self, search: Search) -> int:
+    def _advance(self, search: BorderSearch) -> int:
         """Run one round and record what it shows; the work that it took."""
         known, matrix = self._known, self._problem.matrix
         work, nodes = search.work, search.nodes
@@ -101,5 +103,5 @@ class Proof:
         return search.work - work
 
 
-def _work(search: Search) -> int:
+def _work(search: BorderSearch) -> int:
     return search.work

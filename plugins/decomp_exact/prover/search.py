@@ -30,7 +30,7 @@ _SHORTEST_ROUND, _LONGEST_ROUND = 50_000, 5_000_000
 _SYMMETRY_PASSES = 500  # over the matrix, for the orbit of a branch that is handed over
 
 
-class Search:
+class BorderSearch:
     """Looks for a border of at most `budget` lines. Once `exhausted`, there is none."""
 
     def __init__(self, instance: Instance, budget: int, rule: int, context: Context) -> None:

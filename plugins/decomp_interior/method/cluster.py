@@ -9,28 +9,20 @@ from __future__ import annotations
 
 import operator
 import pickle
-import pkgutil
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from decomp_framework import DecompError
 from decomp_framework.toolkit.text import one_line
-from decomp_toolkit.dask_cluster import wait_for_a_worker
+from decomp_toolkit.dask_cluster import homes_of, load_on, on_workers
 
 from ..factoring.analysis import Analysis
 from .part import Part, Share
 
 Request = list[tuple[str, Sequence[tuple[Any, ...]] | None]]
 """Methods to call in turn, each with the arguments for each part, if it has any."""
-
-
-def homes_of(client: Any) -> list[str]:
-    """The address of a worker for each of the cluster's threads."""
-    wait_for_a_worker(client)
-    return [home for home, threads in client.nthreads().items() for _ in range(threads)]
 
 
 class ClusterWorkers:
@@ -40,24 +32,11 @@ class ClusterWorkers:
         self._batches = [slice(group[0], group[-1] + 1) for group in groups if len(group)]
         self._told: Request = []
         self._requests: list[list[bytes]] = [[] for _ in self._batches]
-        load, self._serve = self._on_workers(load_batch), self._on_workers(serve_batch)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            self._loaded = [
-                client.submit(
-                    operator.call,
-                    load,
-                    pickle.dumps((shares[batch], analyses[batch])),
-                    workers=[home],
-                    allow_other_workers=True,
-                    pure=False,
-                )
-                for batch, home in zip(self._batches, homes, strict=False)
-            ]
-
-    def _on_workers(self, function: Callable[..., Any]) -> Any:
-        """Looked up by name there, so that the scheduler need not have decomp."""
-        return self._client.submit(pkgutil.resolve_name, f"{__name__}:{function.__name__}")
+        load, self._serve = on_workers(client, load_batch), on_workers(client, serve_batch)
+        self._loaded = [
+            load_on(client, home, load, pickle.dumps((shares[batch], analyses[batch])))
+            for batch, home in zip(self._batches, homes, strict=False)
+        ]
 
     def tell(self, method: str) -> None:
         self._told.append((method, None))

@@ -54,13 +54,13 @@ class StandardForm:
         is_free = (abs(nearer) > _FARTHEST_ORIGIN) & ~is_fixed
         self._origin = np.where(is_free, 0.0, nearer)
         column_signs = np.where(from_upper & ~is_free, -1.0, 1.0)
-        floors = np.flatnonzero(np.isfinite(lower) & (is_free | from_upper))
-        ceilings = np.flatnonzero(np.isfinite(upper) & (is_free | ~from_upper) & ~is_fixed)
-        limited = np.concatenate([floors, ceilings])
+        with_lower = np.flatnonzero(np.isfinite(lower) & (is_free | from_upper))
+        with_upper = np.flatnonzero(np.isfinite(upper) & (is_free | ~from_upper) & ~is_fixed)
+        limited = np.concatenate([with_lower, with_upper])
         limits = (np.ones(len(limited)), limited, np.arange(len(limited) + 1))
         a = sp.vstack([a, sp.csr_array(limits, (len(limited), len(costs)))], format="csr")
-        sides = np.concatenate([sides, lower[floors], upper[ceilings]]) - a @ self._origin
-        row_signs = np.concatenate([row_signs, np.ones(len(floors)), -np.ones(len(ceilings))])
+        sides = np.concatenate([sides, lower[with_lower], upper[with_upper]]) - a @ self._origin
+        row_signs = np.concatenate([row_signs, np.ones(len(with_lower)), -np.ones(len(with_upper))])
         is_equation = np.concatenate([is_equation, np.zeros(len(limited), bool)])
         row_lines = np.concatenate([np.arange(height), column_lines[limited]])
 
