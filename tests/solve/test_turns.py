@@ -85,11 +85,17 @@ def test_a_forecast_gets_the_threads_at_once_until_it_is_overrun(cores):
     machine = Machine(
         cores, {"plain": 2, "a": math.inf, "b": math.inf}, is_lp=True, nonzeros=400_000 * cores
     )
-    machine.run(4)
+    machine.run(6)
     machine.merit.note_forecast("a", 5 * cores)
     assert machine.run(5)["a"] > 0.8 * cores
     machine.run(10)
     assert machine.run(10)["a"] < 0.6 * cores
+
+
+def test_the_simplex_method_has_its_chance_before_a_forecast_takes_over():
+    machine = Machine(2, {"plain": 1, "a": math.inf}, is_lp=True, nonzeros=10**6)
+    machine.merit.note_forecast("a", 10)
+    assert machine.run(4.5)["plain"] > 0.95
 
 
 def test_a_silent_start_on_an_lp_is_not_starved():

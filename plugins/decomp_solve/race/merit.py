@@ -16,6 +16,8 @@ from dataclasses import dataclass
 
 _FIRST_CREDIT = 0.5
 """What a strategy is trusted with before it has shown anything."""
+_FORECASTER_CREDIT = 1.0
+"""One that is preparing a forecast weighs as much as the baseline."""
 _MOST_CREDIT_AT_ONCE = 1.0
 """One leap is no sign of as much again."""
 _SOLUTION_CREDIT = 0.3
@@ -42,7 +44,10 @@ _LONG_FORECAST_SHARE = 0.5
 _FORECAST_OVERRUN = 2.0
 """A forecast is believed until so many times its seconds are used."""
 _BASELINE_CHANCE = 0.1
-"""On an LP, the baseline yields to a forecast once it has had this share of the forecast's time."""
+_BASELINE_SECONDS = 5.0
+"""The simplex method solves some large LPs at once. So it keeps its thread for these CPU seconds,
+and yields to a forecast only after that share of the forecast's time.
+"""
 
 
 @dataclass
@@ -75,8 +80,9 @@ class Merit:
         self._baselines: set[str] = set()
         self._gap = math.inf
 
-    def add(self, name: str, *, is_baseline: bool) -> None:
-        self._records[name] = _Record(0.0 if is_baseline else _FIRST_CREDIT)
+    def add(self, name: str, *, is_baseline: bool, forecasts: bool = False) -> None:
+        credit = _FORECASTER_CREDIT if forecasts else _FIRST_CREDIT
+        self._records[name] = _Record(0.0 if is_baseline else credit)
         if is_baseline:
             self._baselines.add(name)
 
@@ -139,14 +145,17 @@ class Merit:
         return shares
 
     def _least_share(self, baseline: str, others: list[_Record], elapsed: float) -> float:
+        one_thread = min(1 / self._threads, 0.5)
         if self._is_lp:
+            if self._records[baseline].cpu < _BASELINE_SECONDS:
+                return one_thread
             work_left = min((each.work_left for each in others), default=math.inf)
             if self._records[baseline].cpu >= _BASELINE_CHANCE * work_left:
                 return 0.0
         elif elapsed < _SAFE_SECONDS:
             return 0.5
         is_outdone = sum(each.gain for each in others) >= _REAL_GAIN
-        return 0.0 if is_outdone else min(1 / self._threads, 0.5)
+        return 0.0 if is_outdone else one_thread
 
 
 def _raised(shares: dict[str, float], name: str, least: float) -> dict[str, float]:

@@ -121,7 +121,7 @@ class Race:
         assignment = self._assignment(strategy)
         self._lanes[name] = Lane(strategy, assignment, news, lambda *post: self._posts.put(post))
         self._starts[name], self.cpu_seconds[name] = self._elapsed(), 0.0
-        self._merit.add(name, is_baseline=strategy.is_baseline)
+        self._merit.add(name, is_baseline=strategy.is_baseline, forecasts=strategy.forecasts)
 
     def _has_room(self) -> bool:
         """For a strategy with blocks."""
