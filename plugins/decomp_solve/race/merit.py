@@ -36,6 +36,9 @@ _FULL_LEAD = 0.02
 """A bound that narrows the gap by this share takes the whole lead."""
 _SAFE_SECONDS = 6.0
 """For so long the baseline has at least half of a MIP's time, so that an easy one loses little."""
+_EASY_SECONDS = 3.0
+_EASY_SHARE = 0.85
+"""And this share at the very first, as far as it can use more than one thread."""
 _SHORT_SECONDS = 2.0
 _SHORT_PER_NONZERO = 1.5e-5
 """No strategy is likely to beat a forecast within these CPU seconds, counting its own start."""
@@ -153,7 +156,7 @@ class Merit:
             if self._records[baseline].cpu >= _BASELINE_CHANCE * work_left:
                 return 0.0
         elif elapsed < _SAFE_SECONDS:
-            return 0.5
+            return _EASY_SHARE if elapsed < _EASY_SECONDS and self._threads > 1 else 0.5
         is_outdone = sum(each.gain for each in others) >= _REAL_GAIN
         return 0.0 if is_outdone else one_thread
 

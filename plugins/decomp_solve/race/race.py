@@ -25,9 +25,9 @@ from .turns import Turns
 
 _TURN = 0.1
 """Seconds. A shorter turn shares more evenly, but CPU time is counted only in hundredths."""
-_HEAD_START = 0.2
+_HEAD_START = 0.4
 """Seconds that the baseline runs alone, so that an easy model costs no further process."""
-_STARTING = 0.4
+_STARTING = 0.7
 """Seconds that a strategy gets to start before the next one does. Many end within that."""
 _LAST_WORDS = 0.15
 """Seconds to wait for a strategy's last posts, and for its process to be of use again."""
