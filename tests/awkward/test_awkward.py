@@ -61,3 +61,9 @@ def test_the_judge_names_each_kind_of_falsehood():
         ({"values": point + 1e4}, "misses a row"),
     ):
         assert words in "; ".join(faults_in(true._replace(**change), case))
+
+
+def test_the_plain_solver_is_precise_beside_a_huge_penalty():
+    """With its usual tolerances, HiGHS calls 2.44 optimal for 0.07."""
+    (trial,) = trials_of(17484, ["plain"], 60)
+    assert (trial.is_proved, trial.faults) == (True, [])

@@ -19,6 +19,10 @@ _RESTART_LEAD = 0.1
 """The share of the gap by which cuts must lead the back end's own bound to be worth a new tree."""
 _OLD_TREE = 30.0
 """CPU seconds. The lead that is asked for grows with a tree's age, until no cuts can offer it."""
+_HUGE_PENALTY = 1e8
+"""Times the usual tolerance on a row, such a cost is worth more than ordinary ones."""
+_MOST_PRECISE_NONZEROS = 10_000
+"""On a larger model, narrow tolerances may cost much time."""
 
 
 class PlainMip:
@@ -31,18 +35,17 @@ class PlainMip:
         self._began, self._is_restarting = time.process_time(), False
 
     def solve(self) -> str | None:
-        precise = False
-        while not self._context.stopped:
+        is_delicate = _has_huge_penalties(self._model)
+        for precise in (is_delicate, not is_delicate):
             found = self._run(precise)
-            if found.outcome is Outcome.LIMIT and self._is_restarting:
+            while (
+                self._is_restarting and found.outcome is Outcome.LIMIT and not self._context.stopped
+            ):
                 self._cuts = self._board.cuts
-            elif self._stands(found, precise):
+                found = self._run(precise)
+            if self._stands(found, precise) or self._context.stopped:
                 return None
-            elif precise:
-                return failure(self._backend)
-            else:
-                precise = True
-        return None
+        return failure(self._backend)
 
     def _stands(self, found: Solution, precise: bool) -> bool:
         board = self._board
@@ -96,6 +99,11 @@ class PlainMip:
             objective = self._board.objective
             self._is_restarting |= is_worth_a_restart(cuts.bound, self._own_bound, objective, age)
         return self._context.stopped or self._is_restarting
+
+
+def _has_huge_penalties(model: Model) -> bool:
+    largest = abs(model.objective).max(initial=0)
+    return bool(largest >= _HUGE_PENALTY and model.coefficients.nnz <= _MOST_PRECISE_NONZEROS)
 
 
 def is_worth_a_restart(with_cuts: float, own_bound: float, objective: float, age: float) -> bool:
