@@ -10,8 +10,8 @@ LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 
 
 @contextmanager
-def local_cluster(folder):
-    """The scheduler's address, and its two workers."""
+def local_cluster(folder, workers=2):
+    """The scheduler's address, and its workers."""
     processes = []
 
     def start(module, flags):
@@ -25,7 +25,7 @@ def local_cluster(folder):
         assert processes[0].poll() is None
         time.sleep(0.05)
     address = json.loads(file.read_text())["address"]
-    for _ in range(2):
+    for _ in range(workers):
         start("dask_worker", f"{address} {LOOPBACK} --no-nanny --nthreads 1 --local-directory .")
     try:
         yield address, processes[1:]

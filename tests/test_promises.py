@@ -26,6 +26,9 @@ NAMES = {
         smallest_border""",
     "decomp_exact": "assignment_model borndoerfer_model decomposition_of",
     "decomp_colgen": "Priced Pricer Pricing",
+    "decomp_dantzig_wolfe": "Block BlockAnswer BlockSolver BlockTask Tightened tighten",
+    "decomp_dantzig_wolfe.testing": "BlockSolverSuite",
+    "decomp_interior": "BlockFactor",
     "decomp_solve": """Answer read_answer solve Decomp register_with_pyomo set_start solve_linopy
         values_of solve_pypsa cvxpy_solver milp linprog""",
 }
@@ -83,7 +86,8 @@ FLAGS = {
     "check": f"""{BOUNDS} --option --json --for --symmetric --matching --pick -o --time-limit
         --backend""",
     "solve": """--gap --strategy --start --scheduler --option --output -o --json --time-limit
-        --threads --seed --backend --blocks -k --by-name --border""",
+        --threads --seed --backend --blocks -k --by-name --border --absolute-gap --duals --no-duals
+        --vertex --log --solver-option""",
     "tighten": """--output -o --always --effort --time-limit --seed --threads --option --json
         --backend""",
     "info": "--option --json",
@@ -104,7 +108,8 @@ COMPONENTS = {
     "format": "mps lp mtx hb npz json dec block ann csv pyomo highs png svg html",
     "purpose": "dantzig-wolfe benders",
     "backend": "highs scip gurobi",
-    "strategy": "plain dantzig-wolfe neighbourhood benders",
+    "strategy": "plain dantzig-wolfe neighbourhood benders interior",
+    "block solver": "diagram knapsack small-mip back-end",
     "pricer": "local mincut ip",
 }
 OPTIONS = """pricer solver symmetry relax write-model border-size encoding max-dimension max-file-mb
@@ -144,7 +149,9 @@ def test_the_manual_has_every_name_of_the_kernel():
 @pytest.mark.parametrize("command", FLAGS)
 def test_a_command_keeps_its_flags(command):
     parameters = get_command(build_app()).commands[command].params
-    assert set(FLAGS[command].split()) <= {flag for p in parameters for flag in p.opts}
+    assert set(FLAGS[command].split()) <= {
+        flag for p in parameters for flag in (*p.opts, *p.secondary_opts)
+    }
 
 
 def test_components_options_and_hooks_keep_their_names():

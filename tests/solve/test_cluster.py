@@ -49,3 +49,13 @@ def test_a_lost_worker_costs_a_reload_and_the_command_solves_on_the_other(cluste
     flags = "--json", "--strategy=benders", f"--scheduler={address}"
     answer = json.loads(decomp("solve", tmp_path / "sites.mps", *flags).stdout)
     assert answer["objective"] == pytest.approx(solved(SITES.matrix.model), rel=1e-4)
+
+
+def test_a_scheduler_without_workers_is_named_and_the_blocks_are_not_blamed(tmp_path):
+    write_matrix(SITES.matrix, tmp_path / "sites.mps")
+    with local_cluster(tmp_path, workers=0) as (address, _):
+        flags = "--strategy=benders", f"--scheduler={address}"
+        done = decomp("solve", tmp_path / "sites.mps", *flags)
+    assert done.returncode != 0
+    assert f"The Dask scheduler at {address} has no workers" in done.stderr
+    assert "blocks" not in done.stdout

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -201,3 +202,27 @@ def test_the_plain_solver_takes_the_solution_of_a_script_s_own_strategy():
 )
 def test_the_plain_solver_starts_again_only_for_cuts_that_outweigh_its_tree(bound, age, restarts):
     assert is_worth_a_restart(bound, 5.0, 10.0, age) is restarts
+
+
+def test_the_plain_solver_starts_again_within_limits_that_fix_most_columns():
+    """Alone it would never find the planted point, and the limits leave little else."""
+    split, planted = market_split()
+    model = replace(split, objective=np.append(np.ones(60), 1000))
+    lower, upper = np.r_[planted[:56], np.zeros(5)], np.r_[planted[:56], np.ones(5)]
+
+    class Fixes(Strategy):
+        name = "fixes"
+
+        def solve(self, matrix, board, context):
+            board.post_solution(np.append(np.zeros(60), 1))
+            board.post_limits(lower, upper)
+            board.post_bound(planted.sum() - 1)
+
+    try:
+        register(Fixes)
+        matrix = type(COVER)(model.coefficients, model=model)
+        answer = solve(matrix, strategies=["plain", "fixes"], time_limit=20)
+    finally:
+        registry.cache_clear()
+    assert (answer.status, answer.solution_by) == ("optimal", "plain")
+    assert answer.objective == planted.sum()

@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from decomp_framework import Board, Context, Decomposition, Matrix, Model, Stopped, make_problem
+from decomp_framework import Board, Context, Matrix, Model, Stopped, make_problem
 from decomp_toolkit.arrays import Floats
 from decomp_toolkit.dask_cluster import connect
 from decomp_toolkit.numerics.certificates import is_ray
 from decomp_toolkit.reductions.chain import Reduction
+from decomp_toolkit.structure.stages import stated_stages
 
 from ..choosing.presolved import PresolvedMatrix
 from ..choosing.ranking import has_scenarios, is_promising
@@ -95,7 +96,7 @@ def _presolved_and_stages(
     matrix: Matrix, board: Board, context: Context
 ) -> tuple[PresolvedMatrix, Stages | None]:
     is_large = matrix.nonzeros >= _SLOW_PRESOLVE
-    if known := board.given_blocks or _stated_stages(matrix):
+    if known := board.given_blocks or stated_stages(matrix):
         presolved = PresolvedMatrix(matrix, presolve=known is board.given_blocks or not is_large)
         stages = stages_of(presolved.reduced(known), Traits(presolved.matrix))
         return presolved, stages if len(stages.shares) else None
@@ -104,11 +105,3 @@ def _presolved_and_stages(
     presolved = PresolvedMatrix(matrix)
     found = MasterSearch(make_problem(presolved.matrix), context).quickly()
     return presolved, found if found and is_promising(found) else None
-
-
-def _stated_stages(matrix: Matrix) -> Decomposition | None:
-    """The first stage and the scenarios, where the model's file has named them, as SMPS does."""
-    labels = matrix.model.extras.get("stages") if matrix.model else None
-    if labels is None or tuple(map(len, labels)) != matrix.shape or labels[1].max() < 1:
-        return None
-    return Decomposition(matrix, *labels)

@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from decomp_framework import Board, Context, Matrix, Outcome
+import numpy as np
+
+from decomp_framework import BORDER, Board, Context, Decomposition, Matrix, Model, Outcome
+from decomp_toolkit.numerics.bounds import with_implied_bounds
 
 from ..choosing.scouting import Scout
 from ..engine.bounding import Bounding
@@ -55,7 +58,7 @@ class Campaign:
         own = self._given.blocks()
         if (lp := self._given.root_lp()).outcome is not Outcome.OPTIMAL:
             return "the LP has no optimum"
-        self._relaxation = Relaxation(model, lp)
+        self._relaxation = Relaxation(_with_bounded_links(model, own) if own else model, lp)
         self._board = ScaledBoard(self._given, self._relaxation, context)
         scout = Scout(self._matrix, self._relaxation, self._board.is_over, context)
         if own:
@@ -112,3 +115,18 @@ class Campaign:
     def _bound(self) -> float:
         """Unlike the board's, it is not rounded, and so shows small gains."""
         return max(attack.bound for attack in self._attacks)
+
+
+def _with_bounded_links(model: Model, blocks: Decomposition) -> Model:
+    """With the bounds that the whole model implies for the linking columns.
+
+    A scenario does not see the first stage's rows, so its copy of a capacity would have no limit.
+    """
+    if not (is_link := blocks.column_blocks == BORDER).any():
+        return model
+    implied = with_implied_bounds(model)
+    return replace(
+        model,
+        column_lower=np.where(is_link, implied.column_lower, model.column_lower),
+        column_upper=np.where(is_link, implied.column_upper, model.column_upper),
+    )

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import compress
-from typing import overload
+
+from decomp_toolkit.lazy_names import LazyNames
 
 from ..reading.arrays import Array
 
 
-class ScenarioNames(Sequence[str]):
-    """The first stage's names, and then the second stage's with `_s0`, `_s1` and so on.
-
-    They are made when asked for, since a small file may stand for many millions.
-    """
+class ScenarioNames(LazyNames):
+    """The first stage's names, and then the second stage's with `_s0`, `_s1` and so on."""
 
     def __init__(self, names: Sequence[str], late: Array, scenarios: int) -> None:
         self._first, self._second = list(compress(names, ~late)), list(compress(names, late))
@@ -30,14 +28,7 @@ class ScenarioNames(Sequence[str]):
     def __len__(self) -> int:
         return len(self._first) + self._scenarios * len(self._second)
 
-    @overload
-    def __getitem__(self, index: int) -> str: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[str]: ...
-    def __getitem__(self, index: int | slice) -> str | list[str]:
-        at = range(len(self))[index]
-        if isinstance(at, range):
-            return [self[each] for each in at]
+    def _name_at(self, at: int) -> str:
         if at < len(self._first):
             return self._first[at]
         scenario, place = divmod(at - len(self._first), len(self._second))
@@ -48,6 +39,3 @@ class ScenarioNames(Sequence[str]):
         for scenario in range(self._scenarios):
             suffix = f"{self._mark}{scenario}"
             yield from [name + suffix for name in self._second]
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, list | tuple | ScenarioNames) and list(self) == list(other)

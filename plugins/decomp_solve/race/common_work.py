@@ -8,6 +8,7 @@ from dataclasses import replace
 from decomp_framework import Context, Matrix, Model, Solution, decompose
 from decomp_toolkit.numerics.certificates import dual_bound
 from decomp_toolkit.reductions.chain import Reduction, reduced_matrix
+from decomp_toolkit.structure.stages import stated_stages
 
 from .messages import Labels
 
@@ -16,9 +17,11 @@ _CLUTTER = 0.2
 
 
 def find_blocks(matrix: Matrix, context: Context) -> Labels | None:
-    """The model's own blocks after a short search, through the presolve if need be."""
+    """The model's stated stages; or its blocks after a short search, if need be presolved."""
     from decomp_toolkit.reductions.presolving import Presolved  # the plain solver never needs it
 
+    if stages := stated_stages(matrix):
+        return Labels.of(stages)
     model = matrix.model
     assert model
     views = [Reduction(model)]

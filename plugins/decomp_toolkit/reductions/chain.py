@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from decomp_framework import Matrix, Model
 from decomp_framework.toolkit.models import OBJECTIVE
 
 from ..arrays import Floats, Ints
+from ..lazy_names import LazyNames
 
 Labels = tuple[Ints, Ints]
 """The block of each row, and of each column."""
@@ -117,8 +117,8 @@ def reduced_matrix(reduction: Reduction, matrix: Matrix) -> Matrix:
     )
 
 
-class _Names(Sequence[str]):
-    """Some of many names. Most runs read only a few."""
+class _Names(LazyNames):
+    """Some of many names."""
 
     def __init__(self, names: Sequence[str], places: Ints) -> None:
         self._names, self._places = names, places
@@ -126,8 +126,6 @@ class _Names(Sequence[str]):
     def __len__(self) -> int:
         return len(self._places)
 
-    def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return [self[each] for each in range(len(self))[index]]
-        place = int(self._places[index])
-        return f"added_{index}" if place == ADDED else self._names[place]
+    def _name_at(self, at: int) -> str:
+        place = int(self._places[at])
+        return f"added_{at}" if place == ADDED else self._names[place]
