@@ -34,6 +34,7 @@ from .identical import aligned
 
 _INTEGRAL = 1e-7
 """A weight within this of an integral number is one."""
+_SCENARIO_TIES = 10
 
 
 class Column:
@@ -106,6 +107,11 @@ class Reformulation:
         self.master = self._master()
         """The border rows and ties, with only the columns z."""
         self._by_copy = self.coupling.T.tocsr()
+
+    @property
+    def has_scenarios(self) -> bool:
+        """Whether the master does little but tie many pieces to a few columns z."""
+        return len(self.tied) > _SCENARIO_TIES * (len(self.master_rows) + len(self.own_columns))
 
     def with_spares(self) -> Reformulation:
         """With a spare subproblem for each identical piece but the first, for branching to use.

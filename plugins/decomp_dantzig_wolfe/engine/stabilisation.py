@@ -35,15 +35,18 @@ class _Box(NamedTuple):
 _WIDE_BOX = _Box(0.2, 0.8)
 _TIGHT_BOX = _Box(0.02, 0.5)
 """It takes more rounds, but the master far fewer pivots."""
+_SCENARIO_BOX = _Box(4.0, 0.8)
+"""The LP's duals say little of the prices that tie integer scenarios to their first stage."""
 
 
 class Stabilisation:
     def __init__(self, parts: Reformulation, prices: Floats) -> None:
         self._scale = _price_scale(parts, prices)
+        self._usual_box = _SCENARIO_BOX if parts.has_scenarios else _WIDE_BOX
         self.reset(is_tight=False)
 
     def reset(self, *, is_tight: bool) -> None:
-        self._box = _TIGHT_BOX if is_tight else _WIDE_BOX
+        self._box = _TIGHT_BOX if is_tight else self._usual_box
         self._radius, self._step = self._box.first_radius, _FIRST_STEP
 
     @property

@@ -47,6 +47,7 @@ class Attack:
     ) -> None:
         self._bounding, self._relaxation = bounding, relaxation
         self._board, self._context = board, context
+        self.has_scenarios = bounding.parts.has_scenarios
         self._random = np.random.default_rng(context.settings.seed)
         self._bound_work, self._dive_seconds = _BOUND_WORK, _DIVE_SECONDS
         self._root: SolvedRoot | None = None

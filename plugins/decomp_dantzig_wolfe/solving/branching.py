@@ -44,6 +44,8 @@ def branchings(restriction: Restriction, mixture: Mixture) -> list[Branching]:
     parts, own = restriction.parts, mixture.own
     fractional = np.flatnonzero(parts.master.integer & _is_fractional(own))
     found = [Branching(OwnColumn(column), float(own[column])) for column in fractional.tolist()]
+    if found and parts.has_scenarios:  # the first stage bears on all of them
+        return found
     splits: list[Branching] = []
     used, untaken = defaultdict(list), restriction.untaken(mixture)
     for at in np.flatnonzero(untaken > 1e-9).tolist():

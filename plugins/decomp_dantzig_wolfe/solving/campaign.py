@@ -63,7 +63,8 @@ class Campaign:
         scout = Scout(self._matrix, self._relaxation, self._board.is_over, context)
         if own:
             self._begin_with(scout.own(own, insist=bool(self._given.given_blocks)))
-        if not self._given.given_blocks:
+        # No other blocks beat scenarios under a small first stage.
+        if not (self._given.given_blocks or any(each.has_scenarios for each in self._attacks)):
             self._take_turns(_SECONDS_BEFORE_CLASSES)
             self._begin_with(scout.by_classes())
             self._take_turns(_SECONDS_BEFORE_PARTITIONS)

@@ -31,6 +31,11 @@ _MEMORY_SHARE = 0.3
 _MEMORY_PER_NONZERO = 4e-6
 """On a large model, every step takes longer."""
 _LEAST_WEIGHT = 0.03
+_PATIENT_WEIGHT = 0.4
+_PATIENT_SECONDS = 10.0
+"""On a MIP, blocks may need long for their first bound. This weight halves in so much CPU time,
+and then falls ever more slowly.
+"""
 _LEAST_BASELINE_WEIGHT = 0.1
 _FULL_LEAD = 0.02
 """A bound that narrows the gap by this share takes the whole lead."""
@@ -82,6 +87,8 @@ class Merit:
         self._records: dict[str, _Record] = {}
         self._baselines: set[str] = set()
         self._gap = math.inf
+        self.has_given_blocks = False
+        """A user who brings blocks expects them to matter, so they get their time at once."""
 
     def add(self, name: str, *, is_baseline: bool, forecasts: bool = False) -> None:
         credit = _FORECASTER_CREDIT if forecasts else _FIRST_CREDIT
@@ -134,7 +141,7 @@ class Merit:
     def shares(self, elapsed: float) -> dict[str, float]:
         """They sum to 1."""
         others = {name: r for name, r in self._records.items() if name not in self._baselines}
-        weights = {name: _LEAST_WEIGHT + each.credit + each.lead for name, each in others.items()}
+        weights = {name: self._weight(each) for name, each in others.items()}
         lead = max(1 - sum(each.lead for each in others.values()), _LEAST_BASELINE_WEIGHT)
         weights |= {name: lead + self._records[name].credit for name in self._baselines}
         shares = {name: weight / sum(weights.values()) for name, weight in weights.items()}
@@ -147,6 +154,10 @@ class Merit:
             shares = _raised(shares, name, self._least_share(name, list(others.values()), elapsed))
         return shares
 
+    def _weight(self, record: _Record) -> float:
+        patience = 0.0 if self._is_lp else _PATIENT_WEIGHT / (1 + record.cpu / _PATIENT_SECONDS)
+        return _LEAST_WEIGHT + max(record.credit, patience) + record.lead
+
     def _least_share(self, baseline: str, others: list[_Record], elapsed: float) -> float:
         one_thread = min(1 / self._threads, 0.5)
         if self._is_lp:
@@ -156,7 +167,8 @@ class Merit:
             if self._records[baseline].cpu >= _BASELINE_CHANCE * work_left:
                 return 0.0
         elif elapsed < _SAFE_SECONDS:
-            return _EASY_SHARE if elapsed < _EASY_SECONDS and self._threads > 1 else 0.5
+            may_be_easy = elapsed < _EASY_SECONDS and not self.has_given_blocks
+            return _EASY_SHARE if may_be_easy and self._threads > 1 else 0.5
         is_outdone = sum(each.gain for each in others) >= _REAL_GAIN
         return 0.0 if is_outdone else one_thread
 

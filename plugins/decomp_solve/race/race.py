@@ -119,6 +119,7 @@ class Race:
         name, news = strategy.name, self._ledger.state()
         news["threads"] = 1 if self._lanes else threads
         assignment = self._assignment(strategy)
+        self._merit.has_given_blocks |= assignment.blocks is not None
         self._lanes[name] = Lane(strategy, assignment, news, lambda *post: self._posts.put(post))
         self._starts[name], self.cpu_seconds[name] = self._elapsed(), 0.0
         self._merit.add(name, is_baseline=strategy.is_baseline, forecasts=strategy.forecasts)
