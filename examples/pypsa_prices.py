@@ -37,10 +37,10 @@ def build_network(days=7):
 
 
 def main():
-    network = build_network()
+    network, answer = build_network(), None
     for cap in (3e6, 2e6, 1e6):
         network.global_constraints.loc["co2", "constant"] = cap
-        solve_pypsa(network, include_objective_constant=False, time_limit=60)
+        answer = solve_pypsa(network, include_objective_constant=False, start=answer, time_limit=60)
         print(
             f"{cap / 1e6:.0f} Mt: {network.generators.p_nom_opt['wind']:.0f} MW of wind, "
             f"power at {network.buses_t.marginal_price['town'].mean():.2f} €/MWh, "

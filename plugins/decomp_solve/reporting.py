@@ -7,10 +7,12 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from functools import cache
 from pathlib import Path
 from typing import Self, TextIO
 
 from decomp_framework import InputError, Matrix
+from decomp_framework.toolkit.compile_watch import compiling
 
 from .answer import Answer
 from .display import Lines
@@ -23,6 +25,7 @@ _WRITING_SHARE = 0.05
 """Of one thread's time, so much may go to writing solutions that a better one will replace."""
 _FIRST_WRITING = 1.0
 """Seconds. A run that ends sooner writes only once."""
+_COMPILING = "Compiling. This happens once and can take a minute."
 
 
 class Reporter(ExitStack):
@@ -38,6 +41,10 @@ class Reporter(ExitStack):
             except OSError as error:
                 raise InputError(f"Cannot write {self._wishes.log}: {error.strerror}.") from None
             self.callback(self._close_log, self._log)
+        if self._wishes.progress:
+            announce = cache(lambda: _print(_COMPILING, sys.stderr))
+            compiling.on_cache_miss.append(announce)
+            self.callback(compiling.on_cache_miss.remove, announce)
         return self
 
     @staticmethod

@@ -47,12 +47,18 @@ def post_start(
         return
     is_used = omits_zeros and completion.keeping(integer)
     is_used = is_used or completion.keeping(given & integer)
+    if isinstance(start, Answer) and _is_of_pattern(start, matrix):
+        return  # a study has changed a number, so the last solution is not expected to fit
     if is_partial:
         fault = f"leaves out {counted(int((~given).sum()), 'column')}, and no completion was found"
     else:
         fault = _fault(point, matrix, checker)
     outcome = "Only its integer values are used" if is_used else "It is not used"
-    warnings.warn(f"The start {fault}. {outcome}.", DecompWarning, stacklevel=1)
+    warnings.warn(f"The start {fault}. {outcome}.", DecompWarning, stacklevel=5)
+
+
+def _is_of_pattern(answer: Answer, matrix: Matrix) -> bool:
+    return answer.matrix is not None and answer.matrix.fingerprint == matrix.fingerprint
 
 
 def _start_of(start: Any, matrix: Matrix) -> Start:

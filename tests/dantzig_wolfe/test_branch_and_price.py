@@ -168,3 +168,22 @@ def test_a_master_that_misses_its_rows_beside_large_levels_gives_no_solution():
     files = instance("truth/large-levels.mps"), instance("truth/large-levels.dec")
     answer = solve(*files, strategies="dantzig-wolfe", time_limit=30)
     assert answer.bound <= -652 + 1e-6 <= (answer.objective or INF) + 2e-6
+
+
+def test_scenarios_know_the_capacity_that_the_first_stage_allows():
+    """Each has two jobs, and a first-stage row leaves room for one. The LP fits more."""
+    count, random = 40, np.random.default_rng(0)
+    jobs = np.kron(np.eye(count), [1, 1]) * random.uniform(2.5, 3.5, 2 * count)
+    a = np.block([[1, -4, np.zeros(2 * count)], [-np.ones((count, 1)), np.zeros((count, 1)), jobs]])
+    costs, is_count = np.r_[1, 5, -random.uniform(1, 2, 2 * count)], np.arange(a.shape[1]) > 0
+    matrix = mip(a, costs, -INF, 0, np.where(is_count, 1, INF), integer=is_count)
+    stages = np.r_[BORDER, np.arange(count)], np.r_[BORDER, BORDER, np.arange(count).repeat(2)]
+    matrix.model.extras["stages"] = stages
+    optimum, relaxed = solved(matrix.model), solved(matrix.model, relaxed=True)
+
+    def has_closed_most(answer):
+        return answer.bound is not None and answer.bound > optimum - 0.2 * (optimum - relaxed)
+
+    answer = solve(matrix, strategies="dantzig-wolfe", callback=has_closed_most, time_limit=60)
+    assert has_closed_most(answer) and answer.bound <= optimum + 1e-6
+    assert answer.decomposition.blocks == count

@@ -11,6 +11,7 @@ from scipy.optimize import linprog
 from block_mips import INF, mip, random_case
 from decomp_framework import BORDER, Context, Decomposition, Matrix, Settings, read_matrix
 from decomp_framework.toolkit.models import Indicator, SpecialParts
+from decomp_solve import Answer
 from decomp_solve.conflicts import conflict_in_words, find_conflict, ray_by_name, ray_in_words
 from decomp_solve.conflicts.propagation import suspects
 from support import instance
@@ -104,7 +105,7 @@ def test_a_long_list_is_told_by_family_with_the_largest_side():
     matrix = named(matrix, [*(f"demand_{at}" for at in range(20)), "supply"])
     assert conflict_in_words(matrix, found(matrix)).splitlines()[1:] == [
         "  supply: c0 + c1 + (18 more) <= 918.5",
-        "  demand_7: c7 >= 900  (and 19 more demand_*)",
+        "  demand_7: c7 >= 900  (one of 20, from demand_0 to demand_19)",
     ]
 
 
@@ -155,3 +156,13 @@ def test_the_error_in_a_roster_is_found_with_its_block():
     conflict = found(matrix).by_name(matrix)
     assert conflict["block"] is not None and len(conflict["rows"]) <= 100
     assert any(name.startswith("c_e_leave(7_") for name in conflict["rows"])
+
+
+def test_the_page_lists_one_row_of_each_family_first(tmp_path):
+    a = np.vstack([np.eye(30), np.ones(30)])
+    matrix = mip(a, np.ones(30), [*[5] * 30, -INF], [*[INF] * 30, 1], INF, integer=False)
+    matrix = named(matrix, [*(f"demand_{at}" for at in range(30)), "supply"])
+    conflict = {"rows": list(matrix.row_names), "block": None, "is_minimal": False}
+    Answer("infeasible", matrix, conflict=conflict).write(tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text()
+    assert page.index("demand_0") < page.index("supply") < page.index("demand_1")

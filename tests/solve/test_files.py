@@ -76,8 +76,17 @@ def test_the_page_has_the_blocks_and_both_bounds(packed, tmp_path):
 
 
 def test_a_start_that_breaks_a_row_is_named_and_not_used():
-    with pytest.warns(DecompWarning, match="The start breaks the row r1. It is not used."):
+    with pytest.warns(
+        DecompWarning, match="The start breaks the row r1. It is not used."
+    ) as caught:
         assert solve(named(["a", "b", "c"]), start=[1, 0, 0]).objective == 3
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_last_answer_of_a_study_need_not_fit():
+    last = solve(mip([[1, 1]], [2, 3], 1, INF, 9))
+    assert solve(mip([[1, 1]], [2, 3], 4, INF, 9), start=last).objective == 8
 
 
 def test_a_start_s_integer_values_are_completed():

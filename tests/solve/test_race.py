@@ -16,6 +16,7 @@ import pytest
 from block_mips import INF, mip
 from decomp_framework import Cuts, DecompWarning, Strategy, register, registry
 from decomp_framework.toolkit import workers
+from decomp_framework.toolkit.compile_watch import compiling
 from decomp_framework.toolkit.files import write_matrix
 from decomp_solve import solve
 from decomp_solve.plain.mip import is_worth_a_restart
@@ -226,3 +227,12 @@ def test_the_plain_solver_starts_again_within_limits_that_fix_most_columns():
         registry.cache_clear()
     assert (answer.status, answer.solution_by) == ("optimal", "plain")
     assert answer.objective == planted.sum()
+
+
+def test_a_solve_says_once_that_it_compiles(capsys):
+    def compile_something(answer):
+        with compiling.cache_miss(writable=True):
+            pass
+
+    solve(COVER, progress=True, callback=compile_something)
+    assert capsys.readouterr().err.count("Compiling.") == 1

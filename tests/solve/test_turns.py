@@ -120,3 +120,17 @@ def test_a_container_s_quota_limits_the_threads(files, cores, tmp_path, monkeypa
     monkeypatch.setattr(settings, "_CGROUP", tmp_path)
     monkeypatch.setattr(settings.os, "sched_getaffinity", lambda pid: range(64), raising=False)
     assert Settings().threads == cores
+
+
+def test_a_silent_strategy_has_time_for_its_first_bound_beside_small_gains_of_another():
+    machine = Machine(2, {"plain": 1, "silent": 1, "busy": 1})
+    had = machine.run(60, lambda used: machine.merit.reward("busy", 0.9, is_solution=True))
+    assert 60 * had["silent"] > 12
+
+
+def test_given_blocks_have_more_of_the_first_seconds():
+    merit = Merit(2, 0, is_lp=False)
+    merit.add("plain", is_baseline=True)
+    merit.add("blocks", is_baseline=False)
+    usual, merit.has_given_blocks = merit.shares(1.0)["blocks"], True
+    assert merit.shares(1.0)["blocks"] > 2 * usual

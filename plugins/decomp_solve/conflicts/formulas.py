@@ -8,6 +8,7 @@ import numpy as np
 
 from decomp_framework import Matrix
 from decomp_toolkit.arrays import Ints
+from decomp_toolkit.structure.names import name_families
 
 
 def numeral(value: float) -> str:
@@ -46,6 +47,13 @@ def by_largest_side(matrix: Matrix, rows: Ints) -> Ints:
     sides = abs(np.array([matrix.model.row_lower[rows], matrix.model.row_upper[rows]]))
     sizes = np.where(np.isfinite(sides), sides, 0.0).max(axis=0)
     return rows[np.argsort(-sizes, kind="stable")]
+
+
+def by_family(matrix: Matrix, rows: Ints) -> list[Ints]:
+    """Those with like names together. The smallest family is first, as the least like a rule."""
+    _, families = name_families(matrix.row_names[row] for row in rows.tolist())
+    order = np.argsort(families, kind="stable")
+    return sorted(np.split(rows[order], np.bincount(families).cumsum()[:-1]), key=len)
 
 
 def _term(coefficient: float, name: str) -> str:

@@ -16,7 +16,7 @@ from decomp_toolkit.structure.describing import joined
 from decomp_toolkit.structure.names import name_families
 
 from .finding import Conflict
-from .formulas import by_largest_side, formula, numeral
+from .formulas import by_family, by_largest_side, formula, numeral
 from .subsystems import activity_range, linear_constraints
 
 _LISTED_ROWS = 12
@@ -102,17 +102,14 @@ def _listed(matrix: Matrix, rows: Ints) -> list[str]:
     """All rows if they are few. Otherwise the one with the largest side in each family."""
     if len(rows) <= _LISTED_ROWS:
         return [f"{matrix.row_names[row]}: {formula(matrix, row)}" for row in rows.tolist()]
-    patterns, families = name_families(matrix.row_names[row] for row in rows.tolist())
-    sizes = np.bincount(families)
-    ranked = np.argsort(sizes, kind="stable")
-    lines = []
-    for family in ranked[:_LISTED_ROWS].tolist():
-        members = rows[families == family]
+    families, names, lines = by_family(matrix, rows), matrix.row_names, []
+    for members in families[:_LISTED_ROWS]:
         row = int(by_largest_side(matrix, members)[0])
-        lines.append(f"{matrix.row_names[row]}: {formula(matrix, row)}")
-        if sizes[family] > 1:
-            lines[-1] += f"  (and {sizes[family] - 1:,} more {patterns[family]})"
-    if unlisted := int(sizes[ranked[_LISTED_ROWS:]].sum()):
+        lines.append(f"{names[row]}: {formula(matrix, row)}")
+        if len(members) > 1:
+            span = f"from {names[members.min()]} to {names[members.max()]}"
+            lines[-1] += f"  (one of {len(members):,}, {span})"
+    if unlisted := sum(map(len, families[_LISTED_ROWS:])):
         lines.append(f"and {counted(unlisted, 'other row')}")
     return lines
 

@@ -12,7 +12,7 @@ from decomp_framework.toolkit.text import counted
 from decomp_toolkit.arrays import Floats
 from decomp_toolkit.pages import filled_page, number, plain, prose, summary
 
-from ...conflicts.formulas import by_largest_side, formula
+from ...conflicts.formulas import by_family, by_largest_side, formula
 from ...display import percent
 from ...findings import Findings
 from ...gaps import relative_gap
@@ -62,12 +62,11 @@ def _conflict(answer: Findings) -> list[Listing]:
         return []
     names = set(answer.conflict["rows"])
     members = np.flatnonzero([name in names for name in matrix.row_names])
-    rows = [
-        [matrix.row_names[row], formula(matrix, row, _FORMULA_TERMS)]
-        for row in by_largest_side(matrix, members).tolist()
-    ]
-    text = "No point within the columns' bounds and integrality keeps all that is listed here, "
-    text += "from the largest side down. "
+    leaders = {int(by_largest_side(matrix, each)[0]) for each in by_family(matrix, members)}
+    ranked = sorted(by_largest_side(matrix, members).tolist(), key=lambda row: row not in leaders)
+    rows = [[matrix.row_names[row], formula(matrix, row, _FORMULA_TERMS)] for row in ranked]
+    text = "No point within the columns' bounds and integrality keeps all that is listed here. "
+    text += "One row of each kind comes first, and then the rest, from the largest side down. "
     if answer.conflict["is_minimal"]:
         text += "Leave out any one row, and the rest can hold."
     else:
@@ -114,6 +113,8 @@ def _improvements(answer: Findings) -> list[Listing]:
     rows = []
     for step in reversed(answer.history):
         values = step["objective"], step["bound"]
+        if values == (None, None):  # the proof that there is no solution
+            continue
         gap = "" if None in values else percent(relative_gap(*values))
         finder = f"{step['kind']} by {step['strategy']}"
         figures = ("" if value is None else number(value, _DIGITS) for value in values)
