@@ -1,12 +1,14 @@
 """The `benders` strategy alone, against a second solver on the whole model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from block_mips import INF, solved
-from decomp_framework import Matrix
+from decomp_framework import Decomposition, Matrix
 from decomp_generate.families import planted_model
 from decomp_solve import solve
 from decomp_toolkit.reductions.presolving import Presolved
@@ -158,3 +160,18 @@ def test_presolve_keeps_the_optimum_and_maps_the_solution_back(seed):
         assert (model.row_lower - 1e-5 <= activity).all() and (
             activity <= model.row_upper + 1e-5
         ).all()
+
+
+def test_solving_again_keeps_the_stages_that_were_given_the_first_time():
+    """A search would find each of the six scenarios, not these three pairs."""
+    sites = planted_model("two-stage", 6, 12)
+    labels = (
+        np.where(each < 0, each, each // 2) for each in (sites.row_blocks, sites.column_blocks)
+    )
+    first = by_benders(Decomposition(sites.matrix, *labels))
+    model = replace(sites.matrix.model, objective=sites.matrix.model.objective + 1)
+    names = {"row_names": sites.matrix.row_names, "column_names": sites.matrix.column_names}
+    changed_costs = Matrix(model.coefficients, model=model, **names)
+    again = solve(changed_costs, start=first, strategies="benders", threads=1)
+    assert again.objective == pytest.approx(solved(model), rel=1e-4)
+    assert again.decomposition.blocks == 3

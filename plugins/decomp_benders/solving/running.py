@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from decomp_framework import Board, Context, Matrix, Model, Stopped, make_problem
+from decomp_framework import Board, Context, Decomposition, Matrix, Model, Stopped, make_problem
 from decomp_toolkit.arrays import Floats
 from decomp_toolkit.dask_cluster import connect
 from decomp_toolkit.numerics.certificates import is_ray
@@ -43,7 +43,9 @@ def solve_by_benders(matrix: Matrix, board: Board, context: Context) -> str | No
     is_lp, blocks = not stages.traits.complicating.any(), len(stages.shares)
     if is_lp and has_scenarios(stages) and matrix.nonzeros <= _SMALL_SCENARIO * blocks:
         board.post_forecast(_SECONDS_PER_NONZERO * matrix.nonzeros)
-    board.post_blocks(board.given_blocks or presolved.restored(stages.decomposition))
+    blocks = board.given_blocks or presolved.restored(stages.decomposition)
+    board.post_blocks(blocks)
+    board.post_memo((blocks.row_blocks, blocks.column_blocks, presolved.reduction is not None))
     reduction = presolved.reduction or Reduction(matrix.model)
     try:
         return _run(stages.two_stage(), BoardScores(reduction, board, context), context)
@@ -97,11 +99,18 @@ def _presolved_and_stages(
 ) -> tuple[PresolvedMatrix, Stages | None]:
     is_large = matrix.nonzeros >= _SLOW_PRESOLVE
     if known := board.given_blocks or stated_stages(matrix):
-        presolved = PresolvedMatrix(matrix, presolve=known is board.given_blocks or not is_large)
-        stages = stages_of(presolved.reduced(known), Traits(presolved.matrix))
-        return presolved, stages if len(stages.shares) else None
+        return _with_blocks(known, presolve=known is board.given_blocks or not is_large)
+    if board.memo:
+        rows, columns, was_presolved = board.memo
+        return _with_blocks(Decomposition(matrix, rows, columns), presolve=was_presolved)
     if is_large and (found := MasterSearch(make_problem(matrix), context).plain_scenarios()):
         return PresolvedMatrix(matrix, presolve=False), found
     presolved = PresolvedMatrix(matrix)
     found = MasterSearch(make_problem(presolved.matrix), context).quickly()
     return presolved, found if found and is_promising(found) else None
+
+
+def _with_blocks(known: Decomposition, *, presolve: bool) -> tuple[PresolvedMatrix, Stages | None]:
+    presolved = PresolvedMatrix(known.matrix, presolve=presolve)
+    stages = stages_of(presolved.reduced(known), Traits(presolved.matrix))
+    return presolved, stages if len(stages.shares) else None
