@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL ?= $(BIN)/python -m pip install
-JOBS ?= auto
+# One more than the cores, since many tests wait for a process or a limit.
+JOBS ?= $(shell $(PYTHON) -c "import os; print(os.cpu_count() + 1)")
 PYTEST = -m pytest -q -n $(JOBS) --dist worksteal tests examples
 
 # Many tests start the command, which takes three times as long without bytecode.
