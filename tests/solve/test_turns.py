@@ -125,7 +125,7 @@ def test_a_container_s_quota_limits_the_threads(files, cores, tmp_path, monkeypa
 def test_a_silent_strategy_has_time_for_its_first_bound_beside_small_gains_of_another():
     machine = Machine(2, {"plain": 1, "silent": 1, "busy": 1})
     had = machine.run(60, lambda used: machine.merit.reward("busy", 0.9, is_solution=True))
-    assert 60 * had["silent"] > 12
+    assert 60 * had["silent"] > 12 and had["plain"] > 0.95
 
 
 def test_given_blocks_have_more_of_the_first_seconds():

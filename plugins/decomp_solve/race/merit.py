@@ -31,7 +31,7 @@ _MEMORY_SHARE = 0.3
 _MEMORY_PER_NONZERO = 4e-6
 """On a large model, every step takes longer."""
 _LEAST_WEIGHT = 0.03
-_PATIENT_WEIGHT = 0.4
+_PATIENT_WEIGHT = 0.6
 _PATIENT_SECONDS = 10.0
 """On a MIP, blocks may need long for their first bound. This weight halves in so much CPU time,
 and then falls ever more slowly.
@@ -141,7 +141,7 @@ class Merit:
     def shares(self, elapsed: float) -> dict[str, float]:
         """They sum to 1."""
         others = {name: r for name, r in self._records.items() if name not in self._baselines}
-        weights = {name: self._weight(each) for name, each in others.items()}
+        weights = self._weights(others)
         lead = max(1 - sum(each.lead for each in others.values()), _LEAST_BASELINE_WEIGHT)
         weights |= {name: lead + self._records[name].credit for name in self._baselines}
         shares = {name: weight / sum(weights.values()) for name, weight in weights.items()}
@@ -154,9 +154,16 @@ class Merit:
             shares = _raised(shares, name, self._least_share(name, list(others.values()), elapsed))
         return shares
 
-    def _weight(self, record: _Record) -> float:
-        patience = 0.0 if self._is_lp else _PATIENT_WEIGHT / (1 + record.cpu / _PATIENT_SECONDS)
-        return _LEAST_WEIGHT + max(record.credit, patience) + record.lead
+    def _weights(self, others: dict[str, _Record]) -> dict[str, float]:
+        """Patience only moves time among these, and takes none from the baseline."""
+        earned = {name: _LEAST_WEIGHT + each.credit + each.lead for name, each in others.items()}
+        if self._is_lp:
+            return earned
+        hoped = {
+            name: max(earned[name], _PATIENT_WEIGHT / (1 + each.cpu / _PATIENT_SECONDS))
+            for name, each in others.items()
+        }
+        return {name: hoped[name] * sum(earned.values()) / sum(hoped.values()) for name in hoped}
 
     def _least_share(self, baseline: str, others: list[_Record], elapsed: float) -> float:
         one_thread = min(1 / self._threads, 0.5)
