@@ -40,7 +40,8 @@ class Machine:
                 self.merit.spend(name, cpu)
             each_turn(used)
             self.elapsed += TURN
-            self.grants = self.turns.next_turn(TURN, used, self.merit.shares(self.elapsed))
+            shares, resting = self.merit.shares(self.elapsed), self.merit.resting(self.elapsed)
+            self.grants = self.turns.next_turn(TURN, used, shares, resting)
             total.update(used)
         return {name: total[name] / seconds for name in self.widths}
 
@@ -134,3 +135,12 @@ def test_given_blocks_have_more_of_the_first_seconds():
     merit.add("blocks", is_baseline=False)
     usual, merit.has_given_blocks = merit.shares(1.0)["blocks"], True
     assert merit.shares(1.0)["blocks"] > 2 * usual
+
+
+def test_near_its_end_the_plain_solver_has_two_threads_mostly_to_itself():
+    machine = Machine(2, {"plain": 1, "a": 1})
+    machine.merit.reward("plain", 5e-4, is_solution=True)
+    had = machine.run(20)
+    assert had["plain"] > 0.95 and 0.1 < had["a"] < 0.3
+    machine.merit.reward("a", 2e-4, is_solution=True)
+    assert machine.run(5)["a"] > 0.9

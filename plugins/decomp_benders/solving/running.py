@@ -40,8 +40,8 @@ def solve_by_benders(matrix: Matrix, board: Board, context: Context) -> str | No
     presolved, stages = _presolved_and_stages(matrix, board, context)
     if not stages:
         return "no small master was found for Benders' method"
-    is_lp, blocks = not stages.traits.complicating.any(), len(stages.shares)
-    if is_lp and has_scenarios(stages) and matrix.nonzeros <= _SMALL_SCENARIO * blocks:
+    is_lp, count = not stages.traits.complicating.any(), len(stages.shares)
+    if is_lp and has_scenarios(stages) and matrix.nonzeros <= _SMALL_SCENARIO * count:
         board.post_forecast(_SECONDS_PER_NONZERO * matrix.nonzeros)
     blocks = board.given_blocks or presolved.restored(stages.decomposition)
     board.post_blocks(blocks)

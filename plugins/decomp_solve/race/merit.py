@@ -44,6 +44,9 @@ _SAFE_SECONDS = 6.0
 _EASY_SECONDS = 3.0
 _EASY_SHARE = 0.85
 """And this share at the very first, as far as it can use more than one thread."""
+_NARROW_GAP = 1e-3
+_AWAKE_SECONDS = 0.2
+"""Of each second, for the others while the baseline is that near the end on two threads."""
 _SHORT_SECONDS = 2.0
 _SHORT_PER_NONZERO = 1.5e-5
 """No strategy is likely to beat a forecast within these CPU seconds, counting its own start."""
@@ -153,6 +156,18 @@ class Merit:
         for name in self._baselines:
             shares = _raised(shares, name, self._least_share(name, list(others.values()), elapsed))
         return shares
+
+    def resting(self, elapsed: float) -> set[str]:
+        """Those that get no thread now, not even an idle one.
+
+        Two threads often share one core, so that work on the second slows the baseline down.
+        """
+        if self._threads != 2 or self._is_lp or not self._baselines or self._gap >= _NARROW_GAP:
+            return set()
+        others = {name: r for name, r in self._records.items() if name not in self._baselines}
+        is_outdone = sum(each.gain for each in others.values()) >= _REAL_GAIN
+        has_forecast = any(each.work_left < math.inf for each in others.values())
+        return set() if is_outdone or has_forecast or elapsed % 1 < _AWAKE_SECONDS else set(others)
 
     def _weights(self, others: dict[str, _Record]) -> dict[str, float]:
         """Patience only moves time among these, and takes none from the baseline."""

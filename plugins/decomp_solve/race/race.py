@@ -107,7 +107,8 @@ class Race:
             before, self.cpu_seconds[name] = self.cpu_seconds[name], lane.cpu_seconds()
             used[name] = max(self.cpu_seconds[name] - before, 0.0)
             self._merit.spend(name, used[name])
-        grants = self._turns.next_turn(seconds, used, self._merit.shares(self._elapsed()))
+        merit, elapsed = self._merit, self._elapsed()
+        grants = self._turns.next_turn(seconds, used, merit.shares(elapsed), merit.resting(elapsed))
         with self._granting:
             for name in sorted(grants, key=grants.__getitem__):
                 self._lanes[name].grant(grants[name])

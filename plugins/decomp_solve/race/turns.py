@@ -8,6 +8,7 @@ permits: what a strategy leaves idle goes to the next, and one that takes more r
 from __future__ import annotations
 
 import math
+from collections.abc import Set
 from dataclasses import dataclass
 
 _MOST_BACKLOG = 0.2
@@ -50,7 +51,11 @@ class Turns:
         self._accounts: dict[str, _Account] = {}
 
     def next_turn(
-        self, seconds: float, used: dict[str, float], shares: dict[str, float]
+        self,
+        seconds: float,
+        used: dict[str, float],
+        shares: dict[str, float],
+        resting: Set[str] = frozenset(),
     ) -> dict[str, int]:
         """By strategy its threads, after a turn in which each has `used` so many CPU seconds."""
         self._accounts = {name: self._accounts.get(name) or _Account() for name in shares}
@@ -60,7 +65,9 @@ class Turns:
             account = self._accounts[name]
             due = account.due + part * seconds - used[name]
             account.due = min(max(due, -self._backlog), self._backlog)
-        self._grant(shares)
+        for name in resting:
+            self._accounts[name].grant = 0
+        self._grant({name: share for name, share in shares.items() if name not in resting})
         return {name: account.grant for name, account in self._accounts.items()}
 
     def _note_widths(self, widths: dict[str, float]) -> None:
@@ -78,7 +85,7 @@ class Turns:
                 account.ignores_grant = False
 
     def _grant(self, shares: dict[str, float]) -> None:
-        accounts, free = self._accounts, self._threads
+        accounts, free = {name: self._accounts[name] for name in shares}, self._threads
         most = {name: math.inf if a.may_grow else a.width for name, a in accounts.items()}
         parts = _fair_parts(shares, self._threads, most)
 
