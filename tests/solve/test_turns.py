@@ -69,6 +69,10 @@ def test_whoever_closes_the_gap_gets_most_threads_and_gives_them_back(cores):
     machine.run(10, machine.closing("a"))
     assert machine.run(20, machine.closing("a"))["a"] > 0.8 * cores
     machine.run(120)
+    had = machine.run(20)
+    assert min(had["plain"], had["a"]) > 0.35 * cores  # its bound is still the best
+    machine.merit.reward("plain", 0.9 * machine.gap, is_solution=False)
+    machine.run(20)
     assert machine.run(20)["plain"] > 0.7 * cores
 
 

@@ -12,6 +12,7 @@ strategy has shown a real gain.
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 _FIRST_CREDIT = 0.5
@@ -39,6 +40,8 @@ and then falls ever more slowly.
 _LEAST_BASELINE_WEIGHT = 0.1
 _FULL_LEAD = 0.02
 """A bound that narrows the gap by this share takes the whole lead."""
+_KEPT_LEAD = 0.5
+"""While a strategy's bound stays the best of a MIP, its lead fades no further than this."""
 _SAFE_SECONDS = 6.0
 """For so long the baseline has at least half of a MIP's time, so that an easy one loses little."""
 _EASY_SECONDS = 3.0
@@ -89,7 +92,7 @@ class Merit:
         self._short_work = _SHORT_SECONDS + _SHORT_PER_NONZERO * nonzeros
         self._records: dict[str, _Record] = {}
         self._baselines: set[str] = set()
-        self._gap = math.inf
+        self._gap, self._bound_by = math.inf, ""
         self.has_given_blocks = False
         """A user who brings blocks expects them to matter, so they get their time at once."""
 
@@ -122,6 +125,7 @@ class Merit:
             gain = min(math.log(before / gap), _MOST_CREDIT_AT_ONCE)
         record.credit, record.gain = record.credit + gain, record.gain + gain
         if not is_solution:
+            self._bound_by = name
             self._pass_lead(record, min(gain / _FULL_LEAD, 1.0) if gap < 1 else 1.0)
         elif name not in self._baselines:
             record.credit = max(record.credit, min(record.credit + _SOLUTION_CREDIT, 1.0))
@@ -139,7 +143,8 @@ class Merit:
         fading = math.exp(-cpu_seconds / max(self._least_memory, _MEMORY_SHARE * record.cpu))
         record.credit *= fading
         record.gain *= fading
-        record.lead *= fading
+        kept = _KEPT_LEAD if name == self._bound_by and not self._is_lp else 0.0
+        record.lead = max(record.lead * fading, min(record.lead, kept))
 
     def shares(self, elapsed: float) -> dict[str, float]:
         """They sum to 1."""
@@ -165,7 +170,7 @@ class Merit:
         if self._threads != 2 or self._is_lp or not self._baselines or self._gap >= _NARROW_GAP:
             return set()
         others = {name: r for name, r in self._records.items() if name not in self._baselines}
-        is_outdone = sum(each.gain for each in others.values()) >= _REAL_GAIN
+        is_outdone = self._have_outdone(others.values())
         has_forecast = any(each.work_left < math.inf for each in others.values())
         return set() if is_outdone or has_forecast or elapsed % 1 < _AWAKE_SECONDS else set(others)
 
@@ -191,8 +196,11 @@ class Merit:
         elif elapsed < _SAFE_SECONDS:
             may_be_easy = elapsed < _EASY_SECONDS and not self.has_given_blocks
             return _EASY_SHARE if may_be_easy and self._threads > 1 else 0.5
-        is_outdone = sum(each.gain for each in others) >= _REAL_GAIN
-        return 0.0 if is_outdone else one_thread
+        return 0.0 if self._have_outdone(others) else one_thread
+
+    def _have_outdone(self, others: Collection[_Record]) -> bool:
+        holds_lead = not self._is_lp and any(each.lead >= _KEPT_LEAD for each in others)
+        return holds_lead or sum(each.gain for each in others) >= _REAL_GAIN
 
 
 def _raised(shares: dict[str, float], name: str, least: float) -> dict[str, float]:
