@@ -7,7 +7,7 @@ import pytest
 
 from decomp_framework import Settings
 from decomp_framework.extend import settings
-from decomp_solve.race.merit import Merit
+from decomp_solve.race.merit import Merit, is_notable
 from decomp_solve.race.turns import Turns
 
 TURN = 0.1
@@ -148,3 +148,17 @@ def test_near_its_end_the_plain_solver_has_two_threads_mostly_to_itself():
     assert had["plain"] > 0.95 and 0.1 < had["a"] < 0.3
     machine.merit.reward("a", 2e-4, is_solution=True)
     assert machine.run(5)["a"] > 0.9
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "bound", "counts"),
+    [
+        (math.inf, 9, 0, True),
+        (9, 8.9999, -math.inf, True),
+        (9, 8.9999, 0, False),
+        (9, 8.9999, 8.99, True),
+        (9, 9, 9, False),
+    ],
+)
+def test_a_solution_counts_by_the_share_of_the_gap_that_it_closes(before, after, bound, counts):
+    assert is_notable(before, after, bound) is counts

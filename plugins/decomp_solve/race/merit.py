@@ -23,6 +23,8 @@ _MOST_CREDIT_AT_ONCE = 1.0
 """One leap is no sign of as much again."""
 _SOLUTION_CREDIT = 0.3
 """The least for a better solution, which is worth much to a user however wide the gap stays."""
+_NOTABLE_SHARE = 1e-3
+"""A solution that closes less of the gap earns nothing."""
 _REAL_GAIN = 0.1
 """With so much recent credit for narrowing the gap, others may take the baseline's thread."""
 _LEAST_MEMORY = 4.0
@@ -201,6 +203,12 @@ class Merit:
     def _have_outdone(self, others: Collection[_Record]) -> bool:
         holds_lead = not self._is_lp and any(each.lead >= _KEPT_LEAD for each in others)
         return holds_lead or sum(each.gain for each in others) >= _REAL_GAIN
+
+
+def is_notable(before: float, after: float, bound: float) -> bool:
+    """Whether a solution has improved by enough to be rewarded."""
+    gap = before - bound
+    return after < before and (gap == math.inf or before - after >= _NOTABLE_SHARE * gap)
 
 
 def _raised(shares: dict[str, float], name: str, least: float) -> dict[str, float]:

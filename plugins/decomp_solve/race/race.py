@@ -19,7 +19,7 @@ from ..gaps import relative_gap
 from ..minimisation import Minimisation
 from .lane import Lane
 from .ledger import Ledger
-from .merit import Merit
+from .merit import Merit, is_notable
 from .messages import FAILED, Assignment, Done, Finding, Forecast, Labels, Post, Topic, Wanted
 from .turns import Turns
 
@@ -192,7 +192,7 @@ class Race:
         ledger = self._ledger
         objective, bound, was_lending = ledger.objective, ledger.bound, ledger.claims.is_lending
         news = ledger.take(name, finding)
-        if ledger.objective < objective or ledger.bound > bound:
+        if is_notable(objective, ledger.objective, bound) or ledger.bound > bound:
             gap = relative_gap(ledger.objective, ledger.bound)
             self._merit.reward(name, gap, is_solution=ledger.objective < objective)
         if news:
