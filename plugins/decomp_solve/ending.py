@@ -68,6 +68,7 @@ class Ending:
         self, matrix: Matrix, task: Minimisation, ledger: Ledger, race: Race, finishing: Finishing
     ) -> None:
         self._matrix, self._task, self._ledger = matrix, task, ledger
+        self._unstarted = race.unstarted
         self._cpu_seconds, self._remarks = race.cpu_seconds, race.remarks
         self._finishing = finishing
         self._baselines = {each.name for each in registry().all(Strategy) if each.is_baseline}
@@ -173,7 +174,7 @@ class Ending:
             return "No small set of conflicting rows was found in the time allowed."
         if ledger.is_solved and ledger.bound_by in self._baselines | {""}:
             return f"Decomposing was not needed: {solver} finished before any blocks were in use."
-        if answer.stopped and others - self._remarks.keys():
+        if answer.stopped and (self._unstarted or others - self._remarks.keys()):
             return "The run ended before any blocks were in use."
         ended = others or self._remarks.keys() - self._baselines
         if reasons := dict.fromkeys(text for name, text in self._remarks.items() if name in ended):

@@ -172,6 +172,11 @@ def test_no_time_gives_no_solution_and_the_exit_status_1(stunts):
     assert "best.sol was not written" in done.stderr
 
 
+def test_a_limit_before_the_strategies_start_is_not_blamed_on_the_model():
+    lp = mip([[1, 1, 0], [0, 1, 1]], [2, 3, 2], 1, INF, 1, integer=False)
+    assert "did not help" not in solve(lp, time_limit=0).message
+
+
 def test_the_terminal_has_a_line_for_each_step_and_says_whether_blocks_helped(stunts):
     done = decomp("solve", "cover.mps", *strategies("plain"))
     assert done.stderr.split()[:6] == ["seconds", "solution", "bound", "gap", "found", "by"]

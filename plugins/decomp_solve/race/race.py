@@ -81,6 +81,11 @@ class Race:
         finally:
             self._finish()
 
+    @property
+    def unstarted(self) -> set[str]:
+        """The strategies with blocks that have not had their start."""
+        return {each.name for each in self._waiting if not each.is_baseline}
+
     @contextmanager
     def paused(self) -> Iterator[None]:
         """No strategy runs until the first turn after this."""
